@@ -1,0 +1,1 @@
+"""Exact answers: the optimum, the expectation, and whether a function is k-submodular."""

@@ -1,0 +1,104 @@
+"""The exact expected value of an algorithm, over all its coin flips."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import accumulate
+
+from ksub import _checks
+from ksub._types import Number
+from ksub.algorithms.maximize import maximize
+from ksub.algorithms.policy import GUARANTEES, POLICIES
+from ksub.constraints import Constraint, Knapsack, check_constraint
+from ksub.exact.chain import CHAIN_LIMIT, Chain, State, too_many_states
+from ksub.exact.enumeration import labellings, solution_limit
+from ksub.oracles.base import Oracle, check_oracle
+from ksub.room import fill, release_all
+
+Distribution = dict[Number, Number]  # value -> probability
+
+
+def expected_value(
+    f: Oracle, constraint: Constraint, algorithm: str = "top2", *, exact: bool = False
+) -> Number:
+    """Return the mean of `maximize(f, constraint, algorithm).value`, without sampling.
+
+    With `exact`, the arithmetic is rational and the result is a Fraction. Raises ValueError for
+    "best", and when (reachable solutions) × n × k is over 2,000,000.
+
+    >>> from ksub import Cardinality, Modular
+    >>> expected_value(Modular([[2, 1]]), Cardinality(1), exact=True)
+    Fraction(5, 3)
+    """
+    check_oracle(f)
+    check_constraint(constraint, f.n)
+    number = Fraction if exact else float
+    if _checks.one_of("algorithm", algorithm, GUARANTEES) == "best":
+        raise ValueError(
+            "the local search of 'best' has no exact expectation here; sample instead, by "
+            "averaging maximize(f, constraint, 'best', seed=s).value over many seeds"
+        )
+    if algorithm == "greedy":
+        return number(maximize(f, constraint, "greedy").value)
+    if algorithm == "random":
+        return _random_mean(f, constraint, number)
+    return chain_mean(Chain(f, constraint, POLICIES[algorithm], exact))
+
+
+def chain_mean(chain: Chain) -> Number:
+    """Return the expected maximum of the chain's independent branches."""
+    branches = [branch_values(chain, start, chain.reach(start)) for start in chain.starts()]
+    return sum(value * chance for value, chance in maximum_of(branches).items())
+
+
+def branch_values(chain: Chain, start: State, reached: dict[State, Number]) -> Distribution:
+    """Return the distribution of what one branch contributes."""
+    guess = chain.node(start).value  # Algorithm 2 keeps the singleton as a candidate
+    values: Distribution = {}
+    for state, probability in reached.items():
+        if not (node := chain.node(state)).choices:
+            value = max(node.value, guess) if isinstance(chain.constraint, Knapsack) else node.value
+            values[value] = values.get(value, 0) + probability
+    return values
+
+
+def maximum_of(branches: list[Distribution]) -> Distribution:
+    """Return the distribution of the maximum, by multiplying the distribution functions."""
+    floor = max(min(branch) for branch in branches)
+    values = sorted({value for branch in branches for value in branch if value >= floor})
+    at_most = [1] * len(values)
+    for branch in branches:
+        under = sum(chance for value, chance in branch.items() if value < floor)
+        cumulative = accumulate(branch.get(value, 0) for value in values)
+        at_most = [product * (under + c) for product, c in zip(at_most, cumulative, strict=True)]
+    return {v: upper - lower for v, upper, lower in zip(values, at_most, [0, *at_most], strict=False)}
+
+
+def _random_mean(f: Oracle, constraint: Constraint, number: Callable[[Number], Number]) -> Number:
+    """Average over the support that a random order ends at, then over its labellings."""
+    room, allowance = constraint._room(f.n), CHAIN_LIMIT // max(1, f.n * f.k)
+    if f.k ** constraint._rank(f.n) > solution_limit(f.n):
+        raise ValueError(too_many_states(f))
+    layer: dict[frozenset[int], Number] = {frozenset(): number(1)}
+    ends = {}
+    while layer:
+        allowance -= len(layer)
+        below: dict[frozenset[int], Number] = {}
+        for support, probability in layer.items():
+            taken = fill(room, support)
+            admitted = [e for e in range(f.n) if e not in support and room.admits(e)]
+            release_all(room, taken)
+            if not admitted:
+                ends[support] = probability
+            for larger in (support | {e} for e in admitted):
+                below[larger] = below.get(larger, 0) + probability / len(admitted)
+            if len(below) > allowance:
+                raise ValueError(too_many_states(f))
+        layer = below
+    if sum(f.k ** len(support) for support in ends) > solution_limit(f.n):
+        raise ValueError(too_many_states(f))
+    mean = number(0)
+    for support, probability in ends.items():
+        share = probability / f.k ** len(support)
+        for points in labellings(f, sorted(support)):
+            mean += sum(share * number(value) for value in f._values(points).tolist())
+    return mean

@@ -1,0 +1,74 @@
+"""Runs HiGHS so that it can be stopped.
+
+HiGHS heeds neither Ctrl-C nor, on large models, its own time limit. So all but short solves run
+this file as a child process, which can be killed. It imports nothing from ksub, to start fast.
+"""
+
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from math import inf
+from pathlib import Path
+from typing import Any, NamedTuple
+
+QUICK_SECONDS, QUICK_ENTRIES = 2.0, 30_000
+
+
+class Answer(NamedTuple):
+    """The best point found, if any, and a bound on the maximum."""
+
+    point: Any
+    bound: float
+    optimal: bool
+
+
+def attempts(model: dict[str, Any], deadline: float) -> Iterator[Answer]:
+    """Maximize `gain @ x` over `rows @ x <= limits`, 0 <= x <= 1: briefly here, then in a child."""
+    if model["rows"].nnz <= QUICK_ENTRIES:
+        seconds = min(QUICK_SECONDS, deadline - time.monotonic())
+        yield (answer := Answer(*_solve(model, max(seconds, 0.0))))
+        if answer.optimal or deadline - time.monotonic() < QUICK_SECONDS + 1:
+            return
+    seconds = deadline - time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "model.pickle")
+        file.write_bytes(pickle.dumps((model, time.time() + 0.95 * seconds - 0.2)))
+        try:
+            child = subprocess.run(
+                [sys.executable, "-P", __file__, str(file)],
+                timeout=None if seconds == inf else seconds + 0.2,
+                capture_output=True,
+                text=True,
+            )
+        except subprocess.TimeoutExpired:
+            return
+        if child.returncode:
+            raise RuntimeError(f"HiGHS stopped with status {child.returncode}: {child.stderr}")
+        yield Answer(*pickle.loads(file.read_bytes()))
+
+
+def _solve(model: dict[str, Any], seconds: float) -> tuple[Any, float, bool]:
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    result = milp(
+        -model["gain"],
+        integrality=model["integral"],
+        bounds=Bounds(0, model["upper"]),
+        constraints=LinearConstraint(model["rows"], ub=model["limits"]),
+        options={"mip_rel_gap": 0, "time_limit": seconds},
+    )
+    if result.status > 1:
+        raise RuntimeError(f"HiGHS failed: {result.message}")
+    bound = inf if result.mip_dual_bound is None else -result.mip_dual_bound
+    return result.x, bound, result.status == 0
+
+
+if __name__ == "__main__":
+    import scipy.optimize  # noqa: F401 (loaded before the remaining time is read)
+
+    request = Path(sys.argv[1])
+    wanted, finish = pickle.loads(request.read_bytes())
+    request.write_bytes(pickle.dumps(_solve(wanted, max(finish - time.time(), 0.0))))

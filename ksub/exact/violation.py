@@ -1,0 +1,85 @@
+"""A search for a witness that a function is not k-submodular."""
+
+import warnings
+
+import numpy as np
+
+from ksub import _checks
+from ksub._progress import progress
+from ksub._types import Floats, Ints, Seed
+from ksub.exact.enumeration import tabulate
+from ksub.oracles.base import Oracle, check_oracle
+from ksub.oracles.black_box import Table
+from ksub.witness import Violation
+
+EXHAUSTIVE_LIMIT = 600_000  # values: n = 12 at k = 2, and n = 9 at k = 3
+
+
+def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violation | None:
+    """Return a witness that `f` is not k-submodular, or None.
+
+    The check is exhaustive for a `Table` and for up to 600,000 values. Beyond that it tries
+    `samples` random places, and warns that it did: None is then no proof.
+
+    >>> find_violation(Table([0, 1, -2])).kind
+    'pairwise monotonicity'
+    """
+    check_oracle(f)
+    samples, rng = _checks.whole("samples", samples, 1), _checks.generator(seed)
+    if isinstance(f, Table) or (f.k + 1) ** min(f.n, 64) <= EXHAUSTIVE_LIMIT:
+        table = tabulate(f)
+        return table_violation(table, f._rounding() * np.abs(table).max())
+    tries = (_sample(f, rng) for _ in progress(range(samples), "sampling", samples))
+    witness = next(filter(None, tries), None)
+    outcome = "found a violation" if witness else "found no violation, which is no proof"
+    warnings.warn(
+        f"{f} is too large to check exhaustively; sampling up to {samples} places {outcome}",
+        stacklevel=2,
+    )
+    return witness
+
+
+def table_violation(table: Floats | Ints, noise: float = 0) -> Violation | None:
+    """Check the two properties of Theorem 2.1 on a whole table; exactly, if it holds integers.
+
+    Comparing solutions that differ in one element is enough: the rest follows by transitivity.
+    """
+    for e in range(table.ndim):
+        layers = np.moveaxis(table, e, -1)
+        gains = layers[..., 1:] - layers[..., :1]  # axes: the other elements, then the label
+        lowest = np.sort(gains, axis=-1)
+        for others in np.argwhere(np.atleast_1d(lowest[..., 0] + lowest[..., 1] < -noise))[:1]:
+            place = others[: table.ndim - 1]
+            return _pairwise(e, np.insert(place, e, 0), gains[tuple(place)])
+        for axis in range(table.ndim - 1):
+            for *others, i in np.argwhere(gains - gains.take([0], axis) > noise)[:1].tolist():
+                fewer = [*others[:axis], 0, *others[axis + 1 :]]
+                points = np.insert(fewer, e, 0), np.insert(others, e, 0)
+                pair = float(gains[(*fewer, i)]), float(gains[(*others, i)])
+                return Violation(e, (i + 1, i + 1), points, pair)
+    return None
+
+
+def _pairwise(e: int, point: Ints, gains: Floats | Ints) -> Violation:
+    i, j = sorted(np.argsort(gains, kind="stable")[:2].tolist())
+    return Violation(e, (i + 1, j + 1), (point, point), (float(gains[i]), float(gains[j])))
+
+
+def _sample(f: Oracle, rng: np.random.Generator) -> Violation | None:
+    """Compare one element's gains at a random solution and at a random part of it."""
+    e = int(rng.integers(f.n))
+    density = rng.choice([rng.random(), 1.0, f.n ** -rng.random()])
+    larger = rng.integers(1, f.k + 1, f.n) * (rng.random(f.n) < density)
+    larger[e] = 0
+    smaller = larger * (rng.random(f.n) >= f.n ** -rng.random())
+    points = np.repeat([smaller, larger], f.k + 1, axis=0)
+    points[:, e] = np.tile(np.arange(f.k + 1), 2)
+    values = f._values(points).reshape(2, -1)
+    before, after = values[:, 1:] - values[:, :1]
+    noise = f._rounding() * np.abs(values).max()
+    for point, gains in (smaller, before), (larger, after):
+        if np.sort(gains)[:2].sum() < -noise:
+            return _pairwise(e, point, gains)
+    for i in np.flatnonzero(after - before > noise).tolist():
+        return Violation(e, (i + 1, i + 1), (smaller, larger), (before[i], after[i]))
+    return None

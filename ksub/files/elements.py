@@ -1,0 +1,134 @@
+"""`read_elements`: a table of costs, groups and label bonuses, matched to names."""
+
+import os
+import re
+import warnings
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ksub._types import Floats
+from ksub.files.text import Header, Line, TextFile, column_key, is_remark
+
+_NAME = ("name", "node", "element", "id")  # the first that is present holds the names
+_BONUS = re.compile(r"(?:bonus|label|bonuslabel)0*(\d{1,6})")
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """The columns of an element table, in the order of `names`. An absent column is None."""
+
+    names: list[Hashable]
+    costs: Floats | None
+    groups: list[str] | None
+    bonus: Floats | None
+
+
+def read_elements(
+    path: str | os.PathLike[str], names: Iterable[Hashable] | None = None
+) -> Elements:
+    """Read a table with the columns name, cost, group, bonus1, bonus2, ...; only name is needed.
+
+    With `names`, such as a graph's, the rows are matched to them by name and returned in their
+    order; each name needs exactly one row. Raises ValueError, with the line and the cause, for
+    anything wrong or ambiguous, and warns of columns that it does not use.
+    """
+    file = TextFile(path)
+    lines = [line for line in file.lines if not re.match(r"\s*#+(\s|$)", line[1])]
+    header = file.find_header(lines, _has_name_and_data) or file.find_header(lines, _has_name)
+    if header is None:
+        raise file.error(
+            lines[0][0] if lines else None,
+            "no header with a name column; expected name, cost, group, bonus1, bonus2, ...",
+        )
+    columns = _columns(file, header, lines[header.position][0])
+    rows = []
+    for line in lines[header.position + 1 :]:
+        fields, width = file.split(line, header.delimiter), len(header.fields)
+        if len(fields) > width:
+            raise file.error(line[0], f"{len(fields)} fields, but the header has {width}")
+        if not (is_remark(line[1]) and len(fields) == 1 < width):
+            rows.append((line[0], fields + [""] * (width - len(fields))))
+
+    def cells(role: str) -> list[Line]:
+        return [(line, fields[columns[role]]) for line, fields in rows]
+
+    for role in {"name", "group"} & set(columns):
+        for line, text in cells(role):
+            if not text:
+                raise file.error(line, f"the {role} is missing")
+    wanted = [name for _, name in cells("name")] if names is None else list(names)
+    rows = [rows[j] for j in _match(file, cells("name"), wanted)]
+
+    costs = None
+    if "cost" in columns:
+        costs = file.numbers("cost", cells("cost"), header.delimiter)
+        file.refuse_negative("cost", cells("cost"), costs)
+    groups = [group for _, group in cells("group")] if "group" in columns else None
+    labels = range(1, 1 + sum(role.startswith("bonus") for role in columns))
+    bonus = _bonus(file, [cells(f"bonus{i}") for i in labels], header.delimiter) if labels else None
+    return Elements(list(wanted), costs, groups, bonus)
+
+
+def _has_name(keys: list[str], _: int) -> bool:
+    return any(key in _NAME for key in keys)
+
+
+def _has_name_and_data(keys: list[str], position: int) -> bool:
+    return _has_name(keys, position) and any(_role(key) for key in keys)
+
+
+def _role(key: str) -> str | None:
+    if match := _BONUS.fullmatch(key):
+        return f"bonus{match[1]}"
+    return key.removesuffix("s") if key in ("cost", "costs", "group", "groups") else None
+
+
+def _columns(file: TextFile, header: Header, line: int) -> dict[str, int]:
+    keys = [column_key(field) for field in header.fields]
+    name = next(key for key in _NAME if key in keys)
+    columns: dict[str, int] = {}
+    unused = []
+    for column, key in enumerate(keys):
+        role = "name" if key == name else _role(key)
+        if role in columns:
+            raise file.error(line, f"there are two {role} columns; keep one")
+        if role:
+            columns[role] = column
+        elif key:
+            unused.append(repr(header.fields[column]))
+    bonuses = {role for role in columns if role.startswith("bonus")}
+    if bonuses and bonuses != {f"bonus{i}" for i in range(1, max(2, len(bonuses)) + 1)}:
+        raise file.error(line, "the bonus columns must be bonus1, bonus2, ..., one for each label")
+    if unused:
+        note = f"ignoring the column(s) {', '.join(unused)}; known are name, cost, group, bonus1, ..."
+        warnings.warn(f"{file.path}, line {line}: {note}", stacklevel=3)
+    return columns
+
+
+def _match(file: TextFile, cells: list[Line], wanted: list[Hashable] | list[str]) -> list[int]:
+    """Return the row of each wanted name."""
+    known, row_of = set(map(str, wanted)), dict[str, int]()
+    for j, (line, name) in enumerate(cells):
+        if name in row_of:
+            raise file.error(line, f"the name {name!r} repeats line {cells[row_of[name]][0]}")
+        if name not in known:
+            raise file.error(line, f"the name {name!r} is unknown: the graph has no such node")
+        row_of[name] = j
+    if missing := [name for name in wanted if str(name) not in row_of]:
+        more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+        raise file.error(None, f"no row for the node {missing[0]!r}{more}; each node needs one")
+    return [row_of[str(name)] for name in wanted]
+
+
+def _bonus(file: TextFile, columns: list[list[Line]], delimiter: str) -> Floats:
+    cells = [cell for row in zip(*columns, strict=True) for cell in row]
+    bonus = file.numbers("bonus", cells, delimiter).reshape(-1, len(columns))
+    for e in np.flatnonzero(np.sort(bonus)[:, :2].sum(axis=1) < 0):
+        raise file.error(
+            columns[0][e][0],
+            f"the bonuses {bonus[e].tolist()} break pairwise monotonicity; "
+            "any two must sum to at least 0",
+        )
+    return bonus

@@ -1,0 +1,112 @@
+"""Graphs as arrays, from the three forms that users have: a file, networkx, or a matrix."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ksub import _checks
+from ksub._types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """What `read_graph` returns. Row j of `edges` holds two positions in `names`."""
+
+    names: list[Hashable]
+    edges: Ints
+    weights: Floats
+    directed: bool = False
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+        return len(self.names)
+
+    @property
+    def m(self) -> int:
+        """The number of edges, or of arcs if the graph is directed."""
+        return len(self.edges)
+
+    def adjacency(self) -> sparse.csr_array:
+        """Return the (n, n) matrix of weights, which is symmetric unless the graph is directed."""
+        (u, v), w = self.edges.T, self.weights
+        if not self.directed:
+            back = u != v
+            u, v, w = np.r_[u, v[back]], np.r_[v, u[back]], np.r_[w, w[back]]
+        return sparse.csr_array((w, (u, v)), shape=(self.n, self.n))
+
+    def to_networkx(self) -> Any:
+        """Return the same graph for networkx, under the same names."""
+        import networkx as nx
+
+        graph = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from(self.names)
+        rows = zip(self.edges.tolist(), self.weights.tolist(), strict=True)
+        graph.add_weighted_edges_from((self.names[u], self.names[v], w) for (u, v), w in rows)
+        return graph
+
+    def __repr__(self) -> str:
+        return f"Graph({self.n} nodes, {self.m} {'arcs' if self.directed else 'edges'})"
+
+
+def has_names(graph: Any) -> bool:
+    """Tell a `Graph` or a networkx graph from a bare matrix."""
+    return isinstance(graph, Graph) or hasattr(graph, "is_directed")
+
+
+def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
+    """Convert any of the three forms. A matrix gives an arc for each entry that is not 0."""
+    if isinstance(graph, Graph):
+        weights = np.ones(graph.m) if weight is None else graph.weights
+        result = Graph(graph.names, graph.edges, weights, graph.directed)
+    elif has_names(graph):
+        position = {name: e for e, name in enumerate(graph)}
+        rows = list(graph.edges(data=True))
+        edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
+        try:
+            weights = np.array([data.get(weight, 1) for _, _, data in rows], np.float64)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"the edge attribute {weight!r} must be a number: {error}") from None
+        result = Graph(list(graph), edges, weights, graph.is_directed())
+    else:
+        entries = square_matrix("graph", graph).tocoo()
+        edges = np.column_stack([entries.row, entries.col])
+        return Graph(list(range(entries.shape[0])), edges, entries.data, directed=True)
+    for j in np.flatnonzero(~np.isfinite(weights) | (weights < 0)):
+        u, v = (result.names[end] for end in result.edges[j])
+        raise ValueError(
+            f"the edge ({u!r}, {v!r}) has weight {weights[j]}; "
+            "edge weights must be finite and not negative"
+        )
+    return result
+
+
+def matrix(name: str, values: Any) -> sparse.csr_array:
+    """Return a private sparse copy of a dense or sparse matrix of finite weights ≥ 0."""
+    if isinstance(values, str) or hasattr(values, "__fspath__"):
+        raise TypeError(f"{name} is the text {values!r}; read a file with read_graph(path) first")
+    if not sparse.issparse(values):
+        return sparse.csr_array(_checks.numbers(name, values, ndim=2, signed=False))
+    if values.ndim != 2:
+        raise ValueError(f"{name} must have 2 dimensions, got shape {values.shape}")
+    copy = sparse.csr_array(values, dtype=np.float64, copy=True)
+    copy.sum_duplicates()
+    for j in np.flatnonzero(~np.isfinite(copy.data) | (copy.data < 0)):
+        row = np.searchsorted(copy.indptr, j, side="right") - 1
+        raise ValueError(
+            f"{name}[{row}, {copy.indices[j]}] is {copy.data[j]}; "
+            "entries must be finite and not negative"
+        )
+    copy.eliminate_zeros()
+    return copy
+
+
+def square_matrix(name: str, values: Any) -> sparse.csr_array:
+    """Like `matrix`, for an adjacency matrix."""
+    result = matrix(name, values)
+    if result.shape[0] != result.shape[1]:
+        raise ValueError(f"{name} must be a square matrix, got shape {result.shape}")
+    return result

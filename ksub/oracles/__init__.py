@@ -1,0 +1,1 @@
+"""Objectives: functions from label vectors to numbers."""

@@ -1,0 +1,127 @@
+"""The marginal gains of a sparse objective, kept up to date as the solution changes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ksub._jit import compiled, record, shared, writable
+from ksub._types import Flags, Floats, Ints
+from ksub.oracles.terms import Terms
+
+QUERIES, CLOCK, DISTURBED = range(3)  # the entries of Ledger.tally
+
+
+@record
+class Ledger(NamedTuple):
+    """A solution with the gain of every label of every element: a `Run` for compiled code.
+
+    A change costs the element's edges, plus the holders of the items that it is first to cover.
+    """
+
+    terms: Terms
+    labels: Ints
+    gains: Floats
+    total: Floats  # the value, in an array so that it can change
+    covered: Ints  # item -> how many selected elements cover it
+    read_at: Ints  # element -> the clock when an algorithm last read its gains
+    watched: Flags
+    disturbed: Ints  # a stack of the watched elements whose gains have changed
+    tally: Ints
+
+    def value(self) -> float:
+        return self.total[0]
+
+    def queries(self) -> int:
+        return self.tally[QUERIES]
+
+    def refresh(self, e: int) -> None:
+        # The gains are current already. Count what a black box would have been asked.
+        if self.read_at[e] != self.tally[CLOCK]:
+            self.read_at[e] = self.tally[CLOCK]
+            self.tally[QUERIES] += self.gains.shape[1]
+
+    def assign(self, e: int, label: int) -> None:
+        self.total[0] += self.gains[e, label - 1]
+        self.labels[e] = label
+        self.spread(e, label - 1, 1)
+
+    def unassign(self, e: int) -> None:
+        column = self.labels[e] - 1
+        self.spread(e, column, -1)
+        self.labels[e] = 0
+        self.total[0] -= self.gains[e, column]
+
+    def reset(self) -> None:
+        # Copied, not undone: rounding must not carry from one branch into the next.
+        copy_into(self.gains, self.terms.singles)
+        self.labels[:] = 0
+        self.covered[:] = 0
+        self.watched[:] = False
+        self.total[0] = self.tally[DISTURBED] = 0
+
+    def watch(self, e: int, on: bool) -> None:
+        self.watched[e] = on
+
+    def next_disturbed(self) -> int:
+        if self.tally[DISTURBED] == 0:
+            return -1
+        self.tally[DISTURBED] -= 1
+        return self.disturbed[self.tally[DISTURBED]]
+
+    def spread(self, e: int, column: int, sign: int) -> None:
+        """Tell the other elements that `e` has taken (+1) or given up (-1) a label."""
+        terms = self.terms
+        self.tally[CLOCK] += 1
+        for j in range(terms.edge_start[e], terms.edge_start[e + 1]):
+            self.lower(terms.neighbour[j], column, sign * terms.edge_weight[j])
+        slot = e * self.gains.shape[1] + column
+        for j in range(terms.cover_start[slot], terms.cover_start[slot + 1]):
+            item = terms.item[j]
+            self.covered[item] += sign
+            if self.covered[item] == (1 if sign > 0 else 0):
+                loss = sign * terms.item_weight[item]
+                for h in range(terms.holder_start[item], terms.holder_start[item + 1]):
+                    self.lower(terms.holder[h], terms.holder_column[h], loss)
+
+    def lower(self, e: int, column: int, loss: float) -> None:
+        self.gains[e, column] -= loss
+        if self.watched[e]:
+            self.watched[e] = False
+            self.disturbed[self.tally[DISTURBED]] = e
+            self.tally[DISTURBED] += 1
+
+
+@shared
+def copy_into(target: Any, source: Any) -> None:
+    """Copy a C-ordered array. In compiled code, `target[:] = source` would need to allocate."""
+    for j in range(source.size):
+        target.flat[j] = source.flat[j]
+
+
+def open_ledger(terms: Terms) -> Ledger:
+    """Return a ledger at the empty solution."""
+    n = len(terms.bonus)
+    return Ledger(
+        terms=writable(terms),
+        labels=np.zeros(n, np.int64),
+        gains=np.array(terms.singles),
+        total=np.zeros(1),
+        covered=np.zeros(len(terms.item_weight), np.int32),
+        read_at=np.zeros(n, np.int64),
+        watched=np.zeros(n, np.bool_),
+        disturbed=np.empty(n, np.int32),
+        tally=np.zeros(3, np.int64),
+    )
+
+
+def set_labels(ledger: Ledger, elements: Any, labels: Any) -> None:
+    """Label unselected elements, or unselect with label 0, from Python at compiled speed."""
+    compiled(_set_labels)(ledger, np.array(elements, np.int64), np.array(labels, np.int64))
+
+
+def _set_labels(ledger: Ledger, elements: Ints, labels: Ints) -> None:
+    for j in range(len(elements)):
+        if labels[j]:
+            ledger.assign(elements[j], labels[j])
+        else:
+            ledger.unassign(elements[j])
