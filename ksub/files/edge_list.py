@@ -35,14 +35,15 @@ def edge_rows(file: TextFile) -> Rows:
         return _by_header(file, header, lines[top + header.position :])
     if top and (header := _commented_header(file, lines[top - 1 :])):
         return _by_header(file, header, lines[top - 1 :])
-    data = [line for line in lines[top:] if not is_remark(line[1])]
+    data, remarks = list[Line](), list[Line]()
+    for line in lines:
+        (remarks if is_remark(line[1]) else data).append(line)
     if data and data[0][1].rstrip().endswith("}") and "{" in data[0][1]:
         rows = [_with_attributes(file, line) for line in data]
         return Rows([number for number, _ in data], rows, SPACES)
     delimiter = _delimiter(file, data[:200])
     rows = [file.split(line, delimiter) for line in data]
-    if len(data) < len(lines):
-        _check_remarks(file, delimiter, len(rows[-1]) if rows else 2)
+    _check_remarks(file, remarks, delimiter, len(rows[-1]) if rows else 2)
     _check_first_row(file, data, rows)
     return Rows([number for number, _ in data], rows, delimiter)
 
@@ -100,7 +101,7 @@ def _by_header(file: TextFile, header: Header, lines: list[Line]) -> Rows:
     unused = [f for f, role in zip(header.fields, roles, strict=True) if f and not role]
     if unused:
         note = f"ignoring the column(s) {', '.join(map(repr, unused))}; to use one, {_NAME_COLUMNS}"
-        warnings.warn(f"{file.path}, line {number}: {note}", stacklevel=4)
+        warnings.warn(f"{file.path}, line {number}: {note}", stacklevel=5)
     columns = [roles.index(role) for role in _ROLES if role in roles]
     numbers, rows = [], []
     for line in lines[1:]:
@@ -134,10 +135,10 @@ def _delimiter(file: TextFile, sample: list[Line]) -> str:
     return SPACES
 
 
-def _check_remarks(file: TextFile, delimiter: str, width: int) -> None:
+def _check_remarks(file: TextFile, remarks: list[Line], delimiter: str, width: int) -> None:
     """Refuse a line that could be a comment, or an edge of a node such as "#python"."""
-    for number, text in file.lines:
-        if is_remark(text) and not re.match(r"\s*([#%]+(\s|$)|[#%]{2})", text):
+    for number, text in remarks:
+        if not re.match(r"\s*([#%]+(\s|$)|[#%]{2})", text):
             fields = file.try_split((number, text), delimiter)
             is_header = all(_role(column_key(field)) for field in fields)
             if len(fields) == width and all(map(is_number, fields[2:])) and not is_header:

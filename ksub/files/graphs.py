@@ -1,5 +1,6 @@
 """`read_graph`: edge lists, Gset and Matrix Market files."""
 
+import gc
 import os
 from collections import Counter
 from collections.abc import Hashable
@@ -25,7 +26,17 @@ def read_graph(path: str | os.PathLike[str], directed: bool = False) -> Graph:
     Raises ValueError, with the line and the cause, for anything wrong or ambiguous, and OSError
     if the file cannot be opened.
     """
-    file = TextFile(path)
+    # Reading makes a small list for each line, and no cycles; collecting would triple the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _read(TextFile(path), directed)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _read(file: TextFile, directed: bool) -> Graph:
     if not file.lines:
         raise file.error(None, "the file is empty")
     size, mirrored = None, False

@@ -7,6 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ksub import _checks
+from ksub._jit import compiled
+from ksub._types import Ints
 from ksub.graph import as_graph, has_names, matrix, square_matrix
 from ksub.oracles.base import Sparse
 from ksub.oracles.terms import make_terms
@@ -98,10 +100,8 @@ class Cut(Sparse):
 
 def _symmetric(edges: sparse.csr_array) -> sparse.csr_array:
     """Return `edges`, made exactly symmetric if it is so up to rounding."""
-    mirror = edges.tocsc()
-    if np.array_equal(edges.indices, mirror.indices) and np.array_equal(edges.data, mirror.data):
-        if np.array_equal(edges.indptr, mirror.indptr):
-            return edges
+    if compiled(_imbalance)(edges.indptr, edges.indices, edges.data.view(np.uint64)) == 0:
+        return edges
     larger = edges.maximum(edges.T)
     for u, v in zip(*(abs(edges - edges.T) > 1e-12 * larger).nonzero(), strict=True):
         raise ValueError(
@@ -109,3 +109,21 @@ def _symmetric(edges: sparse.csr_array) -> sparse.csr_array:
             f"{edges[v, u]}; pass graph + graph.T to add opposite arcs"
         )
     return larger
+
+
+def _imbalance(start: Ints, column: Ints, bits: Ints) -> np.uint64:
+    """Add a 64-bit hash of each entry above the diagonal, and subtract those below it.
+
+    The sum is 0 for a symmetric matrix, and otherwise only by a chance of about 1 in 2⁶⁴. This
+    reads the matrix in order; transposing a large one takes longer than Algorithm 1 does.
+    """
+    total, half, odd = np.uint64(0), np.uint64(32), np.uint64(0x9E3779B97F4A7C15)
+    for u in range(len(start) - 1):
+        for j in range(start[u], start[u + 1]):
+            v = column[j]
+            mixed = (np.uint64(min(u, v)) << half | np.uint64(max(u, v))) * odd
+            mixed = (mixed ^ (mixed >> half)) * odd ^ bits[j]
+            mixed = (mixed ^ (mixed >> half)) * odd
+            mixed = (mixed ^ (mixed >> half)) * odd
+            total += mixed * np.uint64(u < v) - mixed * np.uint64(u > v)
+    return total

@@ -43,12 +43,10 @@ def make_terms(
     item_weight = np.zeros(0) if item_weight is None else item_weight
     holders = covers.tocsc()
     with np.errstate(over="ignore"):
-        singles = bonus + (edges @ np.full(n, 0.5))[:, None]
+        singles = bonus + (edges.sum(axis=1) / 2)[:, None]
         if covers.nnz:
             singles += (covers @ item_weight).reshape(n, k)
-        largest = np.abs(bonus).max(axis=1).sum() if np.abs(bonus).sum() == np.inf else 0.0
-        largest += np.abs(singles).max(initial=0)
-        total = max(largest, edges.data.sum() / 2 + item_weight.sum())
+        total = np.abs(singles).sum()
     if not np.isfinite(total):
         raise ValueError("the weights add up to more than a float can hold; scale them down")
     return Terms(

@@ -1,0 +1,1 @@
+"""Speed measurements. `make bench` runs them; see docs/performance.md."""

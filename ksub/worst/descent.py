@@ -1,0 +1,104 @@
+"""Lowers an algorithm's ratio by a sequence of linear programs, each inside a trust region."""
+
+import time
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from ksub._types import Floats
+from ksub.algorithms.policy import Policy
+from ksub.constraints import Constraint, Knapsack
+from ksub.exact.chain import Chain
+from ksub.exact.cone import Cone, ConePoint
+from ksub.exact.expectation import chain_mean
+from ksub.worst.linearize import Linearization
+
+MARGIN = 3e-5  # by which a choice beats its rivals, as a share of the optimum
+STALL = 2e-4  # a descent ends when several steps together gain less
+
+
+class Descent:
+    """Keeps the cone's inequalities loaded, so that each program starts from the last basis."""
+
+    def __init__(self, cone: Cone, constraint: Constraint, policy: Policy) -> None:
+        self.cone, self.constraint, self.policy = cone, constraint, policy
+        self.feasible = np.flatnonzero([constraint.allows(state) for state in cone.states])
+        sizes = cone.sizes[self.feasible]
+        self.large = self.feasible[sizes >= sizes.max() - isinstance(constraint, Knapsack)]
+        self._columns = np.arange(len(cone.states), dtype=np.int32)
+        self._program = highspy.Highs()
+        self._program.silent()
+        self._program.addVars(len(cone.states), *np.zeros((2, len(cone.states))))
+        self._add_rows(cone.rows, np.zeros(cone.rows.shape[0]))
+
+    def chain(self, values: Floats) -> Chain:
+        """Return the algorithm's chain on the function `values`."""
+        f = ConePoint(self.cone, values)
+        return Chain(f, self.constraint, self.policy, merge=self.cone.merge)
+
+    def ratio(self, values: Floats) -> float:
+        """Return the expected value over the optimum."""
+        return chain_mean(self.chain(values)) / values[self.feasible].max()
+
+    def run(self, values: Floats, target: int, deadline: float, record: float) -> Floats:
+        """Lower the expected value from `values`, with the state `target` held at value 1.
+
+        The farther the ratio is from the `record`, the sooner slow progress ends the descent.
+        """
+        values = values / values[target]
+        chain = self.chain(values)
+        ratios, radius, linear = [chain_mean(chain)], 0.1, None
+        strict = True  # keep every choice, or only those whose alternative is harmful
+        while radius > 1e-4 and time.monotonic() < deadline:
+            linear = linear or Linearization(self.cone, chain)
+            kept = np.flatnonzero(np.array(linear.harmful, bool) | strict)
+            step = self._step(values, target, linear, linear.orders[kept], radius, deadline)
+            after = chain if step is None else self.chain(step)
+            if step is not None and (ratio := chain_mean(after)) < ratios[-1] - 1e-7:
+                values, chain, linear, radius = step, after, None, min(1.5 * radius, 0.3)
+                ratios.append(ratio)
+                strict = strict and ratios[-2] - ratio > radius / 20
+                if len(ratios) > 5 and ratios[-6] - ratio < max(STALL, (ratio - record) / 6):
+                    break
+            else:
+                radius, strict = radius / 2, not strict
+        return values / values[self.feasible].max()
+
+    def vertex(self, costs: Floats, deadline: float) -> Floats | None:
+        """Return the function with values up to 1 that minimizes `costs`."""
+        upper = np.minimum(self.cone.sizes, 1.0)
+        return self._solve(costs, np.zeros(len(upper)), upper, deadline)
+
+    def _step(self, values: Floats, target: int, linear: Linearization, orders: sparse.csr_array, radius: float, deadline: float) -> Floats | None:
+        lower, upper = np.maximum(values - radius, 0), values + radius
+        lower[0], upper[0], lower[target], upper[target] = 0, 0, 1, 1
+        # Scores are curved, so a long step needs more margin. A margin that is not there yet
+        # is asked for bit by bit, which keeps the program feasible.
+        have, want = orders @ values, MARGIN + self.policy.by_score * radius**2 / 2
+        rows = sparse.vstack([orders, linear.sides], format="csr")
+        step = None
+        for more in radius / 50, 0:
+            floors = np.r_[np.minimum(want, have + more), np.minimum(0, linear.sides @ values)]
+            self._add_rows(rows, floors)
+            step = self._solve(linear.gradient, lower, upper, deadline)
+            added = np.arange(len(floors), dtype=np.int32) + self.cone.rows.shape[0]
+            self._program.deleteRows(len(added), added)
+            if step is not None:
+                return step
+        return None
+
+    def _add_rows(self, rows: sparse.csr_array, floors: Floats) -> None:
+        parts = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data * 1.0
+        self._program.addRows(len(floors), floors, np.full(len(floors), np.inf), rows.nnz, *parts)
+
+    def _solve(self, costs: Floats, lower: Floats, upper: Floats, deadline: float) -> Floats | None:
+        program, count = self._program, len(costs)
+        program.changeColsCost(count, self._columns, costs / np.abs(costs).max())
+        program.changeColsBounds(count, self._columns, lower, upper)
+        seconds = min(max(deadline - time.monotonic(), 0), 60)
+        program.setOptionValue("time_limit", program.getRunTime() + seconds)
+        program.run()
+        if program.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return None
+        return np.maximum(program.getSolution().col_value, 0)

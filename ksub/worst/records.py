@@ -1,0 +1,193 @@
+"""A worst case in integers: its exact ratio, and its file."""
+
+import json
+import os
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ksub import _checks
+from ksub._types import Ints
+from ksub.algorithms.policy import POLICIES, LabelRule, Offer, Policy
+from ksub.constraints import (
+    Cardinality,
+    Constraint,
+    GraphicMatroid,
+    Knapsack,
+    PartitionMatroid,
+    check_constraint,
+)
+from ksub.exact.chain import Chain, State
+from ksub.exact.cone import Cone, ConePoint
+from ksub.exact.enumeration import tabulate
+from ksub.exact.expectation import chain_mean
+from ksub.files.output import write_text
+from ksub.room import fill, release_all
+
+FORMAT = 1
+MAX_VALUE = 2**50  # so that sums of four values are exact in a float
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """A nonnegative k-submodular function, with `values[j]` at `cone.states[j]`."""
+
+    algorithm: str
+    constraint: Constraint
+    cone: Cone
+    values: Ints
+    rule: LabelRule | None = None
+
+    @property
+    def f(self) -> ConePoint:
+        """The function, as an oracle."""
+        return ConePoint(self.cone, self.values)
+
+    @cached_property
+    def optimum(self) -> int:
+        """The largest feasible value."""
+        return int(self.values[[self.constraint.allows(s) for s in self.cone.states]].max())
+
+    @cached_property
+    def ratio(self) -> Fraction:
+        """The algorithm's exact expected value over the optimum."""
+        return Fraction(chain_mean(self._own_chain)) / self.optimum
+
+    def ratio_of(self, algorithm: str) -> Fraction:
+        """Return the exact ratio of another algorithm on the same instance."""
+        return chain_mean(self.chain(policy_for(algorithm))) / self.optimum
+
+    def chain(self, policy: Policy) -> Chain:
+        """Return a policy's chain on this instance, in exact arithmetic."""
+        return Chain(self.f, self.constraint, policy, exact=True, merge=self.cone.merge)
+
+    @cached_property
+    def _own_chain(self) -> Chain:
+        return self.chain(policy_for(self.algorithm, self.rule))
+
+    def meets_a_tie(self) -> bool:
+        """Tell whether any reachable choice is tied, other than among interchangeable elements.
+
+        A choice is unique exactly if breaking ties the opposite way gives the same one.
+        """
+        chain = self.chain(policy_for(self.algorithm, self.rule))
+        states = {state for start in chain.starts() for state in chain.reach(start)}
+        return any(self._tied(chain, state) for state in states)
+
+    def _tied(self, chain: Chain, state: State) -> bool:
+        _, gains, offers, choices = chain.node(state)
+        taken = fill(chain.room, np.flatnonzero(state).tolist())
+        backwards = fill(chain.room, sorted(offers, key=lambda e: (-offers[e].priority, -e)))
+        release_all(chain.room, taken + backwards)
+        class_of = self.cone.class_of.__getitem__
+        if Counter(map(class_of, choices)) != Counter(map(class_of, backwards[: len(choices)])):
+            return True
+
+        def chances(offer: Offer) -> dict[int, Fraction]:
+            return {i: p for i, p in ((offer.alpha, offer.p), (offer.beta, 1 - offer.p)) if p}
+
+        for e in choices:
+            mirrored = chances(chain.policy.offer(gains[e][::-1]))
+            if chances(offers[e]) != {self.cone.k + 1 - i: p for i, p in mirrored.items()}:
+                return True
+        return False
+
+    def as_table(self) -> "Record":
+        """Return the same instance with every value written out."""
+        values = tabulate(self.f).ravel().astype(np.int64)
+        cone = Cone([1] * self.cone.n, self.cone.k)
+        return Record(self.algorithm, self.constraint, cone, values, self.rule)
+
+    def save_if_better(self, path: str | os.PathLike[str]) -> bool:
+        """Write the record, unless the file holds one with a ratio at least as low."""
+        if self.rule is not None:
+            raise ValueError("a record of your own rule cannot be stored; keep its values")
+        if Path(path).exists() and load_record(path).ratio <= self.ratio:
+            return False
+        fields = {"format": FORMAT, "algorithm": self.algorithm, "n": self.cone.n, "k": self.cone.k}
+        fields |= _constraint_fields(self.constraint, self.cone.n)
+        if max(self.cone.classes) > 1:
+            fields["classes"] = list(self.cone.classes)
+        fields["values"] = self.values.tolist()
+        lines = ",\n".join(f' "{key}": {json.dumps(value)}' for key, value in fields.items())
+        write_text(Path(path), f"{{\n{lines}\n}}\n")
+        return True
+
+
+def policy_for(algorithm: str, rule: LabelRule | None = None) -> Policy:
+    """Return the policy of a named algorithm, with another label rule if one is given."""
+    policy = POLICIES[_checks.one_of("algorithm", algorithm, POLICIES)]
+    if rule is None:
+        return policy
+    if not callable(rule):
+        raise TypeError(f"rule must be a function p(z), got {rule!r}")
+    return Policy(policy.by_score, True, rule)
+
+
+def check_classes(cone: Cone, constraint: Constraint) -> None:
+    """Refuse classes whose members the constraint tells apart."""
+    check_constraint(constraint, cone.n)
+    traits: list[Any] = list(range(cone.n))
+    if isinstance(constraint, Knapsack):
+        traits = constraint.costs.tolist()
+    elif isinstance(constraint, GraphicMatroid):
+        traits = np.sort(constraint._ends).tolist()
+    elif isinstance(constraint, Cardinality | PartitionMatroid):
+        traits = constraint._blocks(cone.n)[0].tolist()
+    for e in range(1, cone.n):
+        if cone.class_of[e] == cone.class_of[e - 1] and traits[e] != traits[e - 1]:
+            raise ValueError(f"elements {e - 1} and {e} share a class, but {constraint} tells them apart")
+
+
+def load_record(path: str | os.PathLike[str]) -> Record:
+    """Read a record, and verify in integers that it is nonnegative and k-submodular."""
+    data = Path(path).read_bytes()
+    try:
+        fields = json.loads(data)
+        if fields.get("format", FORMAT) > FORMAT:
+            raise ValueError(f"format {fields['format']} needs a newer ksub")
+        n, k = _checks.whole("n", fields["n"], 1), _checks.label_count(fields["k"])
+        classes = [_checks.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))]
+        cone, values, constraint = Cone(classes, k), fields["values"], _constraint(fields)
+        if cone.n != n or len(values) != len(cone.states):
+            raise ValueError(f"{len(values)} values do not fit n = {n}, k = {k} and the classes")
+        if not all(type(value) is int and abs(value) < MAX_VALUE for value in values):
+            raise ValueError("the values must be integers below 2**50")
+        if not cone.contains(np.array(values)):
+            raise ValueError("the values are not nonnegative and k-submodular with f(0) = 0")
+        check_classes(cone, constraint)
+        algorithm = _checks.one_of("algorithm", fields["algorithm"], POLICIES)
+        record = Record(algorithm, constraint, cone, np.array(values))
+        if record.optimum == 0:
+            raise ValueError("the optimum is 0, so there is no ratio")
+    except KeyError as error:
+        raise ValueError(f"{path}: the field {error} is missing") from None
+    except (ValueError, TypeError, AttributeError) as error:
+        raise ValueError(f"{path}: {error}") from None
+    return record
+
+
+def _constraint(fields: dict[str, Any]) -> Constraint:
+    if "costs" in fields:
+        return Knapsack(fields["costs"], fields["budget"])
+    if "edges" in fields:
+        return GraphicMatroid(fields["edges"])
+    return PartitionMatroid(fields["groups"], fields["capacity"])
+
+
+def _constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
+    if isinstance(constraint, Knapsack):
+        *costs, budget = (int(x) if x.is_integer() else x for x in [*constraint.costs.tolist(), constraint.budget])
+        return {"costs": costs, "budget": budget}
+    if isinstance(constraint, GraphicMatroid):
+        return {"edges": constraint._ends.tolist()}
+    if isinstance(constraint, Cardinality | PartitionMatroid):
+        groups, ranks = constraint._blocks(n)
+        if np.array_equal(ranks, np.minimum(np.bincount(groups), ranks.max())):
+            return {"groups": groups.tolist(), "capacity": int(ranks.max())}
+    raise ValueError(f"{constraint} cannot be stored: use one capacity, a graph or a knapsack")
