@@ -67,12 +67,20 @@ class Cone:
         """Check membership, exactly for integers."""
         return bool(values[0] == 0 and values.min() >= 0 and (self.rows @ values).min() >= 0)
 
-    def vertex(self, rng: np.random.Generator) -> Floats:
-        """Return an extreme ray, with mean value 1, in a random direction. Any ray can come up."""
+    def vertex(self, rng: np.random.Generator, falling: bool = False) -> Floats:
+        """Return an extreme ray, with mean value 1, in a random direction. Any ray can come up.
+
+        With `falling`, the direction favours a negative gain for one random last element.
+        """
         count = len(self.states)
+        costs = rng.normal(size=count)
+        if falling:
+            last = rng.choice(np.flatnonzero(self.sizes == self.n - 1))
+            full = rng.choice(self.child[last][self.child[last] >= 0])
+            costs[[full, last]] += count, -count
         total = optimize.LinearConstraint(np.ones((1, count)), count, count)
         return optimize.milp(
-            rng.normal(size=count),
+            costs,
             constraints=[optimize.LinearConstraint(self.rows, 0), total],
             bounds=optimize.Bounds(0, np.where(self.sizes > 0, np.inf, 0)),
         ).x

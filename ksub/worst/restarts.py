@@ -63,7 +63,7 @@ def search(
                     values, level, failures = _random_start(descent, rng, deadline), np.inf, 0
                 elif values is None:
                     values = _disturb(current, descent, rng, deadline)
-                target = _target(values, descent, rng, keep=0.8 * (level < np.inf))
+                target = _target(values, descent, rng, keep=0.9 if level < np.inf else 0.5)
                 values = descent.run(values, target, deadline, min(level, lowest + 0.05))
                 ratio = descent.ratio(values)
                 failures = 0 if ratio < level - 1e-3 else failures + 1 + 4 * (level > lowest + 0.03)
@@ -94,8 +94,9 @@ def _target(values: Floats, descent: Descent, rng: np.random.Generator, keep: fl
 def _random_start(descent: Descent, rng: np.random.Generator, deadline: float) -> Floats:
     """Mix random vertices with a modular function, which shuffles the algorithm's choices."""
     cone = descent.cone
-    values = 1e-2 * _interior(cone) + _modular(cone, rng.random((len(cone.classes), cone.k))) / cone.n
-    for _ in range(rng.integers(3)):
+    modular = _modular(cone, rng.random((len(cone.classes), cone.k))) / cone.n
+    values = 1e-2 * _interior(cone) + 10 ** rng.uniform(-2, 0.5) * modular
+    for _ in range(rng.integers(4)):
         costs = rng.normal(size=len(values))
         costs[rng.choice(descent.large)] = -np.abs(costs).sum() * rng.random()
         if (vertex := descent.vertex(costs, deadline)) is not None:
@@ -104,10 +105,15 @@ def _random_start(descent: Descent, rng: np.random.Generator, deadline: float) -
 
 
 def _disturb(values: Floats, descent: Descent, rng: np.random.Generator, deadline: float) -> Floats:
-    """Add a random function, or a random modular one, which reorders the first choices."""
+    """Mix in another function of the cone, which moves the algorithm to other choices."""
     cone, weight = descent.cone, 10 ** rng.uniform(-2, -0.2)
-    if rng.random() < 0.5:
+    if (kind := rng.integers(3)) == 0:
         other = _modular(cone, rng.exponential(size=(len(cone.classes), cone.k)) ** 2)
+    elif kind == 1:  # the function itself, with the labels of some classes renamed
+        names = np.array([[0, *1 + rng.permutation(cone.k)] for _ in cone.classes])
+        renamed = names[cone.class_of, np.array(cone.states)].tolist()
+        other = values[[cone.index[cone.merge(tuple(state))] for state in renamed]]
+        weight *= 2
     else:
         other = _random_start(descent, rng, deadline)
     return values + weight * other / other.max()

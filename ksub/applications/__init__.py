@@ -1,0 +1,1 @@
+"""The models behind the applications notebook and the notebook for your own data."""

@@ -1,0 +1,67 @@
+"""From a graph file and a table of elements to a problem, and from a result back to names."""
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from ksub import _checks
+from ksub._types import Seed
+from ksub.algorithms.maximize import Result
+from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
+from ksub.files.elements import Elements
+from ksub.graph import Graph
+from ksub.oracles.base import Oracle
+from ksub.oracles.influence import influence
+from ksub.oracles.structured import Coverage, Cut, Modular
+
+OBJECTIVES = "cut", "coverage", "influence"
+CONSTRAINTS = "cardinality", "partition", "knapsack"
+
+
+def make_objective(
+    objective: str,
+    graph: Graph,
+    elements: Elements | None,
+    k: int,
+    probability: float | None,
+    seed: Seed,
+) -> Oracle:
+    """Return the named objective on the graph, plus the table's bonuses if it has any."""
+    objective, k = _checks.one_of("objective", objective, OBJECTIVES), _checks.label_count(k)
+    f: Oracle
+    if objective == "cut":
+        f = Cut(graph, k)
+    elif objective == "coverage":  # each label has its own copy of the nodes to cover
+        near = graph.adjacency() + sparse.eye_array(graph.n)
+        f = Coverage([sparse.kron(unit[None], near) for unit in np.eye(k)], names=graph.names)
+    else:
+        if probability is None and (graph.weights.max(initial=0) > 1 or (graph.weights == 1).all()):
+            raise ValueError(
+                "the edge weights are not probabilities; set probability, for example to 0.05"
+            )
+        f = influence(graph, ["weight" if probability is None else probability] * k, seed=seed)
+    if elements is None or elements.bonus is None:
+        return f
+    if elements.bonus.shape[1] != k:
+        raise ValueError(f"k is {k}, but elements_file has {elements.bonus.shape[1]} bonus columns")
+    return f + Modular(elements.bonus)
+
+
+def make_constraint(constraint: str, limit: float, elements: Elements | None) -> Constraint:
+    """Return the named constraint. `limit` is the size, each group's capacity, or the budget."""
+    if _checks.one_of("constraint", constraint, CONSTRAINTS) == "cardinality":
+        return Cardinality(_checks.whole("limit", limit))
+    if constraint == "partition" and elements and elements.groups is not None:
+        return PartitionMatroid(elements.groups, _checks.whole("limit", limit))
+    if constraint == "knapsack" and elements and elements.costs is not None:
+        return Knapsack(elements.costs, _checks.amount("limit", limit))
+    column = "group" if constraint == "partition" else "cost"
+    raise ValueError(f"the constraint {constraint!r} needs an elements_file with a {column} column")
+
+
+def assignment(graph: Graph, elements: Elements | None, result: Result) -> pd.DataFrame:
+    """Return every node with its label, 0 if it is unselected, and its cost and group."""
+    columns = {"name": graph.names, "label": result.labels}
+    if elements is not None:
+        columns |= {"cost": elements.costs, "group": elements.groups}
+    return pd.DataFrame({name: column for name, column in columns.items() if column is not None})

@@ -1,0 +1,59 @@
+"""Readings for sensor placement: simulated, or from files."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.figure import Figure
+
+from ksub._types import Floats, Ints, Seed
+from ksub.experiments.style import COLOURS
+from ksub.files.text import SPACES, TextFile
+
+BINS = 6
+
+
+def simulated_readings(places: int, seed: Seed, times: int = 200) -> Floats:
+    """Simulate three quantities in a square room, each driven by four sources of its own."""
+    rng = np.random.default_rng(seed)
+    spots, sources = rng.random((places, 1, 1, 2)), rng.random((3, 4, 2))
+    nearness = np.exp(-((spots - sources) ** 2).sum(axis=-1) / 0.15)
+    signal = np.einsum("eis,ist->eit", nearness, rng.normal(size=(3, 4, times)))
+    return signal + rng.normal(scale=0.05, size=signal.shape)
+
+
+def read_readings(paths: Sequence[Path]) -> Floats:
+    """Read one file for each type of sensor: no header, a row a place, a column a time."""
+    layers = []
+    for file in map(TextFile, paths):
+        if not file.lines:
+            raise file.error(None, "the file is empty")
+        delimiter = next((d for d in "\t;," if d in file.lines[-1][1]), SPACES)
+        rows = [(line[0], file.split(line, delimiter)) for line in file.lines]
+        for number, fields in rows:
+            if len(fields) != len(rows[-1][1]):
+                raise file.error(number, f"{len(fields)} readings; the last line has {len(rows[-1][1])}")
+        cells = [(number, field) for number, fields in rows for field in fields]
+        layers.append(file.numbers("reading", cells, delimiter).reshape(len(rows), -1))
+        if layers[-1].shape != layers[0].shape:
+            raise file.error(None, f"its shape {layers[-1].shape} differs from {layers[0].shape}")
+    return np.stack(layers, axis=1)
+
+
+def binned(readings: Floats) -> Ints:
+    """Cut each type's range into six equal bins."""
+    low, span = readings.min(axis=(0, 2), keepdims=True), np.ptp(readings, (0, 2), keepdims=True)
+    return np.minimum((readings - low) * BINS // np.where(span, span, 1), BINS - 1).astype(np.int64)
+
+
+def draw_curves(curves: pd.DataFrame, times: int) -> Figure:
+    """Draw entropy against the number of sensors."""
+    figure, axes = plt.subplots(figsize=(7.5, 4.2))
+    sns.lineplot(curves.set_index("sensors"), palette=COLOURS, markers=True, dashes=False)
+    axes.axhline(np.log2(times), color="black", linestyle=":", label="all times told apart")
+    axes.set(ylabel="joint entropy, bits", title="A few well-placed sensors carry most of the entropy")
+    axes.legend()
+    return figure

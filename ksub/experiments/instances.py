@@ -1,0 +1,144 @@
+"""The grid of instances that a notebook's parameters describe."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import cycle, islice, product
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from ksub import _checks
+from ksub.constraints import Cardinality, Constraint, GraphicMatroid, Knapsack, PartitionMatroid
+from ksub.experiments.families import FAMILIES
+from ksub.oracles.base import Oracle
+from ksub.oracles.structured import Cut
+
+VARIANTS = {
+    "cardinality": ["cardinality"],
+    "matroid": ["partition", "graphic"],
+    "knapsack": ["uniform costs", "correlated costs", "partly zero costs"],
+}
+REAL_GRAPHS: dict[str, Callable[[int], Oracle]] = {
+    "karate club": lambda k: Cut(nx.karate_club_graph(), k, weight=None),
+    "Les Misérables": lambda k: Cut(nx.les_miserables_graph(), k),
+}
+SCALES = "small", "medium", "real"
+MAX_SMALL_VALUES = 2_000_000  # a small instance is written out as a table
+
+
+@dataclass(frozen=True)
+class Instance:
+    """The recipe for one instance. `budget` is the share of the elements, or of the cost."""
+
+    scale: str
+    number: int
+    family: str
+    variant: str
+    n: int
+    k: int
+    budget: float
+    seed: tuple[int, ...]
+
+    def build(self) -> tuple[Oracle, Constraint, np.random.Generator]:
+        """Return the objective, the constraint, and the generator for the runs on them."""
+        rng = np.random.default_rng(self.seed)
+        if self.scale == "real":
+            f = REAL_GRAPHS[self.family](self.k)
+        else:
+            f = FAMILIES[self.family](self.n, self.k, rng)
+        return f, _constraint(self.variant, f, self.budget, rng), rng
+
+
+def _constraint(variant: str, f: Oracle, budget: float, rng: np.random.Generator) -> Constraint:
+    n, rank = f.n, max(1, round(budget * f.n))
+    if variant == "cardinality":
+        return Cardinality(rank)
+    if variant == "partition":
+        groups = rng.permutation(n) % min(max(2, n // 3), 8)
+        return PartitionMatroid(
+            groups, {g: max(1, round(budget * size)) for g, size in enumerate(np.bincount(groups))}
+        )
+    if variant == "graphic":
+        return GraphicMatroid([rng.permutation(rank + 1)[:2].tolist() for _ in range(n)])
+    costs = rng.integers(1, 11, n)
+    if variant == "correlated costs":
+        singles = np.array([max(f(i * unit) for i in range(f.k + 1)) for unit in np.eye(n)])
+        costs = 1 + 8 * singles // singles.max() + rng.integers(2, size=n)
+    if variant == "partly zero costs":
+        costs[rng.permutation(n)[: max(1, n // 4)]] = 0
+    return Knapsack(costs, max(round(budget * costs.sum()), costs.max()))
+
+
+def grid(
+    kind: str,
+    *,
+    families: Any,
+    sizes: Any,
+    ks: Any,
+    budgets: Any,
+    instances: int,
+    medium_sizes: Any,
+    medium_budgets: Any,
+    medium_instances: int,
+    seed: int,
+) -> list[Instance]:
+    """Return the small, medium and real instances under one `kind` of constraint.
+
+    Small ones cycle through every family, k, budget and variant. Medium ones draw from the
+    cells that the integer program can solve. The real graphs get the middle medium budget.
+    """
+    variants = VARIANTS[_checks.one_of("kind", kind, VARIANTS)]
+    families = _each("families", families, lambda _, x: _checks.one_of("family", x, FAMILIES))
+    ks = _each("ks", ks, lambda name, x: _checks.label_count(x, name))
+    budgets = _each("budgets", budgets, _share)
+    medium_budgets = _each("medium_budgets", medium_budgets, _share)
+    sizes, medium_sizes = (
+        _each(name, values, lambda name, x: _checks.whole(name, x, 2))
+        for name, values in (("sizes", sizes), ("medium_sizes", medium_sizes))
+    )
+    if (max(ks) + 1) ** min(max(sizes), 99) > MAX_SMALL_VALUES:
+        raise ValueError(
+            f"sizes has {max(sizes)} and ks has {max(ks)}, but a small instance may have at most "
+            f"{MAX_SMALL_VALUES:,} values; put larger n into medium_sizes"
+        )
+    stream = _checks.whole("seed", seed), list(VARIANTS).index(kind)
+    rng = np.random.default_rng(stream)
+
+    def recipes(scale: str, cells: list[Any], count: int, ns: list[int]) -> list[Instance]:
+        key = (*stream, 1 + SCALES.index(scale))
+        return [
+            Instance(scale, j, family, variant, int(rng.choice(ns)), k, budget, (*key, j))
+            for j, (k, budget, variant, family) in enumerate(islice(cycle(cells), count))
+        ]
+
+    solvable = [variant for variant in variants if variant != "graphic"]
+    small = list(product(ks, budgets, variants, families))
+    settings = list(product(ks, medium_budgets, solvable))
+    medium = [
+        (*settings[j], family)
+        for j in rng.permutation(len(settings))
+        for family in families
+        if family != "random table"
+    ]
+    middle = medium_budgets[len(medium_budgets) // 2]
+    real = list(product([k for k in ks if k <= 3], [middle], solvable[:1], REAL_GRAPHS))
+    return [
+        *recipes("small", small, _checks.whole("instances", instances, 1), sizes),
+        *recipes("medium", medium, _checks.whole("medium_instances", medium_instances), medium_sizes),
+        *recipes("real", real, len(real), [0]),
+    ]
+
+
+def _each(name: str, values: Any, check: Callable[[str, Any], Any]) -> list[Any]:
+    """Check a list parameter. A single value counts as a list of one."""
+    listed = list(values) if isinstance(values, list | tuple | range) else [values]
+    if not listed:
+        raise ValueError(f"{name} is empty; give at least one value")
+    return [check(f"an entry of {name}", value) for value in listed]
+
+
+def _share(name: str, value: Any) -> float:
+    if not 0 < _checks.amount(name, value) <= 1:
+        raise ValueError(f"{name} is {value}; a budget is a share above 0 and at most 1")
+    return float(value)

@@ -1,0 +1,39 @@
+"""One look for every notebook and figure."""
+
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+
+from ksub.rule import RATIO
+
+# Okabe and Ito's colours, which stay apart under colour blindness.
+COLOURS = {
+    "top2": "#0072b2",
+    "top2-greedy": "#56b4e9",
+    "greedy": "#d55e00",
+    "random": "#999999",
+    "best": "#009e73",
+}
+LABEL_COLOURS = "#cc79a7", "#e69f00", "#332288", "#44aa99", "#882255", "#999933", "#000000"
+LABEL_MARKERS = "os^Dv"
+
+
+def use_style() -> None:
+    """Set up figures, and show tables whole and as plain text, whatever the names in them."""
+    rc = {"figure.dpi": 90, "figure.constrained_layout.use": True, "pdf.fonttype": 42}
+    sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", rc=rc)
+    pd.set_option("display.html.use_mathjax", False)
+    pd.set_option("display.max_rows", 100, "display.max_columns", 30, "display.width", 200)
+    pd.set_option("display.max_colwidth", 100)
+
+
+def draw_bounds(axes: Axes) -> None:
+    """Draw the vertical lines at 1/3 and √2−1 on a ratio axis."""
+    axes.axvline(1 / 3, color="black", linestyle=":", linewidth=1.2, label="1/3")
+    axes.axvline(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
+
+
+def label_style(label: int) -> dict[str, str]:
+    """Return the colour and marker of a label."""
+    colour = LABEL_COLOURS[(label - 1) % len(LABEL_COLOURS)]
+    return {"color": colour, "marker": LABEL_MARKERS[(label - 1) % len(LABEL_MARKERS)]}

@@ -1,0 +1,116 @@
+"""The hybrid argument of Theorems 4.1 and 5.1, followed in exact arithmetic.
+
+The proof keeps a residual: a share λ of each element of a comparison solution. The hybrid is the
+algorithm's solution with the residual filled in. Each step deletes some residual, and the claim
+is that the hybrid loses at most √2 times what the solution gains, on average.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from math import prod
+from typing import NamedTuple
+
+import pandas as pd
+
+from ksub.algorithms.policy import Policy
+from ksub.constraints import Constraint
+from ksub.exact.chain import Chain, State, with_label
+from ksub.oracles.base import Oracle
+from ksub.rule import RATIO
+
+Residual = tuple[Fraction, ...]
+
+
+class Step(NamedTuple):
+    """The expected gain and the expected hybrid loss at one reachable state of the proof."""
+
+    state: State
+    residual: Residual
+    gain: Fraction
+    loss: Fraction
+
+    @property
+    def holds(self) -> bool:
+        """Whether loss ≤ √2 × gain, decided without a square root."""
+        return self.gain >= 0 and (self.loss <= 0 or self.loss**2 <= 2 * self.gain**2)
+
+
+class Hybrid(ABC):
+    """The proof's bookkeeping around an algorithm's chain, from `start` against `comparison`."""
+
+    def __init__(
+        self, f: Oracle, constraint: Constraint, policy: Policy, start: State, comparison: State
+    ) -> None:
+        self.chain = Chain(f, constraint, policy, exact=True)
+        self.start, self.comparison = start, comparison
+        self.whole: Residual = tuple(Fraction(label > 0) for label in comparison)
+        self._f = cache(lambda state: Fraction(f(state)))
+
+    @abstractmethod
+    def deletions(self, state: State, residual: Residual) -> dict[int, Residual]:
+        """Return the residual that is left, for each element that the algorithm may choose."""
+
+    def value(self, state: State, residual: Residual | None = None) -> Fraction:
+        """Return H(s, λ): the mean gain over `start`, as each residual element stays by chance λ."""
+        shares = [(e, share) for e, share in enumerate(residual or ()) if share]
+        total = -self._f(self.start)
+        for stays in product(*([True] if share == 1 else [True, False] for _, share in shares)):
+            point, picks = list(state), list(zip(shares, stays, strict=True))
+            for (e, _), stay in picks:
+                point[e] = self.comparison[e] * stay
+            total += prod(s if stay else 1 - s for (_, s), stay in picks) * self._f(tuple(point))
+        return total
+
+    def audit(self) -> list[Step]:
+        """Return the step at every reachable state. Raise if a run can end with residual left."""
+        steps, layer = [], {(self.start, self.whole): None}
+        while layer:
+            below = {}
+            for state, residual in layer:
+                if not self.chain.node(state).choices:
+                    if any(residual):
+                        raise RuntimeError(f"the run ends at {state} with residual {residual} left")
+                    continue
+                left = self.deletions(state, residual)
+                gain, loss = -self.value(state), self.value(state, residual)
+                for move in self.chain.moves(state):
+                    gain += move.probability * self.value(move.state)
+                    loss -= move.probability * self.value(move.state, left[move.element])
+                    below[move.state, left[move.element]] = None
+                steps.append(Step(state, residual, gain, loss))
+            layer = below
+        return steps
+
+    def along(self, path: Iterable[tuple[int, int]]) -> pd.DataFrame:
+        """Follow one run, given as the (element, label) pairs that it selected after `start`."""
+        state, residual, rows = self.start, self.whole, []
+        for move in [None, *path]:
+            if move is not None:
+                residual = self.deletions(state, residual)[move[0]]
+                state = with_label(state, *move)
+            solution, hybrid = float(self.value(state)), float(self.value(state, residual))
+            rows.append(
+                {
+                    "selected": "" if move is None else f"{move[0]} with label {move[1]}",
+                    "residual": ", ".join(
+                        f"{e}" if s == 1 else f"{s} of {e}" for e, s in enumerate(residual) if s
+                    ),
+                    "solution": solution,
+                    "hybrid": hybrid,
+                    "potential": (1 - RATIO) * solution + RATIO * hybrid,
+                }
+            )
+        return pd.DataFrame(rows).rename_axis("step").reset_index()
+
+
+def verdict(steps: list[Step]) -> dict[str, float]:
+    """Sum up an audit."""
+    quotients = [step.loss / step.gain for step in steps if step.gain > 0]
+    return {
+        "states": len(steps),
+        "broken": sum(not step.holds for step in steps),
+        "largest loss / gain": round(float(max(quotients, default=0)), 5),
+    }

@@ -1,0 +1,69 @@
+"""Theorem 5.1: each step deletes residual of at most its own cost, in fractions."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from ksub._types import Seed
+from ksub.algorithms import paper
+from ksub.algorithms.policy import POLICIES, Policy
+from ksub.algorithms.run import OracleRun
+from ksub.constraints import Knapsack
+from ksub.exact.chain import State, with_label
+from ksub.exact.optimum import optimum
+from ksub.oracles.base import Oracle
+from ksub.proofs.hybrid import Hybrid, Residual
+
+
+class KnapsackHybrid(Hybrid):
+    """The branch that guesses the optimum's best singleton y, against q = optimum - y - z.
+
+    z is the costliest other element of the optimum, if there is one. Keeping it (`drop=False`)
+    takes away the hypothesis of Lemma 5.3.
+    """
+
+    def __init__(
+        self,
+        f: Oracle,
+        knapsack: Knapsack,
+        policy: Policy = POLICIES["top2"],
+        optimal: State | None = None,
+        drop: bool = True,
+    ) -> None:
+        self.optimal = optimal or tuple(optimum(f, knapsack).labels.tolist())
+        self.knapsack, self.costs = knapsack, [Fraction(cost) for cost in knapsack.costs]
+        singles = {e: with_label((0,) * f.n, e, i) for e, i in enumerate(self.optimal) if i}
+        if not singles:
+            raise ValueError("the optimal solution is empty, so there is nothing to prove")
+        self.guess = max(singles, key=lambda e: f(singles[e]))
+        others = [e for e in singles if e != self.guess and drop]
+        self.dropped = max(others, key=self.costs.__getitem__, default=None)
+        q = tuple(i * (e not in (self.guess, self.dropped)) for e, i in enumerate(self.optimal))
+        super().__init__(f, knapsack, policy, singles[self.guess], q)
+
+    def deletions(self, state: State, residual: Residual) -> dict[int, Residual]:
+        """Lemma 5.3: the accepted element's own residual goes first, then others by index."""
+        _, _, offers, (a,) = self.chain.node(state)
+        left, due = list(residual), (1 - residual[a]) * self.costs[a]
+        left[a] = Fraction(0)
+        for r, share in enumerate(left):
+            if share and due:
+                if r not in offers or offers[r].priority > offers[a].priority:
+                    raise RuntimeError(f"at {state}, element {r} fails condition (ii) of Lemma 5.2")
+                removed = min(share, due / self.costs[r])
+                left[r], due = share - removed, due - removed * self.costs[r]
+        return {a: tuple(left)}
+
+    def run(self, seed: Seed) -> paper.Path:
+        """Run the library's Algorithm 3 from the guess, and return what it selects after it."""
+        run, coins = OracleRun(self.chain.f), np.random.default_rng(seed).random(self.chain.f.n)
+        run.assign(self.guess, self.start[self.guess])
+        return paper.algorithm3(run, self.knapsack, self.chain.policy, coins)[0][1:]
+
+    def accounts(self) -> dict[str, Fraction]:
+        """Return the terms of the theorem's last step: f(o) = f(y) + g(q) + m, with m ≤ f(y)."""
+        ends = self.chain.reach(self.start).items()
+        mean = sum(p * self.value(s) for s, p in ends if not self.chain.node(s).choices)
+        guess, rest = self._f(self.start), self.value(self.start, self.whole)
+        best = self._f(self.optimal)
+        return {"f(o)": best, "f(y)": guess, "g(q)": rest, "m": best - guess - rest, "E g(s)": mean}

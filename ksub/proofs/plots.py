@@ -1,0 +1,77 @@
+"""Figures for the executed proofs."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
+
+from ksub.experiments.style import COLOURS
+from ksub.proofs.local import addition_bound, scalar_score
+from ksub.rule import RATIO, proportional
+
+
+def envelopes(losses: pd.DataFrame, z: float) -> Figure:
+    """Lay the linear programs on the closed forms of Lemma 3.2, at the grid's nearest z."""
+    z = losses.z.iloc[(losses.z - z).abs().argmin()]
+    figure, panels = plt.subplots(1, 2, figsize=(9, 3.8))
+    for axes, (loss, part) in zip(panels, losses[losses.z == z].groupby("loss"), strict=True):
+        first = part[part.k == part.k.min()]
+        axes.plot(first.p, first.lemma, color="black", label="Lemma 3.2")
+        for (k, points), marker in zip(part.groupby("k"), "os+x1234", strict=False):
+            axes.plot(points.p, points.program, marker, fillstyle="none", label=f"program, k = {k}")
+        axes.set(xlabel="p, the chance of the best label", ylabel=f"largest {loss} loss")
+    panels[0].legend()
+    figure.suptitle(f"Lemma 3.2 is exact for k = 2, and an upper bound beyond (z = {z:g})")
+    return figure
+
+
+def saddle() -> Figure:
+    """Draw (1 + U) / G, with the proportional rule and the saddle of Lemma 3.4."""
+    line = np.linspace(0.002, 1, 300)
+    z, p = np.meshgrid(line, line)
+    figure, axes = plt.subplots(figsize=(7.5, 5))
+    height = (1 + addition_bound(z, p)) / scalar_score(z, p)
+    filled = axes.contourf(z, p, height, np.linspace(1, 2, 21), cmap="cividis_r", extend="max")
+    figure.colorbar(filled, label="(1 + U) / G")
+    axes.contour(z, p, height, [2**0.5], colors="black", linewidths=1, linestyles="dashed")
+    axes.plot([], "k--", linewidth=1, label="level √2")
+    axes.plot(line, [proportional(1, x) for x in line], c=COLOURS["top2"], lw=3, label="proportional rule")
+    axes.plot(RATIO, proportional(1, RATIO), "wo", mec="black", ms=9, label="saddle, z = √2−1")
+    axes.set(xlabel="z, the second gain over the first", ylabel="p, the chance of the best label")
+    axes.set_title("At z = √2−1, no p gets A + Q below √2")
+    axes.legend(loc="lower left")
+    return figure
+
+
+def potential(runs: list[pd.DataFrame], title: str) -> Figure:
+    """Draw the solution, the hybrid and the potential: single runs faintly, and their mean."""
+    figure, axes = plt.subplots(figsize=(7.5, 4.2))
+    steps = range(max(map(len, runs)))
+    for column, colour in ("hybrid", "#e69f00"), ("potential", "black"), ("solution", COLOURS["top2"]):
+        curves = np.array([run[column].reindex(steps).ffill() for run in runs])
+        axes.plot(curves[:20].T, color=colour, alpha=0.12)
+        axes.plot(curves.mean(axis=0), "o-", color=colour, label=f"{column}, mean of {len(runs)} runs")
+    axes.set(xlabel="step", ylabel="value", xticks=steps, title=title)
+    axes.legend()
+    return figure
+
+
+def queries(counts: pd.DataFrame) -> Figure:
+    """Draw the query counts on log-log axes, beside the theorems' orders."""
+    figure, panels = plt.subplots(1, 2, figsize=(9, 4.6), sharey=True)
+    looks = {"Algorithm 1": (COLOURS["top2"], "n²k"), "Algorithm 2": ("#332288", "n³k²")}
+    for axes, (varied, cases) in zip(panels, counts.groupby("varied", sort=False), strict=True):
+        for algorithm, part in cases.groupby("algorithm"):
+            colour, order = looks[str(algorithm)]
+            axes.loglog(part[varied], part.bound, ":", color=colour, label=order)
+            axes.loglog(part[varied], part.literal, "o-", color=colour, label=f"{algorithm}, literal")
+            axes.loglog(part[varied], part.lazy, "s--", color=colour, label=f"{algorithm}, lazy")
+        other = "k" if varied == "n" else "n"
+        axes.set_xticks(ticks := cases[varied].unique(), map(str, ticks))
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.set_xlabel(f"{varied}, at {other} = {cases[other].iloc[0]}")
+    panels[0].set_ylabel("oracle queries")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
+    figure.suptitle("Literal counts follow the theorems' orders; lazy counts stay below them")
+    return figure
