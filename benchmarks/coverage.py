@@ -90,10 +90,14 @@ def queries(graph: Graph) -> Iterator[Row]:
         yield Row(f"Black box: {algorithm}", measured, "≥ 10×", saving >= 10)
     small = as_graph(nx.les_miserables_graph())
     knapsack = ksub.Knapsack(np.random.default_rng(0).integers(1, 11, small.n), 30)
-    yield Row("Black box: Algorithm 2, Les Misérables", _saving(black_box(small), knapsack, "top2")[1])
+    yield Row(
+        "Black box: Algorithm 2, Les Misérables", _saving(black_box(small), knapsack, "top2")[1]
+    )
 
 
-def _saving(f: ksub.Function, bound: ksub.Cardinality | ksub.Knapsack, name: str) -> tuple[float, str]:
+def _saving(
+    f: ksub.Function, bound: ksub.Cardinality | ksub.Knapsack, name: str
+) -> tuple[float, str]:
     lazy, literal = (ksub.maximize(f, bound, name, seed=0, lazy=way) for way in (True, False))
     check_comparable(lazy.value, literal.value, 0)
     saving = literal.queries / lazy.queries

@@ -49,7 +49,10 @@ def tenfold(plot: Path) -> Iterator[Row]:
     costs = {kind: [cost(n, kind) for n in SIZES] for kind in ("cardinality", "partition")}
     for kind, measured in costs.items():
         small, large = measured[-3], measured[-1]
-        for what, a, b in ("with set-up", small.whole, large.whole), ("alone", small.alone, large.alone):
+        for what, a, b in (
+            ("with set-up", small.whole, large.whole),
+            ("alone", small.alone, large.alone),
+        ):
             times = f"{show(b)} against {show(a)}; {b / a:.1f}×"
             yield Row(f"10⁶ nodes, {kind}: maximize {what}", times, "≤ 15×", b / a <= 15)
         ratio = large.megabytes / small.megabytes
@@ -63,8 +66,12 @@ def _draw(costs: dict[str, list[Cost]], path: Path) -> None:
 
     axes = Figure(figsize=(6.5, 4.2), layout="constrained").subplots()
     for (kind, measured), colour in zip(costs.items(), ("#0072b2", "#d55e00"), strict=True):
-        axes.loglog(SIZES, [c.whole for c in measured], "o-", c=colour, label=f"{kind}, with set-up")
-        axes.loglog(SIZES, [c.alone for c in measured], "o--", c=colour, label=f"{kind}, maximize alone")
+        axes.loglog(
+            SIZES, [c.whole for c in measured], "o-", c=colour, label=f"{kind}, with set-up"
+        )
+        axes.loglog(
+            SIZES, [c.alone for c in measured], "o--", c=colour, label=f"{kind}, maximize alone"
+        )
     axes.loglog(SIZES, np.array(SIZES) * 1e-6, ":", c="grey", label="1 µs a node")
     axes.set(xlabel="nodes n (5n edges, k = 3, rank n/100)", ylabel="seconds")
     axes.set_title("Algorithm 1's time grows about linearly with the graph")

@@ -38,7 +38,9 @@ class Violation:
         if i == j:
             seen = f"gains {a:.12g} with label {i} at {x}, and the gain rises to {b:.12g} at {y}"
         else:
-            seen = f"gains {a:.12g} with label {i} and {b:.12g} with label {j} at {x}, a sum below 0"
+            seen = (
+                f"gains {a:.12g} with label {i} and {b:.12g} with label {j} at {x}, a sum below 0"
+            )
         return f"Not k-submodular: element {self.element} {seen}, which breaks {self.kind}."
 
     __repr__ = __str__

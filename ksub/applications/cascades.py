@@ -12,7 +12,9 @@ def three_topics(graph: Graph, seed: Seed) -> Floats:
     Weights up to 1 are probabilities already. A count w becomes w / (w + 30).
     """
     ties = graph.weights if graph.weights.max() <= 1 else graph.weights / (graph.weights + 30)
-    return np.array([ties, np.full(graph.m, ties.mean()), np.random.default_rng(seed).permutation(ties)])
+    return np.array(
+        [ties, np.full(graph.m, ties.mean()), np.random.default_rng(seed).permutation(ties)]
+    )
 
 
 def simulate(graph: Graph, probabilities: Floats, labels: Ints, runs: int, seed: Seed) -> Floats:

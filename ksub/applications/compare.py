@@ -12,7 +12,9 @@ from matplotlib.figure import Figure
 from ksub._types import Ints
 from ksub.algorithms.maximize import Result, maximize
 from ksub.algorithms.policy import GUARANTEES
+from ksub.algorithms.problem import Problem
 from ksub.constraints import Constraint
+from ksub.exact.bounds import singleton_bound
 from ksub.exact.optimum import Optimum
 from ksub.experiments.style import label_style
 from ksub.graph import Graph
@@ -24,6 +26,12 @@ MAX_DRAWN, MAX_NAMED = 480, 40
 def run_all(f: Oracle, constraint: Constraint, seed: int) -> dict[str, Result]:
     """Run each algorithm once."""
     return {name: maximize(f, constraint, name, seed=seed, n_jobs=-1) for name in GUARANTEES}
+
+
+def singleton_certificate(f: Oracle, constraint: Constraint, result: Result) -> Optimum:
+    """Bound the optimum by singleton gains: weaker than a search, but free of any clock."""
+    bound = singleton_bound(Problem(f, constraint))
+    return Optimum(result.labels, result.value, bound, bound <= result.value)
 
 
 def certified_share(value: float, bound: Optimum) -> float:
@@ -44,18 +52,26 @@ def scoreboard(results: dict[str, Result], bound: Optimum) -> pd.DataFrame:
 
 
 def draw_network(graph: Graph, labels: Ints, title: str, word: str = "label") -> Figure:
-    """Draw a solution. Of a large graph, draw selected nodes and their best-connected neighbours."""
+    """Draw a solution. Of a large graph, draw the selected nodes and their busiest neighbours."""
     links = graph.adjacency()
     links = links + links.T
     rank = np.lexsort((-np.diff(links.indptr), links @ (labels > 0) == 0, labels == 0))
     shown = np.sort(rank[:MAX_DRAWN])
     part, own = nx.from_scipy_sparse_array(links[shown][:, shown]), labels[shown]
-    layout = nx.kamada_kawai_layout(part, weight=None) if len(part) <= 100 and nx.is_connected(part) else nx.spring_layout(part, weight=None, seed=0)
+    layout = (
+        nx.kamada_kawai_layout(part, weight=None)
+        if len(part) <= 100 and nx.is_connected(part)
+        else nx.spring_layout(part, weight=None, seed=0)
+    )
     points = np.array([layout[j] for j in range(len(shown))])
 
     figure, axes = plt.subplots(figsize=(9, 6.5))
     segments = [points[[u, v]] for u, v in part.edges]
-    axes.add_collection(LineCollection(segments, colors="#d0d0d0", linewidths=0.6, zorder=0, rasterized=len(segments) > 2000))
+    axes.add_collection(
+        LineCollection(
+            segments, colors="#d0d0d0", linewidths=0.6, zorder=0, rasterized=len(segments) > 2000
+        )
+    )
     axes.scatter(*points[own == 0].T, s=18, color="#999999", label="unselected")
     for label in np.unique(own[own > 0]).tolist():
         axes.scatter(*points[own == label].T, s=90, label=f"{word} {label}", **label_style(label))  # type: ignore[arg-type]

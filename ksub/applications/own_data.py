@@ -5,10 +5,11 @@ import pandas as pd
 from scipy import sparse
 
 from ksub import _checks
-from ksub._types import Seed
-from ksub.algorithms.maximize import Result
+from ksub._types import Ints, Seed
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
-from ksub.files.elements import Elements
+from ksub.experiments.publish import locate
+from ksub.files.elements import Elements, read_elements
+from ksub.files.graphs import read_graph
 from ksub.graph import Graph
 from ksub.oracles.base import Oracle
 from ksub.oracles.influence import influence
@@ -16,6 +17,19 @@ from ksub.oracles.structured import Coverage, Cut, Modular
 
 OBJECTIVES = "cut", "coverage", "influence"
 CONSTRAINTS = "cardinality", "partition", "knapsack"
+EXAMPLE = "data/example/edges.csv", "data/example/elements.csv"
+
+
+def read_files(
+    graph_file: str, elements_file: str, directed: bool
+) -> tuple[Graph, Elements | None]:
+    """Read the graph and its table. "auto" is the example's table, and none for other graphs."""
+    if not isinstance(directed, bool):
+        raise ValueError(f"directed must be True or False, got {directed!r}")
+    graph = read_graph(locate(graph_file), directed)
+    if elements_file == "auto":
+        elements_file = EXAMPLE[1] if graph_file == EXAMPLE[0] else ""
+    return graph, read_elements(locate(elements_file), graph.names) if elements_file else None
 
 
 def make_objective(
@@ -59,9 +73,9 @@ def make_constraint(constraint: str, limit: float, elements: Elements | None) ->
     raise ValueError(f"the constraint {constraint!r} needs an elements_file with a {column} column")
 
 
-def assignment(graph: Graph, elements: Elements | None, result: Result) -> pd.DataFrame:
+def assignment(graph: Graph, elements: Elements | None, labels: Ints) -> pd.DataFrame:
     """Return every node with its label, 0 if it is unselected, and its cost and group."""
-    columns = {"name": graph.names, "label": result.labels}
+    columns = {"name": graph.names, "label": labels}
     if elements is not None:
         columns |= {"cost": elements.costs, "group": elements.groups}
     return pd.DataFrame({name: column for name, column in columns.items() if column is not None})

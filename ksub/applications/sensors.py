@@ -35,7 +35,9 @@ def read_readings(paths: Sequence[Path]) -> Floats:
         rows = [(line[0], file.split(line, delimiter)) for line in file.lines]
         for number, fields in rows:
             if len(fields) != len(rows[-1][1]):
-                raise file.error(number, f"{len(fields)} readings; the last line has {len(rows[-1][1])}")
+                raise file.error(
+                    number, f"{len(fields)} readings; the last line has {len(rows[-1][1])}"
+                )
         cells = [(number, field) for number, fields in rows for field in fields]
         layers.append(file.numbers("reading", cells, delimiter).reshape(len(rows), -1))
         if layers[-1].shape != layers[0].shape:
@@ -54,6 +56,8 @@ def draw_curves(curves: pd.DataFrame, times: int) -> Figure:
     figure, axes = plt.subplots(figsize=(7.5, 4.2))
     sns.lineplot(curves.set_index("sensors"), palette=COLOURS, markers=True, dashes=False)
     axes.axhline(np.log2(times), color="black", linestyle=":", label="all times told apart")
-    axes.set(ylabel="joint entropy, bits", title="A few well-placed sensors carry most of the entropy")
+    axes.set(
+        ylabel="joint entropy, bits", title="A few well-placed sensors carry most of the entropy"
+    )
     axes.legend()
     return figure

@@ -35,7 +35,9 @@ class Cone:
         self.index = {state: j for j, state in enumerate(self.states)}
         # child[j, c, i - 1] is state j with one more of class c labelled i, or -1 if none is left.
         self.child = np.full((count, len(classes), k), -1)
-        for (j, state), (c, (first, end)) in product(enumerate(self.states), enumerate(self._spans)):
+        for (j, state), (c, (first, end)) in product(
+            enumerate(self.states), enumerate(self._spans)
+        ):
             if first < end and state[first] == 0:
                 children = (self.merge(with_label(state, first, i + 1)) for i in range(k))
                 self.child[j, c] = [self.index[child] for child in children]
@@ -86,7 +88,7 @@ class Cone:
         ).x
 
     def integers(self, values: Floats, scale: float) -> Ints:
-        """Round `scale * values`, and add as little of an interior point as keeps it in the cone."""
+        """Round `scale * values`, and add just enough of an interior point to stay in the cone."""
         # Vertices are simple fractions. Rounding at an irrational cut, not at 1/2, keeps the
         # solver's last digits from deciding anything.
         rounded = np.floor(values * scale + 0.5 + np.pi / 1000).astype(np.int64)

@@ -70,7 +70,9 @@ def maximum_of(branches: list[Distribution]) -> Distribution:
         under = sum(chance for value, chance in branch.items() if value < floor)
         cumulative = accumulate(branch.get(value, 0) for value in values)
         at_most = [product * (under + c) for product, c in zip(at_most, cumulative, strict=True)]
-    return {v: upper - lower for v, upper, lower in zip(values, at_most, [0, *at_most], strict=False)}
+    return {
+        v: upper - lower for v, upper, lower in zip(values, at_most, [0, *at_most], strict=False)
+    }
 
 
 def _random_mean(f: Oracle, constraint: Constraint, number: Callable[[Number], Number]) -> Number:

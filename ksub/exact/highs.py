@@ -4,10 +4,12 @@ HiGHS heeds neither Ctrl-C nor, on large models, its own time limit. So all but 
 this file as a child process, which can be killed. It imports nothing from ksub, to start fast.
 """
 
+import os
 import pickle
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from math import inf
@@ -66,7 +68,15 @@ def _solve(model: dict[str, Any], seconds: float) -> tuple[Any, float, bool]:
     return result.x, bound, result.status == 0
 
 
+def _exit_with(parent: int) -> None:
+    """Leave no solver running after the parent, such as a restarted kernel, has been killed."""
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
     import scipy.optimize  # noqa: F401 (loaded before the remaining time is read)
 
     request = Path(sys.argv[1])

@@ -39,7 +39,9 @@ def solve(
         for point, bound, optimal in highs.attempts(model, deadline):
             labels = None
             if point is not None:
-                labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(1, k + 1)
+                labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(
+                    1, k + 1
+                )
                 if not constraint.allows(labels):
                     labels, too_costly, optimal = None, labels, False
             yield labels, math.ldexp(bound + 1e-6, exponent), optimal

@@ -115,7 +115,9 @@ class _Search:
         self.bound = bounds.singleton_bound(problem)
         problem.deadline = self.deadline - (0 if f._terms is None else seconds / 2)
         self._climb(problem)
-        if problem.violation is not None or self.value > self.bound + f._rounding() * abs(self.value):
+        if problem.violation is not None or self.value > self.bound + f._rounding() * abs(
+            self.value
+        ):
             seen = problem.violation or "Not k-submodular: a value exceeds its singleton gains."
             warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 3)
             self.bound = math.inf

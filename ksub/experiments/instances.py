@@ -104,16 +104,7 @@ def grid(
         )
     stream = _checks.whole("seed", seed), list(VARIANTS).index(kind)
     rng = np.random.default_rng(stream)
-
-    def recipes(scale: str, cells: list[Any], count: int, ns: list[int]) -> list[Instance]:
-        key = (*stream, 1 + SCALES.index(scale))
-        return [
-            Instance(scale, j, family, variant, int(rng.choice(ns)), k, budget, (*key, j))
-            for j, (k, budget, variant, family) in enumerate(islice(cycle(cells), count))
-        ]
-
     solvable = [variant for variant in variants if variant != "graphic"]
-    small = list(product(ks, budgets, variants, families))
     settings = list(product(ks, medium_budgets, solvable))
     medium = [
         (*settings[j], family)
@@ -123,10 +114,39 @@ def grid(
     ]
     middle = medium_budgets[len(medium_budgets) // 2]
     real = list(product([k for k in ks if k <= 3], [middle], solvable[:1], REAL_GRAPHS))
+    medium_count = _checks.whole("medium_instances", medium_instances)
     return [
-        *recipes("small", small, _checks.whole("instances", instances, 1), sizes),
-        *recipes("medium", medium, _checks.whole("medium_instances", medium_instances), medium_sizes),
-        *recipes("real", real, len(real), [0]),
+        *small_instances(kind, families, sizes, ks, budgets, instances, seed),
+        *_recipes("medium", medium, medium_count, medium_sizes, stream),
+        *_recipes("real", real, len(real), [0], stream),
+    ]
+
+
+def small_instances(
+    kind: str,
+    families: list[str],
+    sizes: list[int],
+    ks: list[int],
+    budgets: list[float],
+    count: int,
+    seed: int,
+) -> list[Instance]:
+    """Return `count` small instances."""
+    cells, stream = (
+        list(product(ks, budgets, VARIANTS[kind], families)),
+        (seed, list(VARIANTS).index(kind)),
+    )
+    return _recipes("small", cells, _checks.whole("instances", count, 1), sizes, stream)
+
+
+def _recipes(
+    scale: str, cells: list[Any], count: int, sizes: list[int], stream: tuple[int, int]
+) -> list[Instance]:
+    key = (*stream, 1 + SCALES.index(scale))
+    ns = np.random.default_rng(key).choice(sizes, count).tolist()
+    return [
+        Instance(scale, j, family, variant, ns[j], k, budget, (*key, 1 + j))
+        for j, (k, budget, variant, family) in enumerate(islice(cycle(cells), count))
     ]
 
 

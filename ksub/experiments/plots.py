@@ -63,7 +63,9 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[str, float]) -> 
             axes.plot(GUARANTEES[algorithm], y, "|", color=colour, markersize=26, markeredgewidth=4)
         if algorithm in worst:
             axes.plot(worst[algorithm], y, "D", color=colour, markersize=9, markeredgecolor="black")
-            axes.annotate(f"{worst[algorithm]:.3f}", (worst[algorithm], y), (8, 7), textcoords="offset points")
+            axes.annotate(
+                f"{worst[algorithm]:.3f}", (worst[algorithm], y), (8, 7), textcoords="offset points"
+            )
     axes.plot([], "|", color="grey", markersize=14, markeredgewidth=4, label="guarantee")
     axes.plot([], "D", color="grey", markeredgecolor="black", label="worst instance found")
     axes.plot([], color="grey", linewidth=7, label="ordinary: 5% to 95% (line: all)")

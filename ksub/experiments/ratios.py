@@ -42,7 +42,9 @@ def measure(
 def check_guarantees(rows: pd.DataFrame) -> None:
     """Raise if an exact ratio is below its algorithm's guarantee, or any ratio is above 1."""
     floor = rows.algorithm.map(GUARANTEES).astype(float)
-    broken = rows[((rows.method == "exact") & (rows.ratio < floor - 1e-12)) | (rows.ratio > 1 + 1e-9)]
+    broken = rows[
+        ((rows.method == "exact") & (rows.ratio < floor - 1e-12)) | (rows.ratio > 1 + 1e-9)
+    ]
     if len(broken):
         raise RuntimeError(f"a ratio is below its guarantee, or above 1:\n{broken.to_string()}")
 

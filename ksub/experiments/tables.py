@@ -67,7 +67,10 @@ def steps(f: Oracle, constraint: Constraint, result: Result) -> pd.DataFrame:
             value, gains, offers, choices = chain.node(state)
             for e, offer in offers.items():
                 row = {"step": step + (not is_knapsack), "value so far": value, "element": e}
-                row |= {"gains": _listed(gains[e]), "score": POLICIES["top2"].offer(gains[e]).priority}
+                row |= {
+                    "gains": _listed(gains[e]),
+                    "score": POLICIES["top2"].offer(gains[e]).priority,
+                }
                 if isinstance(constraint, Knapsack):
                     cost = constraint.costs[e]
                     row |= {"cost": cost, "density": row["score"] / cost if cost else np.inf}
@@ -80,4 +83,4 @@ def steps(f: Oracle, constraint: Constraint, result: Result) -> pd.DataFrame:
 
 
 def _listed(numbers: Iterable[float]) -> str:
-    return ", ".join(f"{x:g}" for x in numbers)
+    return ", ".join(f"{round(x, 2) + 0:g}" for x in numbers)

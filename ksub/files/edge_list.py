@@ -53,11 +53,13 @@ def _role(key: str) -> str | None:
 
 
 def _header(file: TextFile, lines: list[Line]) -> Header | None:
-    def recognized(keys: list[str], _: int) -> bool:
+    def recognized(keys: list[str]) -> bool:
         roles = [_role(key) for key in keys]
         if "source" in roles and "target" in roles:
             return True
-        return len(keys) == 3 and roles.count("weight") == 1 and len(keys[roles.index("weight")]) > 5
+        return (
+            len(keys) == 3 and roles.count("weight") == 1 and len(keys[roles.index("weight")]) > 5
+        )
 
     header = file.find_header(lines, recognized)
     if header is None:
@@ -84,7 +86,7 @@ def _header(file: TextFile, lines: list[Line]) -> Header | None:
 def _commented_header(file: TextFile, lines: list[Line]) -> Header | None:
     """Recognize SNAP's "# FromNodeId  ToNodeId", if it names the columns that follow."""
     bare = lines[0][0], lines[0][1].lstrip("#% \t")
-    header = file.find_header([bare], lambda keys, _: len(keys) > 2 and all(map(_role, keys)))
+    header = file.find_header([bare], lambda keys: len(keys) > 2 and all(map(_role, keys)))
     if header and len(lines) > 1 and len(file.try_split(lines[1], header.delimiter)) == 3:
         return header
     return None

@@ -71,12 +71,12 @@ def read_elements(
     return Elements(list(wanted), costs, groups, bonus)
 
 
-def _has_name(keys: list[str], _: int) -> bool:
+def _has_name(keys: list[str]) -> bool:
     return any(key in _NAME for key in keys)
 
 
-def _has_name_and_data(keys: list[str], position: int) -> bool:
-    return _has_name(keys, position) and any(_role(key) for key in keys)
+def _has_name_and_data(keys: list[str]) -> bool:
+    return _has_name(keys) and any(_role(key) for key in keys)
 
 
 def _role(key: str) -> str | None:
@@ -102,7 +102,9 @@ def _columns(file: TextFile, header: Header, line: int) -> dict[str, int]:
     if bonuses and bonuses != {f"bonus{i}" for i in range(1, max(2, len(bonuses)) + 1)}:
         raise file.error(line, "the bonus columns must be bonus1, bonus2, ..., one for each label")
     if unused:
-        note = f"ignoring the column(s) {', '.join(unused)}; known are name, cost, group, bonus1, ..."
+        note = (
+            f"ignoring the column(s) {', '.join(unused)}; known are name, cost, group, bonus1, ..."
+        )
         warnings.warn(f"{file.path}, line {line}: {note}", stacklevel=3)
     return columns
 

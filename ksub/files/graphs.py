@@ -51,7 +51,9 @@ def _read(file: TextFile, directed: bool) -> Graph:
 
     weights = _weights(file, rows)
     names, edges = _named(file, rows) if size is None else _numbered(file, rows, size)
-    graph = _without_mirrors(file, rows.lines, Graph(names, edges, weights, directed and not mirrored))
+    graph = _without_mirrors(
+        file, rows.lines, Graph(names, edges, weights, directed and not mirrored)
+    )
     if directed and mirrored:
         back = graph.edges[:, 0] != graph.edges[:, 1]
         edges = np.r_[graph.edges, graph.edges[back, ::-1]]
@@ -96,7 +98,9 @@ def _matrix_market(file: TextFile) -> tuple[Rows, int, bool]:
     _, _, layout, field, symmetry = (banner.casefold().split() + [""] * 5)[:5]
     known = layout in ("coordinate", "array") and field in ("real", "double", "integer", "pattern")
     if not known or symmetry not in ("general", "symmetric"):
-        raise file.error(number, "a graph needs a real, integer or pattern matrix, general or symmetric")
+        raise file.error(
+            number, "a graph needs a real, integer or pattern matrix, general or symmetric"
+        )
     data = [line for line in file.lines if not is_remark(line[1])]
     rows = Rows([number for number, _ in data], [text.split() for _, text in data], SPACES)
     if not data or len(rows.fields[0]) != (3 if layout == "coordinate" else 2):
@@ -115,7 +119,9 @@ def _matrix_market(file: TextFile) -> tuple[Rows, int, bool]:
     if layout == "array":  # column by column; a zero is no edge
         places = [(str(i + 1), str(j + 1)) for j in range(n) for i in range(j * mirrored, n)]
         texts = [fields[0] for fields in rows.fields]
-        kept = np.flatnonzero(file.numbers("weight", list(zip(rows.lines, texts, strict=True)), SPACES))
+        kept = np.flatnonzero(
+            file.numbers("weight", list(zip(rows.lines, texts, strict=True)), SPACES)
+        )
         rows = Rows([rows.lines[j] for j in kept], [[*places[j], texts[j]] for j in kept], SPACES)
     return rows, n, mirrored
 
@@ -124,7 +130,9 @@ def _weights(file: TextFile, rows: Rows) -> Floats:
     widths = Counter(map(len, rows.fields))
     if not set(widths) <= {2} and not set(widths) <= {3}:
         usual = 3 if widths[3] >= widths[2] else 2
-        line, fields = next(r for r in zip(rows.lines, rows.fields, strict=True) if len(r[1]) != usual)
+        line, fields = next(
+            r for r in zip(rows.lines, rows.fields, strict=True) if len(r[1]) != usual
+        )
         if len(fields) == 2:
             raise file.error(line, "the weight is missing, though other lines have one")
         raise file.error(

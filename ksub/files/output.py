@@ -65,7 +65,10 @@ def to_markdown(frame: pd.DataFrame) -> str:
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     layout = list(zip(_alignment(frame), widths, strict=True))
     lines = [
-        [c.rjust(w) if side == "r" else c.ljust(w) for c, (side, w) in zip(row, layout, strict=True)]
+        [
+            c.rjust(w) if side == "r" else c.ljust(w)
+            for c, (side, w) in zip(row, layout, strict=True)
+        ]
         for row in rows
     ]
     lines.insert(1, ["-" * (w - 1) + (":" if side == "r" else "-") for side, w in layout])

@@ -119,13 +119,13 @@ class TextFile:
             return []
 
     def find_header(
-        self, lines: Sequence[Line], recognized: Callable[[list[str], int], bool]
+        self, lines: Sequence[Line], recognized: Callable[[list[str]], bool]
     ) -> Header | None:
-        """Return the first of the top lines whose `column_key`s are `recognized` at its position."""
+        """Return the first of the top lines whose `column_key`s are `recognized`."""
         for position, (number, text) in enumerate(lines[:TITLE_LINES]):
             for delimiter in [d for d in "\t;,|" if d in text] or [SPACES]:
                 fields = self.try_split((number, text), delimiter)
-                if recognized([column_key(field) for field in fields], position):
+                if recognized([column_key(field) for field in fields]):
                     return Header(position, delimiter, fields)
         return None
 

@@ -24,7 +24,7 @@ def influence(graph: Any, probabilities: Any, samples: int = 10_000, seed: Seed 
     `probabilities` has an entry for each topic: one number, a number for each edge in the order
     of `graph.edges`, an (n, n) matrix, or the name of an edge attribute.
 
-    >>> influence([[0, 1], [0, 0]], [1.0, 0.0], samples=100, seed=0)([1, 0])
+    >>> influence([[0, 1], [0, 0]], [1.0, 0.0], samples=128, seed=0)([1, 0])
     2.0
     """
     network, samples = as_graph(graph, weight=None), _checks.whole("samples", samples, 1)

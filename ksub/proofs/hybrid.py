@@ -54,7 +54,7 @@ class Hybrid(ABC):
         """Return the residual that is left, for each element that the algorithm may choose."""
 
     def value(self, state: State, residual: Residual | None = None) -> Fraction:
-        """Return H(s, λ): the mean gain over `start`, as each residual element stays by chance λ."""
+        """Return H(s, λ): the mean gain over `start`, if each residual element stays by chance."""
         shares = [(e, share) for e, share in enumerate(residual or ()) if share]
         total = -self._f(self.start)
         for stays in product(*([True] if share == 1 else [True, False] for _, share in shares)):
@@ -72,7 +72,9 @@ class Hybrid(ABC):
             for state, residual in layer:
                 if not self.chain.node(state).choices:
                     if any(residual):
-                        raise RuntimeError(f"the run ends at {state} with residual {residual} left")
+                        raise RuntimeError(
+                            f"a run ends at {state} with the residual {_show(residual)} left"
+                        )
                     continue
                 left = self.deletions(state, residual)
                 gain, loss = -self.value(state), self.value(state, residual)
@@ -95,15 +97,17 @@ class Hybrid(ABC):
             rows.append(
                 {
                     "selected": "" if move is None else f"{move[0]} with label {move[1]}",
-                    "residual": ", ".join(
-                        f"{e}" if s == 1 else f"{s} of {e}" for e, s in enumerate(residual) if s
-                    ),
+                    "residual": _show(residual),
                     "solution": solution,
                     "hybrid": hybrid,
                     "potential": (1 - RATIO) * solution + RATIO * hybrid,
                 }
             )
         return pd.DataFrame(rows).rename_axis("step").reset_index()
+
+
+def _show(residual: Residual) -> str:
+    return ", ".join(f"{e}" if s == 1 else f"{s} of {e}" for e, s in enumerate(residual) if s)
 
 
 def verdict(steps: list[Step]) -> dict[str, float]:

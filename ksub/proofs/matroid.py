@@ -42,8 +42,9 @@ class MatroidHybrid(Hybrid):
     def exchange(self, state: State, residual: Residual) -> dict[int, int]:
         """Lemma 4.3: pair each member of the algorithm's base with the element that it replaces."""
         room, others = self.chain.room, [e for e, share in enumerate(residual) if share]
+        offers = self.chain.node(state).offers
         taken = fill(room, np.flatnonzero(state).tolist())
-        base = paper.maximum_base(self.chain.node(state).offers, room)
+        base = paper.maximum_base(offers, room)
 
         def independent(elements: Sequence[int]) -> bool:
             release_all(room, fitted := fill(room, elements))

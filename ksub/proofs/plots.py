@@ -36,7 +36,9 @@ def saddle() -> Figure:
     figure.colorbar(filled, label="(1 + U) / G")
     axes.contour(z, p, height, [2**0.5], colors="black", linewidths=1, linestyles="dashed")
     axes.plot([], "k--", linewidth=1, label="level √2")
-    axes.plot(line, [proportional(1, x) for x in line], c=COLOURS["top2"], lw=3, label="proportional rule")
+    axes.plot(
+        line, [proportional(1, x) for x in line], c=COLOURS["top2"], lw=3, label="proportional rule"
+    )
     axes.plot(RATIO, proportional(1, RATIO), "wo", mec="black", ms=9, label="saddle, z = √2−1")
     axes.set(xlabel="z, the second gain over the first", ylabel="p, the chance of the best label")
     axes.set_title("At z = √2−1, no p gets A + Q below √2")
@@ -48,10 +50,16 @@ def potential(runs: list[pd.DataFrame], title: str) -> Figure:
     """Draw the solution, the hybrid and the potential: single runs faintly, and their mean."""
     figure, axes = plt.subplots(figsize=(7.5, 4.2))
     steps = range(max(map(len, runs)))
-    for column, colour in ("hybrid", "#e69f00"), ("potential", "black"), ("solution", COLOURS["top2"]):
+    for column, colour in (
+        ("hybrid", "#e69f00"),
+        ("potential", "black"),
+        ("solution", COLOURS["top2"]),
+    ):
         curves = np.array([run[column].reindex(steps).ffill() for run in runs])
         axes.plot(curves[:20].T, color=colour, alpha=0.12)
-        axes.plot(curves.mean(axis=0), "o-", color=colour, label=f"{column}, mean of {len(runs)} runs")
+        axes.plot(
+            curves.mean(axis=0), "o-", color=colour, label=f"{column}, mean of {len(runs)} runs"
+        )
     axes.set(xlabel="step", ylabel="value", xticks=steps, title=title)
     axes.legend()
     return figure
@@ -65,7 +73,9 @@ def queries(counts: pd.DataFrame) -> Figure:
         for algorithm, part in cases.groupby("algorithm"):
             colour, order = looks[str(algorithm)]
             axes.loglog(part[varied], part.bound, ":", color=colour, label=order)
-            axes.loglog(part[varied], part.literal, "o-", color=colour, label=f"{algorithm}, literal")
+            axes.loglog(
+                part[varied], part.literal, "o-", color=colour, label=f"{algorithm}, literal"
+            )
             axes.loglog(part[varied], part.lazy, "s--", color=colour, label=f"{algorithm}, lazy")
         other = "k" if varied == "n" else "n"
         axes.set_xticks(ticks := cases[varied].unique(), map(str, ticks))

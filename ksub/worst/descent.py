@@ -26,6 +26,7 @@ class Descent:
         self.feasible = np.flatnonzero([constraint.allows(state) for state in cone.states])
         sizes = cone.sizes[self.feasible]
         self.large = self.feasible[sizes >= sizes.max() - isinstance(constraint, Knapsack)]
+        self.binds = len(self.feasible) < len(cone.states) or not policy.by_score
         self._columns = np.arange(len(cone.states), dtype=np.int32)
         self._program = highspy.Highs()
         self._program.silent()
@@ -37,9 +38,13 @@ class Descent:
         f = ConePoint(self.cone, values)
         return Chain(f, self.constraint, self.policy, merge=self.cone.merge)
 
+    def optimal(self, values: Floats) -> int:
+        """Return the number of the best feasible state."""
+        return self.feasible[values[self.feasible].argmax()]
+
     def ratio(self, values: Floats) -> float:
         """Return the expected value over the optimum."""
-        return chain_mean(self.chain(values)) / values[self.feasible].max()
+        return chain_mean(self.chain(values)) / values[self.optimal(values)]
 
     def run(self, values: Floats, target: int, deadline: float, record: float) -> Floats:
         """Lower the expected value from `values`, with the state `target` held at value 1.
@@ -63,14 +68,22 @@ class Descent:
                     break
             else:
                 radius, strict = radius / 2, not strict
-        return values / values[self.feasible].max()
+        return values / values[self.optimal(values)]
 
     def vertex(self, costs: Floats, deadline: float) -> Floats | None:
         """Return the function with values up to 1 that minimizes `costs`."""
         upper = np.minimum(self.cone.sizes, 1.0)
         return self._solve(costs, np.zeros(len(upper)), upper, deadline)
 
-    def _step(self, values: Floats, target: int, linear: Linearization, orders: sparse.csr_array, radius: float, deadline: float) -> Floats | None:
+    def _step(
+        self,
+        values: Floats,
+        target: int,
+        linear: Linearization,
+        orders: sparse.csr_array,
+        radius: float,
+        deadline: float,
+    ) -> Floats | None:
         lower, upper = np.maximum(values - radius, 0), values + radius
         lower[0], upper[0], lower[target], upper[target] = 0, 0, 1, 1
         # Scores are curved, so a long step needs more margin. A margin that is not there yet

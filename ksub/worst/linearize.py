@@ -119,7 +119,9 @@ class Linearization:
         @cache
         def prospect(e: int) -> float:
             _, alpha, beta, p = node.offers[e]
-            return sum(q * outlook(chain.after(state, e, i)) for i, q in ((alpha, p), (beta, 1 - p)) if q)
+            return sum(
+                q * outlook(chain.after(state, e, i)) for i, q in ((alpha, p), (beta, 1 - p)) if q
+            )
 
         priority = cache(lambda e: self._priority(state, e))
         support = tuple(e for e, label in enumerate(state) if label)

@@ -141,7 +141,9 @@ def check_classes(cone: Cone, constraint: Constraint) -> None:
         traits = constraint._blocks(cone.n)[0].tolist()
     for e in range(1, cone.n):
         if cone.class_of[e] == cone.class_of[e - 1] and traits[e] != traits[e - 1]:
-            raise ValueError(f"elements {e - 1} and {e} share a class, but {constraint} tells them apart")
+            raise ValueError(
+                f"elements {e - 1} and {e} share a class, but {constraint} tells them apart"
+            )
 
 
 def load_record(path: str | os.PathLike[str]) -> Record:
@@ -152,7 +154,9 @@ def load_record(path: str | os.PathLike[str]) -> Record:
         if fields.get("format", FORMAT) > FORMAT:
             raise ValueError(f"format {fields['format']} needs a newer ksub")
         n, k = _checks.whole("n", fields["n"], 1), _checks.label_count(fields["k"])
-        classes = [_checks.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))]
+        classes = [
+            _checks.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))
+        ]
         cone, values, constraint = Cone(classes, k), fields["values"], _constraint(fields)
         if cone.n != n or len(values) != len(cone.states):
             raise ValueError(f"{len(values)} values do not fit n = {n}, k = {k} and the classes")
@@ -182,7 +186,9 @@ def _constraint(fields: dict[str, Any]) -> Constraint:
 
 def _constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
     if isinstance(constraint, Knapsack):
-        *costs, budget = (int(x) if x.is_integer() else x for x in [*constraint.costs.tolist(), constraint.budget])
+        *costs, budget = (
+            int(x) if x.is_integer() else x for x in [*constraint.costs.tolist(), constraint.budget]
+        )
         return {"costs": costs, "budget": budget}
     if isinstance(constraint, GraphicMatroid):
         return {"edges": constraint._ends.tolist()}

@@ -1,6 +1,7 @@
 """The stored records as a table, and a small one as a decision tree."""
 
 from collections.abc import Mapping
+from pathlib import Path
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -19,12 +20,17 @@ FOLDERS = "data/worst_cases", "data/more_worst_cases"
 FAINT = 0.01  # a move less likely than this is left out of a drawing
 
 
-def stored_records() -> dict[str, Record]:
-    """Load and verify every stored record. Raise if one is below its algorithm's guarantee."""
+def record_paths() -> list[Path]:
+    """Return the files of the stored records."""
     paths = [path for folder in FOLDERS for path in sorted(locate(folder).glob("*.json"))]
     if not paths:
         raise FileNotFoundError(f"no records in {FOLDERS[0]}; run this inside the project")
-    records = {path.stem: load_record(path) for path in paths}
+    return paths
+
+
+def stored_records() -> dict[str, Record]:
+    """Load and verify every stored record. Raise if one is below its algorithm's guarantee."""
+    records = {path.stem: load_record(path) for path in record_paths()}
     for name, record in records.items():
         if record.ratio < (GUARANTEES[record.algorithm] or 0):
             raise RuntimeError(f"{name} has the ratio {float(record.ratio)}, below its guarantee")
@@ -85,7 +91,11 @@ def _tree(axes: Axes, chain: Chain, unit: float, colour: str) -> None:
         layer, depth = sorted(parents, key=lambda s: (np.mean(parents[s]), s)), depth + 1
         place |= {state: ((j + 0.5) / len(layer), -depth) for j, state in enumerate(layer)}
         for state, move in moves:
-            start, end, chance = np.array(place[state]), np.array(place[move.state]), move.probability
+            start, end, chance = (
+                np.array(place[state]),
+                np.array(place[move.state]),
+                move.probability,
+            )
             arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0.6 + 2 * float(chance)}
             axes.annotate("", end + (0, 0.16), start - (0, 0.16), arrowprops=arrow)  # type: ignore[arg-type]
             blank = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}

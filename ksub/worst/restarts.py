@@ -1,7 +1,9 @@
 """`search`: many descents, from random starts and from disturbed copies of the best so far."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,7 +17,9 @@ from ksub.worst.descent import Descent
 from ksub.worst.records import Record, check_classes, policy_for
 
 SCALE = 10**7  # the optimum of a record, roughly
-PATIENCE = 12  # disturbances without progress, before a new random start
+ELITE = 6  # the best ends, which later descents start near
+
+Start = tuple[Floats, int]
 
 
 def search(
@@ -53,30 +57,36 @@ def search(
         raise ValueError(f"{constraint} allows no element, so there is no ratio")
     descent = Descent(cone, constraint, policy_for(algorithm, rule))
 
-    best = current = _interior(cone) if start is None else _stretch(start, cone)
-    lowest = level = descent.ratio(best)
-    failures, values = (PATIENCE, None) if start is None else (0, best)
-    with bar(f"{algorithm}, n = {n}", round(seconds)) as shown:
-        try:
-            while time.monotonic() < deadline:
-                if failures >= PATIENCE:
-                    values, level, failures = _random_start(descent, rng, deadline), np.inf, 0
-                elif values is None:
-                    values = _disturb(current, descent, rng, deadline)
-                target = _target(values, descent, rng, keep=0.9 if level < np.inf else 0.5)
-                values = descent.run(values, target, deadline, min(level, lowest + 0.05))
-                ratio = descent.ratio(values)
-                failures = 0 if ratio < level - 1e-3 else failures + 1 + 4 * (level > lowest + 0.03)
-                if ratio < level + 1e-4:
-                    current, level = values, ratio
-                if ratio < lowest:
-                    best, lowest = values, ratio
-                values = None
-                shown.set_postfix_str(f"ratio {lowest:.4f}", refresh=False)
-                shown.update(int(min(seconds, seconds - deadline + time.monotonic())) - shown.n)
-        except KeyboardInterrupt:
-            pass
+    best = _interior(cone) if start is None else _stretch(start, cone) + 1e-6 * _interior(cone)
+    lowest, began = descent.ratio(best), time.monotonic()
+    with bar(f"{algorithm}, n = {n}", round(seconds)) as shown, suppress(KeyboardInterrupt):
+        for values, ratio in _descents(descent, None if start is None else best, rng, deadline):
+            if ratio < lowest:
+                best, lowest = values, ratio
+            shown.set_postfix_str(f"ratio {lowest:.4f}", refresh=False)
+            shown.update(int(min(seconds, time.monotonic() - began)) - shown.n)
     return _in_integers(Record(algorithm, constraint, cone, cone.sizes, rule), best, rng)
+
+
+def _descents(
+    descent: Descent, first: Floats | None, rng: np.random.Generator, deadline: float
+) -> Iterator[tuple[Floats, float]]:
+    """Yield the end of each descent. Most start afresh; the others near one of the best ends."""
+    elite: list[tuple[Floats, float]] = []
+    while time.monotonic() < deadline:
+        if first is not None and not elite:
+            values, target = first, descent.optimal(first)
+        elif elite and rng.random() < (0.4 if first is None else 0.8):
+            parent, _ = elite[min(rng.geometric(0.5), len(elite)) - 1]
+            values, target = _disturb(parent, descent, rng, deadline)
+        else:
+            values, target = _random_start(descent, rng, deadline)
+        values = descent.run(values, target, deadline, elite[0][1] if elite else 1)
+        yield (end := (values, descent.ratio(values)))
+        # An end replaces those with nearly its ratio, which are most likely the same function.
+        alike = [other for other in elite if abs(other[1] - end[1]) < 1e-3]
+        elite = [other for other in elite if abs(other[1] - end[1]) >= 1e-3]
+        elite = sorted([*elite, min([end, *alike], key=itemgetter(1))], key=itemgetter(1))[:ELITE]
 
 
 def _interior(cone: Cone) -> Floats:
@@ -84,27 +94,26 @@ def _interior(cone: Cone) -> Floats:
     return cone.sizes * (2 * cone.n - cone.sizes) / cone.n**2
 
 
-def _target(values: Floats, descent: Descent, rng: np.random.Generator, keep: float) -> int:
-    """Choose the solution that is to be optimal: with chance `keep` the one that is now."""
-    if rng.random() < keep:
-        return descent.feasible[values[descent.feasible].argmax()]
-    return rng.choice(descent.large[values[descent.large] > 0])
+def _random_start(descent: Descent, rng: np.random.Generator, deadline: float) -> Start:
+    """Return a function to descend from, and the solution that is to become its optimum.
 
-
-def _random_start(descent: Descent, rng: np.random.Generator, deadline: float) -> Floats:
-    """Mix random vertices with a modular function, which shuffles the algorithm's choices."""
-    cone = descent.cone
+    Mixed vertices suit the label rule's weaknesses. A modular function with an unrelated target
+    suits the constraint's, because the algorithm then starts on elements outside the optimum.
+    """
+    cone, target = descent.cone, rng.choice(descent.large)
     modular = _modular(cone, rng.random((len(cone.classes), cone.k))) / cone.n
-    values = 1e-2 * _interior(cone) + 10 ** rng.uniform(-2, 0.5) * modular
-    for _ in range(rng.integers(4)):
-        costs = rng.normal(size=len(values))
-        costs[rng.choice(descent.large)] = -np.abs(costs).sum() * rng.random()
+    values = 1e-2 * (_interior(cone) + modular)
+    if descent.binds and rng.random() < 0.5:
+        return values + modular, target
+    for _ in range(rng.integers(2, 5)):
+        costs = rng.normal(0.1, size=len(values))
+        costs[target] = -0.4 * len(values)
         if (vertex := descent.vertex(costs, deadline)) is not None:
             values += rng.exponential() * vertex
-    return values
+    return values, target
 
 
-def _disturb(values: Floats, descent: Descent, rng: np.random.Generator, deadline: float) -> Floats:
+def _disturb(values: Floats, descent: Descent, rng: np.random.Generator, deadline: float) -> Start:
     """Mix in another function of the cone, which moves the algorithm to other choices."""
     cone, weight = descent.cone, 10 ** rng.uniform(-2, -0.2)
     if (kind := rng.integers(3)) == 0:
@@ -115,8 +124,9 @@ def _disturb(values: Floats, descent: Descent, rng: np.random.Generator, deadlin
         other = values[[cone.index[cone.merge(tuple(state))] for state in renamed]]
         weight *= 2
     else:
-        other = _random_start(descent, rng, deadline)
-    return values + weight * other / other.max()
+        other, _ = _random_start(descent, rng, deadline)
+    mixed = values + weight * other / other.max()
+    return mixed, descent.optimal(mixed) if rng.random() < 0.85 else rng.choice(descent.large)
 
 
 def _modular(cone: Cone, weights: Floats) -> Floats:

@@ -1,0 +1,59 @@
+"""Prints every measurement as a row of a Markdown table."""
+
+import argparse
+import os
+from itertools import chain
+from pathlib import Path
+
+import networkx as nx
+
+import ksub
+from benchmarks import coverage, knapsack, quality, scaling, startup
+from benchmarks.measure import Row, show, timed
+from ksub.graph import Graph, as_graph
+
+
+def load(path: str, nodes: int, links: int) -> Graph:
+    """Read a graph, or generate one of about the same size with heavy-tailed degrees."""
+    return ksub.read_graph(path) if path else as_graph(nx.barabasi_albert_graph(nodes, links, 0))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in "enron", "facebook", "g14", "g22":
+        parser.add_argument(f"--{name}", default="", metavar="FILE")
+    paths = parser.parse_args()
+    os.environ["KSUB_PROGRESS"] = "0"
+    try:
+        enron, facebook = load(paths.enron, 36_692, 5), load(paths.facebook, 4039, 22)
+        gset = {
+            name: ksub.read_graph(p) for name, p in (("G14", paths.g14), ("G22", paths.g22)) if p
+        }
+    except (OSError, ValueError) as error:
+        raise SystemExit(str(error)) from None
+    print(f"Coverage runs on {paths.enron or 'a generated graph'}: {enron}")
+    print(
+        f"Algorithm 2 and the black box run on {paths.facebook or 'a generated graph'}: {facebook}"
+    )
+
+    reading = [timed(lambda: ksub.read_graph(paths.enron), 3)[0]] if paths.enron else []
+    print("\n| Work | Measured | Target |\n| --- | --- | --- |")
+    for row in chain(
+        startup.first_call(),
+        [
+            Row("read_graph: Enron", show(seconds), "about 1 s", seconds < 1.5)
+            for seconds in reading
+        ],
+        coverage.beside_peers(enron),
+        knapsack.beside_numpy(facebook),
+        scaling.tenfold(Path("build/scaling.png")),
+        coverage.queries(facebook),
+        *(quality.gset(name, graph) for name, graph in gset.items()),
+        quality.certificate("Facebook" if paths.facebook else "generated", facebook),
+    ):
+        verdict = "" if row.met is None else ": met" if row.met else ": MISSED"
+        print(f"| {row.work} | {row.measured} | {row.target}{verdict} |", flush=True)
+    print("\nThe scaling plot is build/scaling.png.")
+
+
+main()

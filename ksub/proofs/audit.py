@@ -1,0 +1,36 @@
+"""The exact check of the two theorems, over many small instances."""
+
+import pandas as pd
+
+from ksub.algorithms.policy import POLICIES
+from ksub.constraints import Knapsack
+from ksub.experiments.families import FAMILIES
+from ksub.experiments.instances import small_instances
+from ksub.proofs.hybrid import Hybrid, Step, verdict
+from ksub.proofs.knapsack import KnapsackHybrid
+from ksub.proofs.matroid import MatroidHybrid
+
+
+def audit_instances(kinds: list[str], count: int, seed: int) -> pd.DataFrame:
+    """Audit `count` instances of each kind, and raise if the inequality breaks anywhere."""
+    steps: dict[tuple[str, str], list[Step]] = {}
+    for kind in kinds:
+        size = 7 if kind == "knapsack" else 5
+        for instance in small_instances(
+            kind, list(FAMILIES), [size], [2, 3], [0.6, 0.8], count, seed
+        ):
+            f, constraint, _ = instance.build()
+            for name in "top2", "top2-greedy":
+                proof: Hybrid
+                if isinstance(constraint, Knapsack):
+                    proof = KnapsackHybrid(f, constraint, POLICIES[name])
+                else:
+                    proof = MatroidHybrid(f, constraint, POLICIES[name])
+                steps.setdefault((instance.variant, name), []).extend(proof.audit())
+    table = pd.DataFrame(
+        {"constraint": variant, "algorithm": name, **verdict(found)}
+        for (variant, name), found in steps.items()
+    )
+    if table.broken.any():
+        raise RuntimeError(f"the √2 inequality is broken:\n{table}")
+    return table

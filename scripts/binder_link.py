@@ -1,0 +1,30 @@
+"""Prints the Binder link that opens the overview, for this clone's git remote."""
+
+import re
+import subprocess
+from urllib.parse import quote
+
+OVERVIEW = "lab/tree/notebooks/00_overview.ipynb"
+REMOTE = re.compile(r"(?:(?:https?|ssh|git)://(?:[^/]*@)?([^/:]+)(?::\d+)?/|[^/@]+@([^/:]+):)(.+)")
+
+
+def link(remote: str, ref: str) -> str:
+    """Return the link. A user name or token in the remote's address is left out."""
+    if not (match := REMOTE.fullmatch(remote)):
+        raise SystemExit(f"Binder cannot reach the remote {remote!r}; push to a public host first")
+    host, path = match[1] or match[2], match[3].rstrip("/").removesuffix(".git")
+    source = {"github.com": f"gh/{path}", "gitlab.com": f"gl/{quote(path, safe='')}"}.get(
+        host, f"git/{quote(f'https://{host}/{match[3]}', safe='')}"
+    )
+    return f"https://mybinder.org/v2/{source}/{quote(ref, safe='')}?urlpath={OVERVIEW}"
+
+
+def git(*arguments: str) -> str:
+    return subprocess.run(["git", *arguments], capture_output=True, text=True).stdout.strip()
+
+
+if __name__ == "__main__":
+    if not (remotes := git("remote").split()):
+        raise SystemExit("This clone has no git remote; add one with: git remote add origin URL")
+    name = "origin" if "origin" in remotes else remotes[0]
+    print(link(git("remote", "get-url", name), git("branch", "--show-current") or "HEAD"))

@@ -1,0 +1,216 @@
+from itertools import product
+
+import networkx as nx
+import numpy as np
+import pytest
+import reference
+from reference import KINDS, case, design_instance, put, support
+from scipy import stats
+
+import ksub
+from ksub import rule
+
+GREEDY_KINDS = ["top2", "top2-greedy", "greedy"]
+ALGORITHMS = [*GREEDY_KINDS, "random", "best"]
+
+
+def test_the_rule_by_hand():
+    assert rule.top_two([2, 5, 5, -1]) == (2, 3, 5, 5)
+    assert rule.top_two([-3, 3]) == (2, 1, 3, 0)
+    assert [rule.proportional(*y) for y in ((3, 1), (2, 0), (0, 0))] == [0.75, 1, 1]
+    assert rule.score(10, 4, 1) == 116 / 14 < rule.score(10, 0, 1) == 10
+
+
+@pytest.mark.parametrize(("kind", "algorithm"), list(product(KINDS, GREEDY_KINDS)))
+def test_literal_lazy_and_compiled_runs_give_one_solution(kind, algorithm):
+    for seed in range(12):
+        n, k = (12 if kind == "knapsack" else 30), 2 + seed % 3
+        f, constraint, value, feasible, _ = case(kind, n, k, seed)
+        mixed = f + ksub.Function(lambda x: 0, n, k)
+        literal = ksub.maximize(f, constraint, algorithm, seed=seed, lazy=False)
+        assert feasible(literal.order) and literal.value == value(tuple(literal.labels))
+        for oracle in f, ksub.Function(f, n, k), mixed:
+            lazy = ksub.maximize(oracle, constraint, algorithm, seed=seed)
+            assert (lazy.order, lazy.value) == (literal.order, literal.value)
+            assert np.array_equal(lazy.labels, literal.labels)
+            assert lazy.queries <= literal.queries
+
+
+def test_a_rising_score_is_not_missed():
+    # Element 1 scores 8.29, below element 2's 9. Once 0 is taken it scores 10.
+    covers = [[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]], [[0] * 4, [0, 0, 0, 1], [0] * 4]]
+    covers[0][0][3] = 1
+    f = ksub.Coverage(covers, [100, 10, 9, 4])
+    for oracle in f, ksub.Function(f, 3, 2):
+        runs = [ksub.maximize(oracle, ksub.Cardinality(2), seed=s).order for s in range(30)]
+        assert {tuple(order) for order in runs if order[0] == 0} == {(0, 1)}
+
+
+@pytest.mark.parametrize(("kind", "algorithm"), list(product(KINDS, [*GREEDY_KINDS, "random"])))
+def test_sampled_runs_agree_with_the_exact_expectation(kind, algorithm):
+    f, constraint, *_ = case(kind, 6, 3, 3)
+    rng = np.random.default_rng(0)
+    values = [ksub.maximize(f, constraint, algorithm, seed=rng).value for _ in range(800)]
+    mean = ksub.expected_value(f, constraint, algorithm)
+    assert np.mean(values) == pytest.approx(mean, abs=4 * np.std(values) / 800**0.5 + 0.01)
+
+
+def test_the_first_element_is_uniform_over_the_base():
+    f = ksub.Modular([[w, 0] for w in (9, 8, 1, 7, 6, 5, 1)])
+    matroid = ksub.PartitionMatroid("aaabbbb", {"a": 1, "b": 3})
+    first = np.bincount([ksub.maximize(f, matroid, seed=s).order[0] for s in range(2000)])
+    assert np.flatnonzero(first).tolist() == [0, 3, 4, 5]
+    assert stats.chisquare(first[first > 0]).pvalue > 0.001
+
+
+@pytest.mark.parametrize(("kind", "algorithm"), list(product(KINDS, ALGORITHMS)))
+def test_queries_are_the_calls_that_the_oracle_gets(kind, algorithm):
+    f, constraint, *_ = case(kind, 8, 3, 1)
+    for lazy in {True, algorithm == "best"}:
+        calls = []
+        counted = ksub.Function(lambda x, calls=calls: calls.append(1) or f(x), 8, 3)
+        assert ksub.maximize(counted, constraint, algorithm, seed=0, lazy=lazy).queries == len(
+            calls
+        )
+
+
+def test_the_literal_count_is_the_papers():
+    f, n, k = design_instance(), 5, 2
+    assert ksub.maximize(f, ksub.Cardinality(3), lazy=False).queries == 1 + k * (5 + 4 + 3)
+    branch = 1 + k * (4 + 3 + 2 + 1)
+    assert ksub.maximize(f, ksub.Knapsack([1] * n, 2), lazy=False).queries == 1 + n * k * branch
+
+
+def test_laziness_saves_a_black_box_nine_queries_in_ten():
+    f = ksub.Cut(nx.barabasi_albert_graph(400, 3, seed=0), 3)
+    for algorithm in "top2", "top2-greedy":
+        lazy = ksub.maximize(ksub.Function(f, f.n, 3), ksub.Cardinality(40), algorithm, seed=0)
+        assert 10 * lazy.queries < 3 * sum(range(361, 401))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_best_is_a_local_optimum_and_never_below_the_others(kind):
+    for seed in range(8):
+        f, constraint, value, feasible, _ = case(kind, 10, 2 + seed % 2, seed)
+        best = ksub.maximize(f, constraint, "best", seed=seed)
+        x = tuple(best.labels.tolist())
+        assert feasible(support(x)) and best.value == value(x) and best.guarantee == 2**0.5 - 1
+        assert best.value >= ksub.maximize(f, constraint, "greedy").value
+        assert best.value >= ksub.maximize(f, constraint, "top2", seed=seed).value
+        boxed = ksub.maximize(ksub.Function(f, f.n, f.k), constraint, "best", seed=seed)
+        assert np.array_equal(boxed.labels, best.labels)
+        for y in [x, *(put(x, e, 0) for e in support(x))]:
+            for e in (e for e in range(f.n) if not y[e] and feasible([*support(y), e])):
+                assert max(value(put(y, e, i + 1)) for i in range(f.k)) <= best.value
+
+
+def test_best_finds_the_perfect_cut_that_the_greedy_misses():
+    f, everything = (
+        ksub.Cut(nx.bipartite.random_graph(60, 60, 0.1, seed=0), 2),
+        ksub.Cardinality(120),
+    )
+    edges = f([1] * 60 + [2] * 60)
+    assert ksub.maximize(f, everything, "greedy").value < edges
+    assert ksub.maximize(f, everything, "best", seed=0).value == edges
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+class TestEdgeCases:
+    def test_nothing_can_be_selected(self, algorithm):
+        f, empty = design_instance(), ksub.Modular(np.zeros((0, 2)))
+        for oracle, constraint in [
+            (empty, ksub.Cardinality(3)),
+            (empty, ksub.Knapsack([], 1)),
+            (empty, ksub.PartitionMatroid([], 1)),
+            (ksub.Cut(nx.Graph(), 2), ksub.GraphicMatroid([])),
+            (ksub.Function(lambda x: 0, 0, 2), ksub.Matroid(lambda s: True)),
+            (ksub.Table(0), ksub.Cardinality(1)),
+            (f, ksub.Cardinality(0)),
+            (f, ksub.Knapsack([1e-300] * 5, 0)),
+            (f, ksub.Knapsack([3] * 5, 2)),
+            (f, ksub.GraphicMatroid([(1, 1)] * 5)),
+        ]:
+            result = ksub.maximize(oracle, constraint, algorithm, seed=0)
+            assert (result.value, result.order, len(result.to_frame())) == (0, [], 0)
+            assert ksub.optimum(oracle, constraint).value == 0
+            assert ksub.optimum(oracle, constraint, time_limit=1).upper_bound == 0
+            assert algorithm == "best" or ksub.expected_value(oracle, constraint, algorithm) == 0
+
+    def test_everything_can_be_selected(self, algorithm):
+        for f in design_instance(), ksub.Modular(np.zeros((5, 2))):
+            for constraint in ksub.Cardinality(10**30), ksub.Knapsack([0] * 5, 0):
+                assert ksub.maximize(f, constraint, algorithm, seed=0).labels.all()
+
+    @pytest.mark.parametrize("scale", [2.0**-1000, 2.0**-300, 2.0**300, 2.0**1000])
+    def test_the_scale_of_gains_and_costs_changes_nothing(self, algorithm, scale):
+        rng = np.random.default_rng(0)
+        edges, costs = np.triu(rng.integers(0, 9, (7, 7)), 1), rng.integers(1, 9, 7)
+        plain, scaled = (ksub.Cut((edges + edges.T) * unit, 3) for unit in (1, scale))
+        for usual, other in [
+            (ksub.Cardinality(5), ksub.Cardinality(5)),
+            (ksub.Knapsack(costs, 20), ksub.Knapsack(costs * scale, 20 * scale)),
+            (ksub.Knapsack(costs, 20), ksub.Knapsack(costs / scale, 20 / scale)),
+        ]:
+            wanted = ksub.maximize(plain, usual, algorithm, seed=1)
+            for f in scaled, ksub.Function(scaled, 7, 3):
+                result = ksub.maximize(f, other, algorithm, seed=1)
+                assert (result.order, result.value) == (wanted.order, wanted.value * scale)
+
+
+@pytest.mark.parametrize(
+    ("costs", "budget", "count"),
+    [
+        ([0.1] * 3, 0.3, 3),
+        ([0.1, 0.1, 0.1 + 3e-7], 0.3, 2),
+        ([1e-21] * 3, 3e-21, 3),
+        ([10**15, 1], 10**15, 1),
+        ([0.1] * 30, 3, 30),
+        ([1 / 29 * (1 + 1e-9)] * 30, 1, 28),
+        ([1e-300, 1e300, 1e300], 1.5e300, 2),
+    ],
+)
+def test_algorithms_and_optimum_share_one_budget_test(costs, budget, count):
+    f, knapsack = ksub.Modular([[1, 0]] * len(costs)), ksub.Knapsack(costs, budget)
+    assert {len(ksub.maximize(f, knapsack, name, seed=0).order) for name in ALGORITHMS} == {count}
+    assert ksub.optimum(f, knapsack).value == count
+
+
+def test_a_value_at_the_empty_solution_is_carried_along():
+    f, knapsack = design_instance(), ksub.Knapsack([2, 3, 4, 1, 5], 12)
+    shifted = ksub.Function(lambda x: f(x) - 100, 5, 2)
+    assert (
+        ksub.maximize(shifted, knapsack, seed=0).value
+        == ksub.maximize(f, knapsack, seed=0).value - 100
+    )
+    assert ksub.expected_value(shifted, knapsack) == pytest.approx(17.991546372 - 100)
+
+
+@pytest.mark.parametrize("algorithm", [*GREEDY_KINDS, "best"])
+@pytest.mark.parametrize("constraint", [ksub.Cardinality(3), ksub.Knapsack([1] * 4, 3)])
+@pytest.mark.parametrize(
+    ("fn", "broken"),
+    [
+        (lambda x: np.count_nonzero(x) ** 2, "orthant submodularity"),
+        (lambda x: 5 * x.any() - np.count_nonzero(x), "pairwise monotonicity"),
+    ],
+)
+def test_a_run_that_sees_a_violation_warns_and_claims_nothing(fn, broken, constraint, algorithm):
+    with pytest.warns(ksub.NotKSubmodularWarning, match=f"element .* {broken}"):
+        assert ksub.maximize(ksub.Function(fn, 4, 2), constraint, algorithm).guarantee is None
+
+
+@pytest.mark.parametrize("precision", [np.float64, np.float32])
+def test_rounding_is_no_violation(precision):
+    weights = np.random.default_rng(0).random(30).astype(precision)
+    f = ksub.Function(lambda x: (weights * np.array([0, 1, -1], precision)[x]).sum(), 30, 2)
+    assert ksub.maximize(f, ksub.Cardinality(30), seed=0, lazy=False).guarantee == 2**0.5 - 1
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_guarantees_hold_against_brute_force(kind):
+    for seed in range(6):
+        f, constraint, value, feasible, _ = case(kind, 5, 2, seed)
+        best = reference.brute_force(value, feasible, 5, 2)
+        for algorithm in GREEDY_KINDS:
+            promised = ksub.maximize(f, constraint, algorithm).guarantee
+            assert ksub.expected_value(f, constraint, algorithm) >= promised * best

@@ -1,0 +1,77 @@
+import json
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from scripts import binder_link, run_notebooks
+
+ROOT = Path(__file__).parents[1]
+
+
+def fake_notebook(path, code):
+    cells = [nbformat.v4.new_code_cell(source) for source in ('output_dir = ""\nseed = 0', code)]
+    cells[0].metadata.tags = ["parameters"]
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return path
+
+
+def test_results_move_into_place_only_if_every_notebook_succeeds(tmp_path):
+    good = fake_notebook(tmp_path / "a.ipynb", "print(seed, file=open(output_dir + '/rows', 'w'))")
+    bad = fake_notebook(tmp_path / "b.ipynb", "raise ValueError('no such family')")
+    out = tmp_path / "a folder"
+    run_notebooks.run(run_notebooks.parameters(["seed=1"], [good]), out)
+    with pytest.raises(SystemExit, match="b failed. ValueError: no such family"):
+        run_notebooks.run(run_notebooks.parameters(["seed=2"], [good, bad]), out)
+    assert (out / "rows").read_text() == "1\n"
+    assert {path.name for path in out.iterdir()} == {"rows", "build"}
+
+
+def test_parameters_reach_the_notebooks_that_declare_them():
+    plan = run_notebooks.parameters(["ks=[2,3]", "graph_file=007"], run_notebooks.notebooks(None))
+    given = {path.stem: values for path, values in plan.items()}
+    assert (given["02_matroid"], given["08_your_data"]) == ({"ks": [2, 3]}, {"graph_file": "007"})
+    with pytest.raises(SystemExit, match="unknown parameter 'sead=1'"):
+        run_notebooks.parameters(["sead=1"], list(plan))
+
+
+@pytest.mark.parametrize("path", run_notebooks.notebooks(None), ids=lambda path: path.stem)
+def test_a_stored_notebook_is_complete_and_strictly_checked(path):
+    cells = [cell for cell in json.loads(path.read_bytes())["cells"] if cell["cell_type"] == "code"]
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    assert 'output_dir = ""' in "".join(cells[0]["source"])
+    assert "parameters" in cells[0]["metadata"]["tags"]
+    assert not re.search('nbval[-_]|"stderr"|"error"', json.dumps(cells), re.IGNORECASE)
+
+
+def test_the_readme_repeats_the_published_headline():
+    assert (ROOT / "figures/headline.md").read_text("utf-8") in (ROOT / "README.md").read_text(
+        "utf-8"
+    )
+
+
+def test_the_map_of_the_paper_names_real_tests():
+    tests = "".join(path.read_text("utf-8") for path in (ROOT / "tests").glob("test_*.py"))
+    named = re.findall(r"`(test_\w+)`", (ROOT / "docs/paper.md").read_text("utf-8"))
+    assert named and [name for name in named if f"def {name}(" not in tests] == []
+
+
+@pytest.mark.parametrize(
+    ("remote", "source"),
+    [
+        ("git@github.com:owner/repo.git", "gh/owner/repo"),
+        ("https://name:token@github.com/owner/repo", "gh/owner/repo"),
+        ("ssh://git@gitlab.com:22/group/repo.git", "gl/group%2Frepo"),
+        ("https://example.org/repo.git", "git/https%3A%2F%2Fexample.org%2Frepo.git"),
+    ],
+)
+def test_the_binder_link(remote, source):
+    wanted = f"https://mybinder.org/v2/{source}/main?urlpath=lab/tree/notebooks/00_overview.ipynb"
+    assert binder_link.link(remote, "main") == wanted
+
+
+def test_a_local_remote_has_no_binder_link():
+    with pytest.raises(SystemExit, match="public host"):
+        binder_link.link("../clone", "main")

@@ -1,0 +1,110 @@
+"""Cores, clusters, interrupts and the cache of compiled code."""
+
+import _thread
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import joblib
+import networkx as nx
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import ksub
+from ksub import _progress
+from ksub.experiments import instances, ratios
+
+
+def knapsack_runs(n_jobs):
+    runs = []
+    for n in 600, 25:  # compiled, then as a black box
+        graph, rng = nx.random_regular_graph(4, n, seed=0), np.random.default_rng(0)
+        f = ksub.Cut(graph, 3) + ksub.Modular(rng.random((n, 3)) / 10)
+        f = f if n > 100 else ksub.Function(f, n, 3)
+        result = ksub.maximize(f, ksub.Knapsack(1 + rng.random(n), n / 2), seed=3, n_jobs=n_jobs)
+        runs.append((result.order, result.labels.tolist(), result.value, result.queries))
+    return runs
+
+
+def experiment(n_jobs):
+    sizes = {"sizes": 4, "medium_sizes": 12, "budgets": 0.5, "medium_budgets": 0.3}
+    grid = instances.grid(
+        "knapsack", families="cut", ks=4, instances=6, medium_instances=1, seed=0, **sizes
+    )
+    return ratios.measure(grid, 2, 3, n_jobs).to_csv()
+
+
+def test_one_seed_gives_one_result_on_any_number_of_cores():
+    assert knapsack_runs(1) == knapsack_runs(2) == knapsack_runs(3)
+    assert experiment(1) == experiment(2)
+
+
+def test_the_same_calls_run_on_a_dask_cluster():
+    wanted = knapsack_runs(1), experiment(1)
+    local = {"host": "127.0.0.1", "dashboard_address": None}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        with joblib.parallel_config(backend="dask"):
+            assert (knapsack_runs(None), experiment(None)) == wanted
+        assert sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values()) > 4
+
+
+def test_an_interrupt_lands_between_pieces_of_compiled_work(monkeypatch):
+    pieces = []
+
+    def interrupt_the_third(deadline):
+        pieces.append(deadline)
+        if len(pieces) == 3:
+            _thread.interrupt_main()
+
+    monkeypatch.setattr(_progress, "check_deadline", interrupt_the_third)
+    with pytest.raises(KeyboardInterrupt):
+        ksub.maximize(ksub.Modular(np.ones((50_000, 2))), ksub.Cardinality(50_000))
+    assert len(pieces) == 3
+
+
+def test_a_long_run_shows_a_bar_unless_told_not_to(monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
+    for setting, shown in ("1", True), ("0", False):
+        monkeypatch.setenv("KSUB_PROGRESS", setting)
+        ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99))
+        assert ("Algorithm 1" in capsys.readouterr().err) == shown
+
+
+def python(code, folder=None, **environment):
+    command, environment = [sys.executable, "-c", code], os.environ | environment
+    return subprocess.check_output(command, cwd=folder, env=environment, text=True).strip()
+
+
+def test_importing_loads_nothing_heavy():
+    heavy = {"matplotlib", "seaborn", "pandas", "sympy", "networkx", "ksub.proofs", "ksub.worst"}
+    assert python(f"import sys, ksub; print({heavy} & set(sys.modules))") == "set()"
+
+
+def test_the_cache_is_used_but_never_hides_an_edit_and_may_be_unwritable(tmp_path):
+    skip = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(Path(ksub.__file__).parent, tmp_path / "ksub", ignore=skip)
+    (tmp_path / "probe.py").write_text(
+        "from ksub.rule import proportional\ndef chance(): return proportional(3.0, 1.0)"
+    )
+    code = (
+        "import probe; from ksub._jit import compiled; f = compiled(probe.chance);"
+        "print(f(), len(f.stats.cache_hits))"
+    )
+    assert [python(code, tmp_path) for _ in range(2)] == ["0.75 0", "0.75 1"]
+    rule = tmp_path / "ksub" / "rule.py"
+    rule.write_text(
+        rule.read_text("utf-8").replace("return y1 * unit /", "return 2 * unit /"), "utf-8"
+    )
+    assert python(code, tmp_path) == "0.5 0"
+
+    # A file in a folder's place blocks even root, whom permissions do not stop.
+    shutil.rmtree(tmp_path / "__pycache__")
+    (blocked := tmp_path / "__pycache__").touch()
+    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    assert python(code, tmp_path, **nowhere) == "0.5 0"
