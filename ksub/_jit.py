@@ -23,7 +23,7 @@ from numba import extending, types
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
 _sources: set[str] = {__file__}
 
 
@@ -57,7 +57,7 @@ def record(cls: type[T]) -> type[T]:
 
 def _register_method(method: FunctionType) -> None:
     # numba finds a method by its name alone, so no two records may use the same one.
-    @extending.overload_method(_RecordType, method.__name__, jit_options=_OPTIONS)
+    @extending.overload_method(_RecordType, method.__name__, jit_options=_OPTIONS)  # type: ignore[call-arg]
     @functools.wraps(method)
     def _implementation(*args: Any) -> FunctionType:
         return method
@@ -71,7 +71,7 @@ def _compile(function: Any, allocates: bool) -> Any:
     digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources))
     entry = FunctionType(function.__code__, function.__globals__)
     entry.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
-    options = {"_nrt": allocates, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+    options: Any = {"_nrt": allocates, "error_model": "numpy", "nogil": True}
     try:
         return numba.njit(cache=True, **options)(entry)
     except RuntimeError:  # No folder can be written: compile anew in each process.
@@ -83,7 +83,10 @@ def compiled(function: F, allocates: bool = False) -> F:
     return cast(F, _compile(function, allocates))
 
 
-def writable(fields: T) -> T:
-    """Undo the read-only flags that a trip to a worker leaves, which would force a recompile."""
-    arrays = (np.require(x, requirements="WE") if isinstance(x, np.ndarray) else x for x in fields)  # type: ignore[attr-defined]
-    return type(fields)(*arrays)
+def native(array: Any, dtype: Any = None) -> Any:
+    """Return `array` as compiled code expects it, copied only if need be.
+
+    A read-only or strided array, such as one that has travelled to a worker, is another type to
+    numba, and would have everything compiled again.
+    """
+    return np.require(array, dtype, ["C", "W", "E"])

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ksub._jit import record
+from ksub._jit import native, record
 from ksub._types import Ints
 
 
@@ -86,7 +86,7 @@ class ArrayRoom(NamedTuple):
 
 def counting_room(group: Ints, size: Ints, left: Ints) -> ArrayRoom:
     """Return an empty room in which element e uses `size[e]` of `left[group[e]]`."""
-    group, size = (np.require(x, np.int64, "CWE") for x in (group, size))
+    group, size = (native(x, np.int64) for x in (group, size))
     return forest_room(np.zeros((0, 2), int), 0)._replace(
         group=group, size=size, left=np.array(left, np.int64)
     )
@@ -96,7 +96,7 @@ def forest_room(ends: Ints, nodes: int) -> ArrayRoom:
     """Return an empty room that admits an edge unless it closes a cycle."""
     none = np.zeros(0, np.int64)
     forest = np.full(nodes, -1, np.int64), np.zeros((nodes, 3), np.int64), np.zeros(1, np.int64)
-    return ArrayRoom(none, none, none, np.require(ends, np.int64, "CWE"), *forest)
+    return ArrayRoom(none, none, none, native(ends, np.int64), *forest)
 
 
 class OracleRoom:

@@ -68,7 +68,12 @@ def run(plan: dict[Path, dict[str, Any]], out: Path) -> None:
             given = given | {"output_dir": str(staging / "build" / "example" if aside else staging)}
             try:
                 papermill.execute_notebook(
-                    path, executed, given, cwd=ROOT, progress_bar=sys.stderr.isatty(), **QUIET_KERNEL
+                    path,
+                    executed,
+                    given,
+                    cwd=ROOT,
+                    progress_bar=sys.stderr.isatty(),
+                    **QUIET_KERNEL,
                 )
             except papermill.PapermillExecutionError as error:
                 (kept := out / "build").mkdir(exist_ok=True)

@@ -32,6 +32,7 @@ def read(tmp_path):
     [
         TABLE,
         TABLE.encode("utf-16"),
+        TABLE.replace("ã", "a\u0303"),
         ("Sites, by name\r\n;;;\r\n" + TABLE.replace(",", " ; ").replace(".", ",")).encode(
             "cp1252"
         ),

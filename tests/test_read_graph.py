@@ -107,6 +107,12 @@ def test_an_unused_column_is_reported(read):
         assert edges_of(read("source,minutes,target\na,5,b")) == {("a", "b", 1)}
 
 
+@pytest.mark.parametrize("other", ["Sa\u0303o Paulo", "São\xa0Paulo", "SÃO PAULO"])
+def test_names_that_look_alike_are_reported(read, other):
+    with pytest.warns(UserWarning, match="line 2: .* looks like .* on line 1"):
+        assert read(f"São Paulo,a\n{other},A").n == 4
+
+
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
 
 
@@ -123,6 +129,7 @@ BANNER = "%%MatrixMarket matrix coordinate real general\n"
         ("source,target,weight\na,b,", "line 2: the weight is missing"),
         ("source,target\na,b,3", "line 2: 3 fields, but the header has 2"),
         ("source,target\n,b", "line 2: a node's name is missing"),
+        ("target,weight\na,1", "line 1: this header lacks a column"),
         ("a b 1 1999", "line 1: 4 field(s)"),
         ("a,b\nc\nd,e", "line 2: 1 field(s)"),
         ('a,"b\nc,d\ne,f', "line 1: the quotes"),

@@ -1,10 +1,11 @@
 """The fast twin of Algorithms 2 and 3: branches in parallel, and none that cannot win."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
 
+from ksub._jit import native
 from ksub._progress import progress
 from ksub._types import Floats, Ints
 from ksub.algorithms.coins import BranchCoins
@@ -45,8 +46,8 @@ def algorithm2(
     branches, ceilings, size = branches[by_promise], ceilings[by_promise], _batch(problem, coins)
 
     shared = problem, knapsack, policy, coins
-    best, *spent = _run_batch(*shared, branches[:size], ceilings[:size], -np.inf)
-    problem.charge(*spent)
+    best, queries, violation = _run_batch(*shared, branches[:size], ceilings[:size], -np.inf)
+    problem.charge(queries, violation)
     starts = [j for j in range(size, len(branches), size) if ceilings[j] >= best.value]
     if starts:
         jobs = [
@@ -55,8 +56,8 @@ def algorithm2(
         ]
         prefer = "processes" if problem.terms is None else "threads"  # compiled code frees the GIL
         results = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")(jobs)
-        for winner, *spent in progress(results, "Algorithm 2", len(jobs)):
-            problem.charge(*spent)
+        for winner, queries, violation in progress(results, "Algorithm 2", len(jobs)):
+            problem.charge(queries, violation)
             best = max(best, winner, key=lambda w: (w.value, -w.branch))
     return best.path, best.value
 
@@ -104,7 +105,7 @@ def _run_batch(
     pool = make_pool(problem.singles, problem.elements[~free], policy.by_score, knapsack._prices)
     full_heap = pool.heap.copy(), pool.bound.copy()
     order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
-    plan = np.array(branches), np.array(ceilings), coins.of(branches), problem.elements[free]
+    plan: Any = native(branches), native(ceilings), coins.of(branches), problem.elements[free]
     value, branch, size = problem.fast(_run_branches)(
         run, room, pool, *full_heap, policy.randomized, *plan, float(to_beat), order, path
     )

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksub._jit import compiled, record, shared
+from ksub._jit import compiled, native, record, shared
 from ksub._types import Floats, Ints
 from ksub.algorithms.run import Run
 from ksub.room import Room
@@ -171,11 +171,11 @@ def make_pool(
 ) -> Pool:
     """Return a pool of `members`, given their singleton `gains`."""
     n = len(gains)
-    block_of = np.zeros(n, np.int64) if block_of is None else np.require(block_of, np.int64, "WE")
+    block_of = np.zeros(n, np.int64) if block_of is None else native(block_of, np.int64)
     sizes = np.bincount(block_of, minlength=1)
     pool = Pool(
         by_score=by_score,
-        cost=np.ones(n) if cost is None else np.require(cost, requirements="WE"),
+        cost=np.ones(n) if cost is None else native(cost),
         block_of=block_of,
         offset=np.cumsum(sizes) - sizes,
         heap=np.zeros(n, np.int32),
@@ -185,7 +185,7 @@ def make_pool(
         priority=np.empty(n),
         ranking_size=np.zeros_like(sizes),
     )
-    compiled(_load)(pool, np.require(gains, requirements="WE"), np.require(members, np.int64, "WE"))
+    compiled(_load)(pool, native(gains), native(members, np.int64))
     return pool
 
 

@@ -50,11 +50,16 @@ def draw_map(airports: pd.DataFrame, graph: Graph, labels: Ints, plan: str) -> F
     """Draw the stations by channel, and the pairs that still interfere."""
     figure, axes = plt.subplots(figsize=(10, 6))
     points, pairs = airports[["longitude", "latitude"]].to_numpy(), clashes(graph, labels)
-    axes.scatter(*points.T, s=3, color="#cccccc", label="other airports")
+    x, y = points.T
+    axes.scatter(x, y, s=3, color="#cccccc", label="other airports")
     for label in np.unique(labels[labels > 0]).tolist():
         axes.scatter(
-            *points[labels == label].T, s=16, label=f"channel {label}", **label_style(label)
-        )  # type: ignore[arg-type]
+            x[labels == label],
+            y[labels == label],
+            s=16,
+            label=f"channel {label}",
+            **label_style(label),
+        )
     axes.add_collection(LineCollection(list(points[pairs]), colors="black", label="same channel"))
     axes.set(xlabel="longitude", ylabel="latitude", aspect=1.27)
     axes.set_title(f"{plan}: {np.count_nonzero(labels)} stations, {len(pairs)} interfering pairs")

@@ -14,7 +14,7 @@ from ksub.algorithms.maximize import Result, maximize
 from ksub.algorithms.policy import GUARANTEES
 from ksub.algorithms.problem import Problem
 from ksub.constraints import Constraint
-from ksub.exact.bounds import singleton_bound
+from ksub.exact.bounds import lagrangian_bounds, singleton_bound
 from ksub.exact.optimum import Optimum
 from ksub.experiments.style import label_style
 from ksub.graph import Graph
@@ -28,9 +28,11 @@ def run_all(f: Oracle, constraint: Constraint, seed: int) -> dict[str, Result]:
     return {name: maximize(f, constraint, name, seed=seed, n_jobs=-1) for name in GUARANTEES}
 
 
-def singleton_certificate(f: Oracle, constraint: Constraint, result: Result) -> Optimum:
-    """Bound the optimum by singleton gains: weaker than a search, but free of any clock."""
+def quick_certificate(f: Oracle, constraint: Constraint, result: Result) -> Optimum:
+    """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
     bound = singleton_bound(Problem(f, constraint))
+    if f._terms is not None:
+        bound = min(bound, *lagrangian_bounds(f._terms, constraint, result.value))
     return Optimum(result.labels, result.value, bound, bound <= result.value)
 
 
@@ -72,9 +74,12 @@ def draw_network(graph: Graph, labels: Ints, title: str, word: str = "label") ->
             segments, colors="#d0d0d0", linewidths=0.6, zorder=0, rasterized=len(segments) > 2000
         )
     )
-    axes.scatter(*points[own == 0].T, s=18, color="#999999", label="unselected")
+    x, y = points.T
+    axes.scatter(x[own == 0], y[own == 0], s=18, color="#999999", label="unselected")
     for label in np.unique(own[own > 0]).tolist():
-        axes.scatter(*points[own == label].T, s=90, label=f"{word} {label}", **label_style(label))  # type: ignore[arg-type]
+        axes.scatter(
+            x[own == label], y[own == label], s=90, label=f"{word} {label}", **label_style(label)
+        )
     named = np.arange(len(shown)) if len(shown) <= MAX_NAMED else np.flatnonzero(own)[:MAX_NAMED]
     for j in named:
         name = str(graph.names[shown[j]])

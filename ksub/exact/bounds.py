@@ -21,7 +21,9 @@ def heaviest(constraint: Constraint, worth: Floats) -> Floats:
         sizes = constraint._sizes.astype(np.float64)
         share[sizes == 0] = 1
         paid = np.flatnonzero(constraint._fits & (sizes > 0))
-        order = paid[np.argsort(-worth[paid] / (worth.max(initial=0) or 1) / sizes[paid])]
+        order = paid[
+            np.argsort(-worth[paid] / (worth.max(initial=0) or 1) / sizes[paid], kind="stable")
+        ]
         before = np.cumsum(sizes[order]) - sizes[order]
         share[order] = np.clip((constraint._limit - before) / sizes[order], 0, 1)
     elif isinstance(constraint, Cardinality | PartitionMatroid):
@@ -70,3 +72,4 @@ def lagrangian_bounds(terms: Terms, constraint: Constraint, reached: float) -> I
             return
         pace, best = pace * (1 if bound < best else 0.95), min(best, bound)
         blend = np.clip(blend - pace * (bound - reached) / steepness * excess, 0, 1)
+        blend = np.round(blend * 2**16) / 2**16  # short mantissas add up alike on every machine

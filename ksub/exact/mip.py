@@ -66,7 +66,7 @@ def _model(terms: Terms, constraint: Counting) -> tuple[dict[str, Any], int]:
     n, k = terms.bonus.shape
     room = constraint._room(n)
     usable = room.size <= room.left[room.group]
-    limits, sizes = room.left.astype(np.float64), room.size * usable.astype(np.float64)
+    limits, sizes = room.left.astype(np.float64), room.size.astype(np.float64) * usable
     if isinstance(constraint, Knapsack):  # Loosened a little; `solve` applies the true test.
         limits, sizes = limits * 2.0**-50 * (1 + 1e-9), sizes * 2.0**-50
     per_element = sparse.kron(sparse.eye_array(n), np.ones((1, k)), format="csr")

@@ -59,8 +59,8 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[str, float]) -> 
         axes.plot([own.min(), own.max()], [y, y], color=colour, linewidth=1.5)
         axes.plot(own.quantile([0.05, 0.95]), [y, y], color=colour, lw=9, solid_capstyle="butt")
         axes.plot(own.mean(), y, "o", color="white", markeredgecolor="black")
-        if GUARANTEES[algorithm]:
-            axes.plot(GUARANTEES[algorithm], y, "|", color=colour, markersize=26, markeredgewidth=4)
+        if guarantee := GUARANTEES[algorithm]:
+            axes.plot(guarantee, y, "|", color=colour, markersize=26, markeredgewidth=4)
         if algorithm in worst:
             axes.plot(worst[algorithm], y, "D", color=colour, markersize=9, markeredgecolor="black")
             axes.annotate(

@@ -1,5 +1,7 @@
 """One look for every notebook and figure."""
 
+from typing import Any
+
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
@@ -33,7 +35,7 @@ def draw_bounds(axes: Axes) -> None:
     axes.axvline(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
 
 
-def label_style(label: int) -> dict[str, str]:
+def label_style(label: int) -> dict[str, Any]:
     """Return the colour and marker of a label."""
     colour = LABEL_COLOURS[(label - 1) % len(LABEL_COLOURS)]
     return {"color": colour, "marker": LABEL_MARKERS[(label - 1) % len(LABEL_MARKERS)]}

@@ -152,7 +152,10 @@ def _check_remarks(file: TextFile, remarks: list[Line], delimiter: str, width: i
 
 
 def _check_first_row(file: TextFile, lines: list[Line], rows: list[list[str]]) -> None:
-    """Refuse words above nothing but numbers: an unknown header would become an edge."""
+    """Refuse what looks like an unknown or incomplete header, which would become an edge."""
+    if rows and any(column_key(field) in _ROLES for field in rows[0]):
+        if all(_role(column_key(field)) for field in rows[0]) and not _recurs(rows):
+            raise file.error(lines[0][0], f"this header lacks a column; {_NAME_COLUMNS}")
     if len(rows) > 2 and not any(map(is_number, rows[0])):
         if all(field.isdigit() for row in rows[1:] for field in row[:2]):
             raise file.error(
@@ -160,6 +163,10 @@ def _check_first_row(file: TextFile, lines: list[Line], rows: list[list[str]]) -
                 f"{lines[0][1].strip()!r} stands above numbered nodes; if it is a header, "
                 f"{_NAME_COLUMNS}; if it is a title, start it with '# '",
             )
+
+
+def _recurs(rows: list[list[str]]) -> bool:
+    return any(field in rows[0] for row in rows[1:] for field in row)
 
 
 def _with_attributes(file: TextFile, line: Line) -> list[str]:

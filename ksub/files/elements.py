@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ksub._types import Floats
+from ksub.files.names import matching_key, warn_of_lookalikes
 from ksub.files.text import Header, Line, TextFile, column_key, is_remark
 
 _NAME = ("name", "node", "element", "id")  # the first that is present holds the names
@@ -54,10 +55,12 @@ def read_elements(
     def cells(role: str) -> list[Line]:
         return [(line, fields[columns[role]]) for line, fields in rows]
 
-    for role in {"name", "group"} & set(columns):
-        for line, text in cells(role):
-            if not text:
-                raise file.error(line, f"the {role} is missing")
+    for role in (role for role in ("name", "group") if role in columns):
+        line_of = {text: number for number, text in reversed(cells(role))}
+        if "" in line_of:
+            raise file.error(line_of[""], f"the {role} is missing")
+        if role == "group":
+            warn_of_lookalikes(file, line_of, line_of.__getitem__)
     wanted = [name for _, name in cells("name")] if names is None else list(names)
     rows = [rows[j] for j in _match(file, cells("name"), wanted)]
 
@@ -111,17 +114,17 @@ def _columns(file: TextFile, header: Header, line: int) -> dict[str, int]:
 
 def _match(file: TextFile, cells: list[Line], wanted: list[Hashable] | list[str]) -> list[int]:
     """Return the row of each wanted name."""
-    known, row_of = set(map(str, wanted)), dict[str, int]()
+    known, row_of = set(map(matching_key, wanted)), dict[str, int]()
     for j, (line, name) in enumerate(cells):
-        if name in row_of:
-            raise file.error(line, f"the name {name!r} repeats line {cells[row_of[name]][0]}")
-        if name not in known:
+        if (key := matching_key(name)) in row_of:
+            raise file.error(line, f"the name {name!r} repeats line {cells[row_of[key]][0]}")
+        if key not in known:
             raise file.error(line, f"the name {name!r} is unknown: the graph has no such node")
-        row_of[name] = j
-    if missing := [name for name in wanted if str(name) not in row_of]:
+        row_of[key] = j
+    if missing := [name for name in wanted if matching_key(name) not in row_of]:
         more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
         raise file.error(None, f"no row for the node {missing[0]!r}{more}; each node needs one")
-    return [row_of[str(name)] for name in wanted]
+    return [row_of[matching_key(name)] for name in wanted]
 
 
 def _bonus(file: TextFile, columns: list[list[Line]], delimiter: str) -> Floats:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ksub._types import Floats, Ints
 from ksub.files.edge_list import Rows, edge_rows
+from ksub.files.names import warn_of_lookalikes
 from ksub.files.text import SPACES, TextFile, is_remark
 from ksub.graph import Graph
 
@@ -150,10 +151,11 @@ def _weights(file: TextFile, rows: Rows) -> Floats:
 
 def _named(file: TextFile, rows: Rows) -> tuple[list[Hashable], Ints]:
     """Number the nodes in order of first appearance."""
-    position: dict[Hashable, int] = {}
+    position: dict[str, int] = {}
     ends = [position.setdefault(name, len(position)) for row in rows.fields for name in row[:2]]
     if "" in position:
         raise file.error(rows.lines[ends.index(position[""]) // 2], "a node's name is missing")
+    warn_of_lookalikes(file, position, lambda name: rows.lines[ends.index(position[name]) // 2])
     return list(position), np.array(ends, np.int64).reshape(-1, 2)
 
 
@@ -181,7 +183,7 @@ def _without_mirrors(file: TextFile, lines: list[int], graph: Graph) -> Graph:
 
     own, first = np.arange(graph.m), first_of(u * graph.n + v)
     harmless = (u == v) & (graph.weights == graph.weights[first]) & (not graph.directed)
-    for j in np.flatnonzero((first != own) & ~harmless):  # a loop is its own mirror
+    for j in np.flatnonzero((first != own) & ~harmless).tolist():  # a loop is its own mirror
         raise file.error(
             lines[j],
             f"the edge {edge(j)} repeats line {lines[first[j]]}; "
@@ -190,7 +192,7 @@ def _without_mirrors(file: TextFile, lines: list[int], graph: Graph) -> Graph:
     if graph.directed:
         return graph
     first = first_of(np.minimum(u, v) * graph.n + np.maximum(u, v))
-    for j in np.flatnonzero(graph.weights != graph.weights[first]):
+    for j in np.flatnonzero(graph.weights != graph.weights[first]).tolist():
         raise file.error(
             lines[j],
             f"the edge {edge(j)} has weight {graph.weights[j]:.15g} here and "

@@ -105,7 +105,9 @@ class TextFile:
             try:
                 fields = next(reader)
             except csv.Error as error:
-                raise self.error(number, f"the quotes do not pair up ({error})") from None
+                raise self.error(
+                    number, f"the quotes do not pair up on this line ({error})"
+                ) from None
         fields = [field.strip() for field in fields]
         while fields and not fields[-1]:
             fields.pop()
@@ -170,7 +172,7 @@ class TextFile:
 
     def refuse_negative(self, what: str, cells: Sequence[Line], values: Floats) -> None:
         """Raise for the first negative value."""
-        for j in np.flatnonzero(values < 0):
+        for j in np.flatnonzero(values < 0).tolist():
             raise self.error(cells[j][0], f"the {what} {cells[j][1]} is negative; it must be ≥ 0")
 
 

@@ -66,7 +66,8 @@ class Cursor:
     """A solution that changes one element at a time. Subclasses reuse work between changes."""
 
     def __init__(self, f: Oracle, labels: Ints) -> None:
-        self.f, self.labels = f, np.array(labels, np.int64)
+        self.f = f
+        self.labels: Ints = np.array(labels, np.int64)
 
     def value(self) -> float:
         """Return the value of the current solution."""

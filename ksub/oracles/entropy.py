@@ -47,6 +47,7 @@ class _EntropyCursor(Cursor):
     """Keeps the classes of times that the chosen sensors cannot tell apart."""
 
     f: Entropy
+    classes: Ints
 
     def __init__(self, f: Entropy, labels: Ints) -> None:
         super().__init__(f, labels)
@@ -66,7 +67,7 @@ class _EntropyCursor(Cursor):
             self._start_over()
 
     def _start_over(self) -> None:
-        self.classes: Ints = np.zeros(self.f._symbols.shape[2], np.int64)
+        self.classes = np.zeros(self.f._symbols.shape[-1], np.int64)
         for e in np.flatnonzero(self.labels).tolist():
             self.classes = self._refined(e, self.labels[e])
 

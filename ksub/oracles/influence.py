@@ -57,7 +57,8 @@ def _per_edge(name: str, given: Any, graph: Any, network: Graph) -> Floats:
                 "probabilities has one entry for each topic, and that a number for each edge"
             )
         both = np.broadcast_to(along, (2, network.m))
-    _checks.refuse(name, both.max(axis=0), (both > 1).any(axis=0), "a probability is at most 1")
+    higher = both.max(axis=0)
+    _checks.refuse(name, higher, higher > 1, "a probability is at most 1")
     return both[0] if network.directed else both.ravel()
 
 

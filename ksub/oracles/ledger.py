@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._jit import compiled, record, shared, writable
+from ksub._jit import compiled, native, record, shared
 from ksub._types import Flags, Floats, Ints
 from ksub.oracles.terms import Terms
 
@@ -102,7 +102,7 @@ def open_ledger(terms: Terms) -> Ledger:
     """Return a ledger at the empty solution."""
     n = len(terms.bonus)
     return Ledger(
-        terms=writable(terms),
+        terms=Terms(*map(native, terms)),
         labels=np.zeros(n, np.int64),
         gains=np.array(terms.singles),
         total=np.zeros(1),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ksub._jit import compiled, record, writable
+from ksub._jit import compiled, native, record
 from ksub._types import Floats, Ints
 
 
@@ -92,7 +92,7 @@ def add_terms(a: Terms, b: Terms) -> Terms:
 def evaluate(terms: Terms, points: Ints) -> Floats:
     """Evaluate each row of `points` from the definition."""
     values, counted_in = np.zeros(len(points)), np.full(len(terms.item_weight), -1)
-    compiled(_evaluate)(writable(terms), np.require(points, np.int64, "CW"), counted_in, values)
+    compiled(_evaluate)(Terms(*map(native, terms)), native(points, np.int64), counted_in, values)
     return values
 
 

@@ -68,7 +68,7 @@ class Hybrid(ABC):
         """Return the step at every reachable state. Raise if a run can end with residual left."""
         steps, layer = [], {(self.start, self.whole): None}
         while layer:
-            below = {}
+            below: dict[tuple[State, Residual], None] = {}
             for state, residual in layer:
                 if not self.chain.node(state).choices:
                     if any(residual):

@@ -66,4 +66,10 @@ class KnapsackHybrid(Hybrid):
         mean = sum(p * self.value(s) for s, p in ends if not self.chain.node(s).choices)
         guess, rest = self._f(self.start), self.value(self.start, self.whole)
         best = self._f(self.optimal)
-        return {"f(o)": best, "f(y)": guess, "g(q)": rest, "m": best - guess - rest, "E g(s)": mean}
+        return {
+            "f(o)": best,
+            "f(y)": guess,
+            "g(q)": rest,
+            "m": best - guess - rest,
+            "E g(s)": Fraction(mean),
+        }

@@ -71,7 +71,7 @@ def crossed_instance(z: Fraction) -> tuple[Table, PartitionMatroid, State]:
     (1, z). Each e1 shares a group with the other copy's e2, so selecting it both deletes one
     element of the optimum and spoils the other.
     """
-    a, level = np.array(instance_a(z)), np.array([0, -z, z])
+    a, level = np.array(instance_a(z), object), np.array([0, -z, z])
     x0, x1, x2, x3 = np.indices((3,) * 4)
     values = (a[x0, x3] + a[x1, x2] + level[x2] + level[x3]) * z.denominator
     return Table(values.astype(int)), PartitionMatroid([0, 1, 0, 1], 1), (0, 0, 1, 1)
