@@ -3,6 +3,7 @@
 The references share no code with ksub: they follow the paper in exact arithmetic.
 """
 
+from collections import Counter
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -98,9 +99,9 @@ def brute_force(value, feasible, n, k):
     return max(value(x) for x in product(range(k + 1), repeat=n) if allowed(tuple(support(x))))
 
 
-def is_k_submodular(value, n, k):
-    """Theorem 2.1's two properties, one element at a time."""
-    for x in product(range(k + 1), repeat=n):
+def is_k_submodular(value, n, k, states=None):
+    """Theorem 2.1's two properties, one element at a time, at all or the given states."""
+    for x in states or product(range(k + 1), repeat=n):
         free = [e for e in range(n) if not x[e]]
         for e in free:
             gains = [value(put(x, e, i + 1)) - value(x) for i in range(k)]
@@ -112,9 +113,10 @@ def is_k_submodular(value, n, k):
     return True
 
 
-def mean(value, feasible, n, k, algorithm, costs=None):
+def mean(value, feasible, n, k, algorithm, costs=None, merge=tuple):
     """The expected value of "top2", "top2-greedy" or "greedy", as a Fraction."""
 
+    @cache
     def look(x, e):
         gains = {i: Fraction(value(put(x, e, i)) - value(x)) for i in range(1, k + 1)}
         a, b = sorted(gains, key=lambda i: -gains[i])[:2]
@@ -129,7 +131,7 @@ def mean(value, feasible, n, k, algorithm, costs=None):
         for e in sorted((e for e in range(n) if not x[e]), key=lambda e: -look(x, e)[0]):
             base += [e] * bool(feasible([*support(x), *base, e]))
         base = base if algorithm == "top2" else base[:1]
-        ends = [q * matroid_mean(y) / len(base) for e in base for q, y in look(x, e)[1]]
+        ends = [q * matroid_mean(merge(y)) / len(base) for e in base for q, y in look(x, e)[1]]
         return sum(ends) if base else value(x)
 
     def branch(x, waiting):
@@ -140,7 +142,11 @@ def mean(value, feasible, n, k, algorithm, costs=None):
         rest = [e for e in waiting if e != a]
         if not feasible([*support(x), a]):
             return branch(x, rest)
-        return [(q * r, v) for q, y in look(x, a)[1] for r, v in branch(y, rest)]
+        ends = Counter()
+        for q, y in look(x, a)[1]:
+            for r, v in branch(y, rest):
+                ends[v] += q * r
+        return [(chance, v) for v, chance in ends.items()]
 
     if costs is None:
         return matroid_mean((0,) * n)

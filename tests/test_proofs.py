@@ -88,6 +88,10 @@ def test_the_inequality_behind_top2_greedy():
     quotient = symbolic.greedy_quotient()
     assert sp.simplify(quotient - (1 + 2 * z - z**2) / (1 + z**2)) == 0
     assert symbolic.peak(quotient) == (ROOT, ROOT - 1)
+    score, replacement, addition = symbolic.proportional_terms().values()
+    assert sp.simplify(score - replacement - (1 - z) ** 2 / (1 + z)) == 0
+    square = (ROOT + 1) * (z - (ROOT - 1)) ** 2 / (1 + z)
+    assert sp.simplify(ROOT * score - (addition + 1) - square) == 0
 
 
 @pytest.mark.parametrize("kind", ["cardinality", "partition", "graphic", "matroid"])

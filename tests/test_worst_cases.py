@@ -1,6 +1,8 @@
 import json
+from collections import Counter
 from fractions import Fraction
-from itertools import product
+from functools import cache
+from itertools import accumulate, combinations_with_replacement, pairwise, product
 from pathlib import Path
 
 import networkx as nx
@@ -26,31 +28,30 @@ def feasibility(fields):
         return lambda s: sum(fields["costs"][e] for e in s) <= fields["budget"]
     if "edges" in fields:
         return lambda s: not s or nx.is_forest(nx.MultiGraph([fields["edges"][e] for e in s]))
-    return lambda s: (
-        max(np.bincount([0, *(fields["groups"][e] + 1 for e in s)])[1:], default=0)
-        <= fields["capacity"]
-    )
+    groups = fields["groups"]
+    if len(set(groups)) == 1:
+        return lambda s: len(s) <= fields["capacity"]
+    return lambda s: all(c <= fields["capacity"] for c in Counter(groups[e] for e in s).values())
 
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_a_record_in_exact_arithmetic(path):
     fields, record = json.loads(path.read_text()), load_record(path)
-    n, k = fields["n"], fields["k"]
-    assert not record.meets_a_tie()
-    if "classes" in fields:  # too large to write out; test_classes_change_nothing covers these
-        runs = [
-            ksub.maximize(record.f, record.constraint, record.algorithm, seed=s) for s in range(30)
-        ]
-        assert np.mean([run.value for run in runs]) / record.optimum == pytest.approx(
-            record.ratio, abs=0.1
-        )
-        return
-    value = dict(zip(product(range(k + 1), repeat=n), fields["values"], strict=True)).__getitem__
+    n, k, feasible = fields["n"], fields["k"], feasibility(fields)
+    classes = fields.get("classes", [1] * n)
+    spans = list(pairwise(accumulate(classes, initial=0)))
+    parts = (combinations_with_replacement(range(k + 1), size) for size in classes)
+    table = dict(zip((sum(x, ()) for x in product(*parts)), fields["values"], strict=True))
+
+    def merge(x):
+        return tuple(label for a, b in spans for label in sorted(x[a:b]))
+
+    value = cache(lambda x: table[merge(x)])
     assert min(fields["values"]) == 0 == fields["values"][0]
-    assert reference.is_k_submodular(value, n, k)
-    problem = value, feasibility(fields), n, k
-    mean = reference.mean(*problem, fields["algorithm"], fields.get("costs"))
-    assert record.ratio == Fraction(mean) / reference.brute_force(*problem)
+    assert reference.is_k_submodular(value, n, k, table)
+    mean = reference.mean(value, feasible, n, k, fields["algorithm"], fields.get("costs"), merge)
+    best = max(v for x, v in table.items() if feasible(reference.support(x)))
+    assert record.ratio == Fraction(mean) / best and not record.meets_a_tie()
 
 
 @pytest.mark.parametrize(
@@ -60,7 +61,7 @@ def test_a_record_in_exact_arithmetic(path):
         ("top2-greedy-partition-n5", 0.429),
         ("top2-cardinality-n5", 0.575),
         ("top2-partition-n4", 0.590),
-        ("top2-cardinality-n3-k3", 0.501),
+        ("top2-cardinality-n2-k3", 0.501),
     ],
 )
 def test_the_records_meet_their_targets(name, target):

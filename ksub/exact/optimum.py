@@ -15,6 +15,7 @@ from ksub.algorithms.lazy import grow
 from ksub.algorithms.local_search import cool, descend
 from ksub.algorithms.pool import make_pool
 from ksub.algorithms.problem import Problem, report
+from ksub.algorithms.run import OracleRun
 from ksub.constraints import Constraint, Knapsack, check_constraint
 from ksub.exact import bounds, enumeration, mip
 from ksub.oracles.base import Oracle, check_oracle
@@ -129,6 +130,8 @@ class _Search:
     def _climb(self, problem: Problem) -> None:
         n, k, constraint = self.f.n, self.f.k, self.constraint
         run, room = problem.start()
+        if isinstance(run, OracleRun):
+            run.deadline = self.deadline  # the grace was for the singleton gains only
         prices = constraint._prices if isinstance(constraint, Knapsack) else None
         pool = make_pool(problem.singles, problem.elements, False, prices)
         order = np.zeros(constraint._rank(n), np.int64)

@@ -19,7 +19,14 @@ def small_ratios(rows: pd.DataFrame, kind: str) -> Figure:
     small = rows[rows.scale == "small"]
     figure, axes = plt.subplots(figsize=(9, 1.5 + 1.1 * small.family.nunique()))
     sns.boxplot(
-        small, x="ratio", y="family", hue="algorithm", palette=COLOURS, saturation=1, whis=(0, 100)
+        small,
+        x="ratio",
+        y="family",
+        hue="algorithm",
+        palette=COLOURS,
+        fill=False,
+        gap=0.2,
+        whis=(0, 100),
     )
     draw_bounds(axes)
     lowest = small[small.algorithm == "top2"].ratio.min()
@@ -71,7 +78,7 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[str, float]) -> 
     axes.plot([], color="grey", linewidth=7, label="ordinary: 5% to 95% (line: all)")
     axes.plot([], "o", color="white", markeredgecolor="black", label="ordinary: mean")
     axes.set_yticks(range(len(order)), order)
-    axes.set(xlabel=RATIO_AXIS, ylabel="algorithm", ylim=(len(order) - 0.5, -0.6))
-    axes.set_title("The top-2 rule lifts the worst case above 1/3, not the typical case")
+    axes.set(xlabel=RATIO_AXIS, ylabel="algorithm", ylim=(len(order) - 0.5, -0.7))
+    axes.set_title("The top-2 rule breaks the 1/3 barrier; on ordinary instances the greedy wins")
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure

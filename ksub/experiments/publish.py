@@ -39,7 +39,8 @@ class Output:
         if self.folder:
             write_text(self.folder / "figures" / f"{name}.md", to_markdown(frame))
             write_text(self.folder / "figures" / f"{name}.tex", to_latex(frame))
-        return frame
+        gaps = frame.columns[frame.isna().any()]
+        return frame.assign(**{c: frame[c].map("{:.3f}".format).replace("nan", "") for c in gaps})
 
     def figure(self, name: str, figure: Figure) -> None:
         """Show a figure, and write it to figures/ as PNG and PDF, without a date."""

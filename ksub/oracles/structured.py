@@ -100,7 +100,8 @@ class Cut(Sparse):
 
 def _symmetric(edges: sparse.csr_array) -> sparse.csr_array:
     """Return `edges`, made exactly symmetric if it is so up to rounding."""
-    if compiled(_imbalance)(edges.indptr, edges.indices, edges.data.view(np.uint64)) == 0:
+    rows = edges.indptr.astype(np.int64), edges.indices.astype(np.int32, copy=False)
+    if compiled(_imbalance)(*rows, edges.data.view(np.uint64)) == 0:
         return edges
     larger = edges.maximum(edges.T)
     for u, v in zip(*(abs(edges - edges.T) > 1e-12 * larger).nonzero(), strict=True):

@@ -72,10 +72,10 @@ def _describe(record: Record) -> str:
 
 def decision_trees(record: Record, unit: float) -> Figure:
     """Draw the greedy's one path beside the choices of Algorithm 1, with values over `unit`."""
-    figure, panels = plt.subplots(1, 2, figsize=(11, 5.6), width_ratios=[1, 4.5])
+    figure, panels = plt.subplots(1, 2, figsize=(11, 6.4), width_ratios=[1, 4])
     for axes, algorithm in zip(panels, ("greedy", "top2"), strict=True):
         _tree(axes, record.chain(POLICIES[algorithm]), unit, COLOURS[algorithm])
-        axes.set_title(f"{algorithm}: {float(record.ratio_of(algorithm)):.3f} of the optimum")
+        axes.set_title(f"{algorithm}: ratio {float(record.ratio_of(algorithm)):.3f}")
     figure.suptitle("The greedy walks into a trap that Algorithm 1 mostly avoids")
     figure.supxlabel("Boxes: a solution and its value. Arrows: the chance of the move.", size=11)
     return figure
@@ -90,7 +90,7 @@ def _tree(axes: Axes, chain: Chain, unit: float, colour: str) -> None:
         parents = {m.state: [place[s][0] for s, n in moves if n.state == m.state] for _, m in moves}
         layer, depth = sorted(parents, key=lambda s: (np.mean(parents[s]), s)), depth + 1
         place |= {state: ((j + 0.5) / len(layer), -depth) for j, state in enumerate(layer)}
-        for state, move in moves:
+        for j, (state, move) in enumerate(moves):
             start, end, chance = (
                 np.array(place[state]),
                 np.array(place[move.state]),
@@ -98,8 +98,9 @@ def _tree(axes: Axes, chain: Chain, unit: float, colour: str) -> None:
             )
             arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0.6 + 2 * float(chance)}
             axes.annotate("", end + (0, 0.16), start - (0, 0.16), arrowprops=arrow)  # type: ignore[arg-type]
+            along = 0.2 + 0.2 * (j % 2)  # staggered, so that neighbours do not collide
             blank = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-            x, y = start + 0.36 * (end - start) - (0, 0.05)
+            x, y = start + (0, -0.16) + along * (end - start + (0, 0.32))
             axes.text(x, y, f"{float(chance):.2f}", size=8, ha="center", va="center", bbox=blank)
     for state, (x, y) in place.items():
         text = f"{' '.join(map(str, state))}\nf = {float(chain.node(state).value) / unit:.2f}"

@@ -125,7 +125,7 @@ def _disturb(values: Floats, descent: Descent, rng: np.random.Generator, deadlin
         weight *= 2
     else:
         other, _ = _random_start(descent, rng, deadline)
-    mixed = values + weight * other / other.max()
+    mixed = values + weight * other / other.max() + 1e-4 * _interior(cone)  # so no target is 0
     return mixed, descent.optimal(mixed) if rng.random() < 0.85 else rng.choice(descent.large)
 
 
