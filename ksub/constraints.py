@@ -205,6 +205,12 @@ def _number(name: str, values: Iterable[Hashable]) -> tuple[Ints, list[Any]]:
     """Number the distinct values in order of first appearance."""
     if isinstance(values, Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a sequence in element order, got {type(values).__name__}")
+    if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.ndim == 1:
+        if len(values) and 0 <= values.min() <= values.max() < len(values):  # no hashing needed
+            first = np.full(values.max() + 1, len(values))
+            np.minimum.at(first, values, np.arange(len(values)))
+            order = np.argsort(first)
+            return np.argsort(order)[values], order[: np.sum(first < len(values))].tolist()
     position: dict[Hashable, int] = {}
     entries = values.tolist() if isinstance(values, np.ndarray) else values
     try:

@@ -74,6 +74,14 @@ def test_queries_are_the_calls_that_the_oracle_gets(kind, algorithm):
         )
 
 
+def test_groups_may_be_a_list_or_an_array():
+    f, groups = ksub.Modular(np.ones((9, 2))), [7, 2, 2, 0, 7, 7, 5, 0, 2]
+    capacities = {0: 1, 2: 2, 5: 0, 7: 3}
+    forms = (ksub.PartitionMatroid(g, capacities) for g in (groups, np.array(groups)))
+    first, second = (ksub.maximize(f, matroid, seed=0).order for matroid in forms)
+    assert first == second and sorted(first) == [0, 1, 2, 3, 4, 5]
+
+
 def test_the_literal_count_is_the_papers():
     f, n, k = design_instance(), 5, 2
     assert ksub.maximize(f, ksub.Cardinality(3), lazy=False).queries == 1 + k * (5 + 4 + 3)

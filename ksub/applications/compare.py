@@ -1,6 +1,7 @@
 """All algorithms on one problem, and a picture of a solution."""
 
 import math
+from typing import Any
 
 import matplotlib.pyplot as plt
 import networkx as nx
@@ -69,11 +70,9 @@ def draw_network(graph: Graph, labels: Ints, title: str, word: str = "label") ->
 
     figure, axes = plt.subplots(figsize=(9, 6.5))
     segments = [points[[u, v]] for u, v in part.edges]
-    axes.add_collection(
-        LineCollection(
-            segments, colors="#d0d0d0", linewidths=0.6, zorder=0, rasterized=len(segments) > 2000
-        )
-    )
+    dense = len(segments) > 2000
+    look: dict[str, Any] = {"linewidths": 0.6, "alpha": 0.15 if dense else 1, "rasterized": dense}
+    axes.add_collection(LineCollection(segments, colors="#d0d0d0", zorder=0, **look))
     x, y = points.T
     axes.scatter(x[own == 0], y[own == 0], s=18, color="#999999", label="unselected")
     for label in np.unique(own[own > 0]).tolist():

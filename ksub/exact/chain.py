@@ -71,7 +71,7 @@ class Chain:
             return [empty]
         fits = np.flatnonzero(self.constraint._fits).tolist()
         self._afford(len(fits) * self.f.k)
-        return [with_label(empty, e, i) for e in fits for i in range(1, self.f.k + 1)]
+        return [self.after(empty, e, i) for e in fits for i in range(1, self.f.k + 1)]
 
     def node(self, state: State) -> Node:
         """Return the algorithm's view at `state`."""

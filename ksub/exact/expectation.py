@@ -46,7 +46,9 @@ def expected_value(
 
 def chain_mean(chain: Chain) -> Number:
     """Return the expected maximum of the chain's independent branches."""
-    branches = [branch_values(chain, start, chain.reach(start)) for start in chain.starts()]
+    starts = chain.starts()  # merged starts repeat, yet their branches are independent
+    values = {start: branch_values(chain, start, chain.reach(start)) for start in set(starts)}
+    branches = [values[start] for start in starts]
     return sum(value * chance for value, chance in maximum_of(branches).items())
 
 

@@ -35,7 +35,7 @@ class Linearization:
         self.harmful: list[bool] = []
         self._sides: list[Form] = []
         self._exchanges = cache(self._find_exchanges)
-        starts = list(dict.fromkeys(map(cone.merge, chain.starts())))
+        starts = list(dict.fromkeys(chain.starts()))
         reached = [chain.reach(start) for start in starts]
         if len(starts) == 1:
             self._add_branch(reached[0], lambda value: value, lambda _: 1.0)

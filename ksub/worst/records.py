@@ -59,7 +59,9 @@ class Record:
         return Fraction(chain_mean(self._own_chain)) / self.optimum
 
     def ratio_of(self, algorithm: str) -> Fraction:
-        """Return the exact ratio of another algorithm on the same instance."""
+        """Return the exact ratio of any of the greedy algorithms on the same instance."""
+        if algorithm == self.algorithm and self.rule is None:
+            return self.ratio
         return chain_mean(self.chain(policy_for(algorithm))) / self.optimum
 
     def chain(self, policy: Policy) -> Chain:
@@ -76,7 +78,7 @@ class Record:
         A choice is unique exactly if breaking ties the opposite way gives the same one.
         """
         chain = self.chain(policy_for(self.algorithm, self.rule))
-        states = {state for start in chain.starts() for state in chain.reach(start)}
+        states = {state for start in set(chain.starts()) for state in chain.reach(start)}
         return any(self._tied(chain, state) for state in states)
 
     def _tied(self, chain: Chain, state: State) -> bool:
