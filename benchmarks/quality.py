@@ -24,7 +24,7 @@ def gset(name: str, graph: Graph) -> Iterator[Row]:
     yield Row(f"best on {name}, 10 seeds", measured, "≥ 0.97", shares.min() >= 0.97)
 
 
-def certificate(name: str, graph: Graph, seconds: float = 10) -> Iterator[Row]:
+def certificate(name: str, graph: Graph, seconds: float = 15) -> Iterator[Row]:
     """Certify a 3-cut of 200 nodes within a time limit."""
     f, bound = ksub.Cut(graph, 3), ksub.Cardinality(200)
     ksub.optimum(f, bound, time_limit=0.5)

@@ -105,8 +105,9 @@ def _run_batch(
     pool = make_pool(problem.singles, problem.elements[~free], policy.by_score, knapsack._prices)
     full_heap = pool.heap.copy(), pool.bound.copy()
     order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
-    plan: Any = native(branches), native(ceilings), coins.of(branches), problem.elements[free]
-    value, branch, size = problem.fast(_run_branches)(
+    plan = native(branches), native(ceilings), coins.of(branches), problem.elements[free]
+    run_branches: Any = problem.fast(_run_branches)
+    value, branch, size = run_branches(
         run, room, pool, *full_heap, policy.randomized, *plan, float(to_beat), order, path
     )
     return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *report(run)

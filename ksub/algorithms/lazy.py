@@ -66,12 +66,12 @@ def _draw(
                 order[trial] = e
                 trial += 1
             elif trial == t:  # it is spanned by the solution alone, so no later base has it
-                pool.remove(run, e)
+                pool.remove(run, block, position)
                 continue
             position += 1
         for j in range(trial - 1, t - 1, -1):
             room.release(order[j])
-        pool.remove(run, e)
+        pool.remove(run, block, position)
         accept(run, room, e, True, coins[t])
         pool.requeue(run)
         order[t] = e
@@ -95,7 +95,7 @@ def grow(
         e = pool.nth(run, room, 0, 0, True)
         if e < 0:
             break
-        pool.remove(run, e)
+        pool.remove(run, 0, 0)
         if room.admits(e):
             accept(run, room, e, randomized, coins[t])
             pool.requeue(run)

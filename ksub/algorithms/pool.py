@@ -80,11 +80,10 @@ class Pool(NamedTuple):
             self.sink(block, 0, self.heap[last], self.bound[last])
         return self.ranking[top + place] if place < self.ranking_size[block] else -1
 
-    def remove(self, run: Run, e: int) -> None:
-        """Take a ranked element out of the pool."""
-        run.watch(e, False)
-        block = self.block_of[e]
-        tail = self.ranking[self.position(e) : self.offset[block] + self.ranking_size[block]]
+    def remove(self, run: Run, block: int, place: int) -> None:
+        """Take the ranked element at `place` out of the pool."""
+        tail = self.ranking[self.offset[block] :][place : self.ranking_size[block]]
+        run.watch(tail[0], False)
         for j in range(len(tail) - 1):
             tail[j] = tail[j + 1]
         self.ranking_size[block] -= 1
@@ -95,9 +94,8 @@ class Pool(NamedTuple):
             e = run.next_disturbed()
             if e < 0:
                 return
-            self.remove(run, e)
-            bound = largest(run.gains[e]) / self.cost[e]
-            block = self.block_of[e]
+            block, bound = self.block_of[e], largest(run.gains[e]) / self.cost[e]
+            self.remove(run, block, self.position(e) - self.offset[block])
             top, j = self.offset[block], self.heap_size[block]
             self.heap_size[block] += 1
             while j > 0:
@@ -123,13 +121,14 @@ class Pool(NamedTuple):
         """Return where `e` stands in the ranking, or would stand."""
         low = self.offset[self.block_of[e]]
         high = low + self.ranking_size[self.block_of[e]]
+        middle = high - 1  # most elements join at the end
         while low < high:
-            middle = (low + high) // 2
             other = self.ranking[middle]
             if ahead(self.priority[other], other, self.priority[e], e):
                 low = middle + 1
             else:
                 high = middle
+            middle = (low + high) // 2
         return low
 
     def sink(self, block: int, j: int, e: int, bound: float) -> None:

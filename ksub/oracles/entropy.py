@@ -32,6 +32,7 @@ class Entropy(Oracle):
         n, k, t = array.shape
         super().__init__(n, _checks.label_count(k, "the second side of readings"), names)
         self._symbols = np.unique(array, return_inverse=True)[1].reshape(array.shape)
+        self._times = t
         self._alphabet = int(self._symbols.max(initial=0)) + 1
         shares = np.arange(1, t + 1) / t
         self._bits = np.r_[0.0, -shares * np.log2(shares)]  # of a class of each size
@@ -67,7 +68,7 @@ class _EntropyCursor(Cursor):
             self._start_over()
 
     def _start_over(self) -> None:
-        self.classes = np.zeros(self.f._symbols.shape[-1], np.int64)
+        self.classes = np.zeros(self.f._times, np.int64)
         for e in np.flatnonzero(self.labels).tolist():
             self.classes = self._refined(e, self.labels[e])
 
