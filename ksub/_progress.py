@@ -1,6 +1,7 @@
 """Progress bars that appear only when a run turns out to be long, and deadlines."""
 
 import os
+import sys
 import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
@@ -25,9 +26,8 @@ def check_deadline(deadline: float) -> None:
 def bar(title: str, total: float | None, done: int = 0) -> tqdm:
     """Return a bar on standard error, which KSUB_PROGRESS=0 in the environment turns off."""
     off = os.environ.get("KSUB_PROGRESS") == "0"
-    return tqdm(
-        desc=title, total=total, initial=done, delay=QUIET_SECONDS, leave=False, disable=off
-    )
+    stay = "ipykernel" in sys.modules  # in a notebook, a cleared bar leaves an empty red box
+    return tqdm(desc=title, total=total, initial=done, delay=QUIET_SECONDS, leave=stay, disable=off)
 
 
 def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterator[T]:

@@ -84,6 +84,12 @@ def test_a_time_limit_gives_a_feasible_solution_and_a_valid_bound(seconds, boxed
     assert found.proven == (found.value == found.upper_bound)
 
 
+def test_a_small_black_box_is_enumerated_even_if_its_bound_seems_met():
+    table = np.zeros((3, 3, 3))
+    table[2, 2, 2] = 1
+    assert ksub.optimum(ksub.Table(table), ksub.Cardinality(3), time_limit=30).value == 1
+
+
 def test_a_disproved_black_box_gets_no_bound():
     f = ksub.Function(lambda x: np.count_nonzero(x) ** 2, 40, 2)
     with pytest.warns(ksub.NotKSubmodularWarning):

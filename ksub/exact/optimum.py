@@ -19,7 +19,7 @@ from ksub.algorithms.run import OracleRun
 from ksub.constraints import Constraint, Knapsack, check_constraint
 from ksub.exact import bounds, enumeration, mip
 from ksub.oracles.base import Oracle, check_oracle
-from ksub.witness import ROUNDING, NotKSubmodularWarning
+from ksub.witness import ROUNDING, NotKSubmodularWarning, Violation
 
 QUICK_ENUMERATION = 20_000  # solutions; up to here brute force beats setting up the program
 ENTRIES_PER_SECOND = 100_000  # HiGHS does not get through its first relaxation any faster
@@ -62,12 +62,13 @@ def optimum(f: Oracle, constraint: Constraint, *, time_limit: float | None = Non
     with suppress(OutOfTime):
         if limited:
             search.approximate(seconds)
-        if not search.is_closed() and not search.solve() and not limited:
+        if not search.solve() and not limited:
             raise ValueError(
                 f"{f} under {constraint} has more than {enumeration.solution_limit(f.n):,} "
                 "feasible solutions, the limit for enumeration; pass time_limit=seconds for a "
                 "solution with an upper bound, or use maximize"
             )
+    search.check_bound()
     proven = search.is_closed()
     return Optimum(search.labels, search.value, search.value if proven else search.bound, proven)
 
@@ -79,9 +80,18 @@ class _Search:
         self.f, self.constraint, self.deadline = f, constraint, deadline
         self.labels: Ints = np.zeros(f.n, np.int64)
         self.value, self.bound = f(self.labels), math.inf
+        self.violation: Violation | None = None
 
     def is_closed(self) -> bool:
         return self.bound <= self.value + ROUNDING * abs(self.value)
+
+    def check_bound(self) -> None:
+        """Give up a black box's bound once the search has disproved what it assumes."""
+        exceeded = self.value > self.bound + self.f._rounding() * abs(self.value)
+        if self.f._terms is None and (self.violation or exceeded):
+            seen = self.violation or "Not k-submodular: a value exceeds its singleton gains."
+            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 3)
+            self.bound, self.violation = math.inf, None
 
     def consider(self, labels: Ints) -> None:
         if (value := self.f(labels)) > self.value:
@@ -92,13 +102,14 @@ class _Search:
         f, constraint, deadline = self.f, self.constraint, self.deadline
         has_program = f._terms is not None and isinstance(constraint, mip.Counting)
         limit = enumeration.solution_limit(f.n)
-        limit = min(limit, QUICK_ENUMERATION) if has_program else limit
+        if has_program or self.is_closed():  # a quick enumeration assumes nothing, so try it still
+            limit = min(limit, QUICK_ENUMERATION)
         if (feasible := enumeration.supports(f, constraint, limit, deadline)) is not None:
             for labels, _ in enumeration.improvements(f, feasible, deadline):
                 self.consider(labels)
             self.bound = self.value
             return True
-        if f._terms is None or not isinstance(constraint, mip.Counting):
+        if self.is_closed() or f._terms is None or not isinstance(constraint, mip.Counting):
             return False
         if mip.entries(f._terms) > ENTRIES_PER_SECOND * (deadline - time.monotonic()):
             return False
@@ -116,12 +127,8 @@ class _Search:
         self.bound = bounds.singleton_bound(problem)
         problem.deadline = self.deadline - (0 if f._terms is None else seconds / 2)
         self._climb(problem)
-        if problem.violation is not None or self.value > self.bound + f._rounding() * abs(
-            self.value
-        ):
-            seen = problem.violation or "Not k-submodular: a value exceeds its singleton gains."
-            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 3)
-            self.bound = math.inf
+        self.violation = problem.violation
+        self.check_bound()
         if f._terms is not None and time.monotonic() < self.deadline:
             for bound in bounds.lagrangian_bounds(f._terms, self.constraint, self.value):
                 self.bound = min(self.bound, bound)

@@ -67,7 +67,7 @@ def _constraint(variant: str, f: Oracle, budget: float, rng: np.random.Generator
         costs = 1 + 8 * singles // singles.max() + rng.integers(2, size=n)
     if variant == "partly zero costs":
         costs[rng.permutation(n)[: max(1, n // 4)]] = 0
-    return Knapsack(costs, max(round(budget * costs.sum()), costs.max()))
+    return Knapsack(costs, max(round(budget * costs.sum()), int(costs.max())))
 
 
 def grid(

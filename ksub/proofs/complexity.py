@@ -22,7 +22,7 @@ def query_counts(
         f, costs = cut(n, k, rng), rng.integers(1, 11, n)
         algorithms = {
             "Algorithm 1": (Cardinality(n // 2), n**2 * k),
-            "Algorithm 2": (Knapsack(costs, max(costs.sum() // 2, costs.max())), n**3 * k**2),
+            "Algorithm 2": (Knapsack(costs, int(max(costs.sum() // 2, costs.max()))), n**3 * k**2),
         }
         for name, (constraint, bound) in algorithms.items():
             literal = maximize(f, constraint, seed=seed, lazy=False).queries
