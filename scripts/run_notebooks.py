@@ -93,9 +93,11 @@ def run(plan: dict[Path, dict[str, Any]], out: Path) -> None:
 def _repeat_messages(executed: Path) -> None:
     """Print a notebook's warnings, and the output of its cells tagged "verdict"."""
     for cell in nbformat.read(executed, 4).cells:
-        for text in (output.get("text", "") for output in cell.get("outputs", [])):
-            shown = re.findall(r"(?:User|Submodular)Warning: (.*)", text)
-            for line in text.splitlines() if "verdict" in cell.metadata.tags else shown:
+        for output in cell.get("outputs", []):
+            lines = re.findall(r"(?:User|Submodular)(Warning: .*)", output.get("text", ""))
+            if output.get("name") == "stdout" and "verdict" in cell.metadata.tags:
+                lines = output.text.splitlines()
+            for line in lines:
                 print(f"      {line}")
 
 

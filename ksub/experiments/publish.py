@@ -15,8 +15,9 @@ def locate(path: str) -> Path:
     """Find a path from the project's root, whether the kernel runs there or in notebooks/."""
     if not isinstance(path, str | Path):
         raise TypeError(f"a file's path must be text, got {path!r}")
-    from_notebooks = Path("..", path)
-    return from_notebooks if not Path(path).exists() and from_notebooks.exists() else Path(path)
+    given, from_root = Path(path).expanduser(), Path("..", path)
+    moved = Path.cwd().name == "notebooks" and not given.exists() and from_root.exists()
+    return from_root if moved else given
 
 
 class Output:
