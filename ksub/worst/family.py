@@ -23,7 +23,9 @@ def decoys(size: int) -> tuple[Oracle, PartitionMatroid, int]:
     """
     t = _checks.whole("size", size, 1)
     pattern = np.array([[0, 0, 1], [0, 0, 0], [1, 0, 0]])
-    edges = sparse.kron(pattern, np.full((t, t), 2 * (FIRST + SECOND)), format="csr")
+    edges = sparse.kron(
+        sparse.csr_array(pattern), np.full((t, t), 2 * (FIRST + SECOND)), format="csr"
+    )
     from_cut = np.repeat(pattern.sum(axis=1), t)[:, None] * t * (FIRST + SECOND)
     f = Cut(edges, 2) + Modular(2 * t * np.array([FIRST, SECOND]) - from_cut)
     return f, PartitionMatroid(np.r_[0:t, 0:t, t : 2 * t], 1), 2 * t * 2 * t * FIRST
