@@ -102,7 +102,7 @@ def grid(
             f"sizes has {max(sizes)} and ks has {max(ks)}, but a small instance may have at most "
             f"{MAX_SMALL_VALUES:,} values; put larger n into medium_sizes"
         )
-    stream = _checks.whole("seed", seed), list(VARIANTS).index(kind)
+    stream = _stream(kind, seed)
     rng = np.random.default_rng(stream)
     solvable = [variant for variant in variants if variant != "graphic"]
     settings = list(product(ks, medium_budgets, solvable))
@@ -132,11 +132,13 @@ def small_instances(
     seed: int,
 ) -> list[Instance]:
     """Return `count` small instances."""
-    cells, stream = (
-        list(product(ks, budgets, VARIANTS[kind], families)),
-        (seed, list(VARIANTS).index(kind)),
-    )
+    cells, stream = list(product(ks, budgets, VARIANTS[kind], families)), _stream(kind, seed)
     return _recipes("small", cells, _checks.whole("instances", count, 1), sizes, stream)
+
+
+def _stream(kind: str, seed: int) -> tuple[int, int]:
+    """Return the seed of one kind of constraint, so that the kinds get different instances."""
+    return _checks.whole("seed", seed), list(VARIANTS).index(kind)
 
 
 def _recipes(

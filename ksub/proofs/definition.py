@@ -2,23 +2,31 @@
 
 from collections import Counter
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ksub._types import Floats, Ints
 from ksub.exact.cone import Cone
 from ksub.exact.violation import table_violation
 
 
-def definition_violation(table: Floats | Ints) -> tuple[list[int], list[int]] | None:
-    """Return x and y with f(x) + f(y) < f(x ⊓ y) + f(x ⊔ y), or None if there are none."""
+def pair_slacks(table: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:
+    """Return all solutions, and f(x) + f(y) - f(x ⊓ y) - f(x ⊔ y) for each pair of them."""
     points = np.array(list(product(*map(range, table.shape))))
     x, y = np.broadcast_arrays(points[:, None], points[None])
     meet = np.where(x == y, x, 0)
     join = np.where((x == y) | (x == 0) | (y == 0), np.maximum(x, y), 0)
     fx, fy, f_meet, f_join = (table[tuple(np.moveaxis(z, -1, 0))] for z in (x, y, meet, join))
-    for a, b in np.argwhere(fx + fy < f_meet + f_join):
+    return points, (fx + fy) - (f_meet + f_join)
+
+
+def definition_violation(table: Floats | Ints) -> tuple[list[int], list[int]] | None:
+    """Return x and y with f(x) + f(y) < f(x ⊓ y) + f(x ⊔ y), or None if there are none."""
+    points, slacks = pair_slacks(table)
+    for a, b in np.argwhere(slacks < 0):
         return points[a].tolist(), points[b].tolist()
     return None
 

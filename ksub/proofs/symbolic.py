@@ -3,8 +3,10 @@
 from itertools import product
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
+from ksub.proofs.definition import pair_slacks
 from ksub.proofs.local import scalar_score
 from ksub.rule import proportional
 
@@ -14,23 +16,17 @@ z, p = sp.symbols("z p", real=True)
 UNIT = sp.Interval(0, 1)
 
 
-def peak(expression: Expr, low: Expr = 0, high: Expr = 1) -> tuple[Expr, Expr]:
-    """Return the maximum of a smooth function of z on an interval, and where it is."""
+def peak(expression: Expr) -> tuple[Expr, Expr]:
+    """Return the maximum of a smooth function of z on [0, 1], and where it is."""
     slope = sp.numer(sp.cancel(sp.diff(expression, z)))
-    turns = [root for root in sp.solve(slope, z) if low <= root <= high]
-    values = [(sp.radsimp(sp.simplify(expression.subs(z, x))), x) for x in [low, high, *turns]]
+    turns = [root for root in sp.solve(slope, z) if 0 <= root <= 1]
+    values = [(sp.radsimp(sp.simplify(expression.subs(z, x))), x) for x in [0, 1, *turns]]
     return max(values, key=lambda pair: pair[0])
 
 
 def slacks(table: list[list[Expr]]) -> set[Expr]:
-    """Return f(x) + f(y) - f(x ⊓ y) - f(x ⊔ y) over all pairs, for a table of two elements."""
-    found = set()
-    for x, y in product(product(range(len(table)), repeat=2), repeat=2):
-        meet = [a if a == b else 0 for a, b in zip(x, y, strict=True)]
-        join = [max(a, b) if a == b or not a * b else 0 for a, b in zip(x, y, strict=True)]
-        fx, fy, f_meet, f_join = (table[a][b] for a, b in (x, y, meet, join))
-        found.add(sp.expand(fx + fy - f_meet - f_join))
-    return found
+    """Return f(x) + f(y) - f(x ⊓ y) - f(x ⊔ y) over all pairs."""
+    return set(map(sp.expand, pair_slacks(np.array(table, object))[1].flat))
 
 
 def never_negative(expressions: set[Expr]) -> bool:
