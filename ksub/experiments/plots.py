@@ -29,7 +29,7 @@ def small_ratios(rows: pd.DataFrame, kind: str) -> Figure:
         whis=(0, 100),
     )
     draw_bounds(axes)
-    lowest = small[small.algorithm == "top2"].ratio.min()
+    lowest = np.floor(100 * small[small.algorithm == "top2"].ratio.min()) / 100  # "or more"
     axes.set(xlabel=f"{RATIO_AXIS} (boxes: quartiles; whiskers: extremes)", ylabel="family")
     axes.set_title(f"Small {kind} instances: top2 stays at {lowest:.2f} or more")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
