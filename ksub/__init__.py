@@ -8,8 +8,11 @@ A solution is an integer vector: 0 for an unselected element, else a label in 1.
 4.5
 """
 
+import importlib
+
+from ksub import paper
 from ksub.algorithms.maximize import Result, maximize
-from ksub.constraints import Cardinality, GraphicMatroid, Knapsack, Matroid, PartitionMatroid
+from ksub.constraints import Cardinality, GraphicMatroid, Knapsack, LabelBudgets, Matroid, PartitionMatroid
 from ksub.exact.expectation import expected_value
 from ksub.exact.optimum import Optimum, optimum
 from ksub.exact.violation import find_violation
@@ -29,6 +32,7 @@ __all__ = [
     "Function",
     "GraphicMatroid",
     "Knapsack",
+    "LabelBudgets",
     "Matroid",
     "Modular",
     "NotKSubmodularWarning",
@@ -42,6 +46,14 @@ __all__ = [
     "influence",
     "maximize",
     "optimum",
+    "paper",
     "read_elements",
     "read_graph",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Load `ksub.experiments`, which brings pandas, only when it is asked for."""
+    if name == "experiments":
+        return importlib.import_module("ksub.experiments")
+    raise AttributeError(f"module 'ksub' has no attribute {name!r}")

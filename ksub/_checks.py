@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ksub._types import Flags, Floats, Seed
+from ksub._types import Flags, Floats, Ints, Seed
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
@@ -55,6 +55,17 @@ def numbers(name: str, values: Any, ndim: int | None = None, signed: bool = True
     if not signed:
         refuse(name, array, array < 0, "no entry may be negative")
     return array
+
+
+def integers(name: str, values: Any, most: int, what: str) -> Ints:
+    """Return a private copy of a vector of whole numbers from 0 to `most`."""
+    if isinstance(values, np.ndarray) and values.dtype == np.int64 and values.ndim == 1:
+        if values.view(np.uint64).max(initial=0) <= most:  # the usual case, in one pass
+            return values.copy()
+    array = numbers(name, values, ndim=1)
+    bad = (array < 0) | (array > most) | (array != np.floor(array))
+    refuse(name, array, bad, f"{what} is a whole number from 0 to {most}")
+    return array.astype(np.int64)
 
 
 def refuse(name: str, array: Floats, bad: Flags, rule: str) -> None:

@@ -11,7 +11,11 @@ counting, which would otherwise cost more than the loops themselves.
 import functools
 import hashlib
 import inspect
+import math
+import pickle
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
@@ -19,12 +23,16 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import extending, types
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True}
+_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
 _sources: set[str] = {__file__}
+
+SMALL, PATIENCE_SECONDS = 2000, 1.0
+_interpreted = [0.0]  # seconds, in this process
 
 
 class _RecordType(types.NamedTuple):
@@ -37,7 +45,7 @@ extending.register_model(_RecordType)(extending.models.TupleModel)
 def shared(function: F) -> F:
     """Let compiled code call a plain function."""
     _sources.add(inspect.getfile(function))
-    extending.register_jitable(**_OPTIONS)(function)
+    extending.overload(function, jit_options=_OPTIONS, strict=False)(_typer(function))
     return function
 
 
@@ -51,16 +59,31 @@ def record(cls: type[T]) -> type[T]:
     _sources.add(inspect.getfile(cls))
     for method in vars(cls).values():
         if inspect.isfunction(method) and method.__module__ == cls.__module__:
-            _register_method(method)
+            # numba finds a method by its name alone, so no two records may use the same one.
+            overload: Any = extending.overload_method
+            overload(_RecordType, method.__name__, jit_options=_OPTIONS)(_typer(method))
     return cls
 
 
-def _register_method(method: FunctionType) -> None:
-    # numba finds a method by its name alone, so no two records may use the same one.
-    @extending.overload_method(_RecordType, method.__name__, jit_options=_OPTIONS)  # type: ignore[call-arg]
-    @functools.wraps(method)
-    def _implementation(*args: Any) -> FunctionType:
-        return method
+def _typer(function: Any) -> Any:
+    @functools.wraps(function)
+    def implementation(*arguments: Any) -> Any:
+        # Declining a constant argument has numba ask again by its type, and compile only once.
+        return None if any(isinstance(x, types.Literal) for x in arguments) else function
+
+    return implementation
+
+
+class _Cache(FunctionCache):
+    """A cache that is full, read-only or damaged costs a compilation, never the run."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            return super().load_overload(*arguments)
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(*arguments)
 
 
 @functools.cache
@@ -71,16 +94,29 @@ def _compile(function: Any, allocates: bool) -> Any:
     digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources))
     entry = FunctionType(function.__code__, function.__globals__)
     entry.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
-    options: Any = {"_nrt": allocates, "error_model": "numpy", "nogil": True}
-    try:
-        return numba.njit(cache=True, **options)(entry)
-    except RuntimeError:  # No folder can be written: compile anew in each process.
-        return numba.njit(**options)(entry)
+    options: Any = {"_nrt": allocates, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+    dispatcher = numba.njit(**options)(entry)
+    with suppress(RuntimeError, OSError):  # No folder can be written: compile in each process.
+        dispatcher._cache = _Cache(entry)
+    return dispatcher
 
 
-def compiled(function: F, allocates: bool = False) -> F:
-    """Return the compiled, disk-cached form of `function`."""
-    return cast(F, _compile(function, allocates))
+def compiled(function: F, size: float = math.inf, allocates: bool = False) -> F:
+    """Return the compiled, disk-cached form of `function`, for data with `size` entries.
+
+    Compiling takes seconds. So Python runs small data, until it has spent its patience on them.
+    """
+    if size > SMALL or _interpreted[0] >= PATIENCE_SECONDS:
+        return cast(F, _compile(function, allocates))
+
+    def interpret(*arguments: Any) -> Any:
+        began = time.perf_counter()
+        with np.errstate(all="ignore"):  # as in compiled code
+            result = function(*arguments)
+        _interpreted[0] += time.perf_counter() - began
+        return result
+
+    return cast(F, interpret)
 
 
 def native(array: Any, dtype: Any = None) -> Any:

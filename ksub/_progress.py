@@ -1,11 +1,12 @@
-"""Progress bars that appear only when a run turns out to be long, and deadlines."""
+"""Long work: deadlines, workers, and progress bars that appear only when a run is long."""
 
 import os
 import sys
 import time
-from collections.abc import Iterable, Iterator
-from typing import TypeVar
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, TypeVar
 
+import joblib
 from tqdm import tqdm
 
 T = TypeVar("T")
@@ -43,6 +44,20 @@ def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterat
             for item in stream:
                 yield item
                 shown.update()
+
+
+def in_parallel(
+    work: Callable[[Any], T], jobs: Sequence[Any], title: str, n_jobs: int | None, threads: bool
+) -> Iterator[T]:
+    """Yield `work(job)` for each job in order, on whichever backend joblib is set to."""
+    options: dict[str, Any] = {"n_jobs": n_jobs, "prefer": "threads" if threads else None}
+    try:
+        pool = joblib.Parallel(return_as="generator", **options)
+    except ValueError:  # The multiprocessing backend cannot stream, nor pickle a lambda itself.
+        pool = joblib.Parallel(**options)
+        work = joblib.wrap_non_picklable_objects(work)
+        jobs = [joblib.wrap_non_picklable_objects(job, keep_wrapper=False) for job in jobs]
+    return progress(pool(map(joblib.delayed(work), jobs)), title, len(jobs))
 
 
 def slices(count: int, title: str, deadline: float = float("inf")) -> Iterator[tuple[int, int]]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub import _checks
+from ksub import _checks, _names
 from ksub._types import Floats, Ints
 
 
@@ -57,14 +57,27 @@ def has_names(graph: Any) -> bool:
     return isinstance(graph, Graph) or hasattr(graph, "is_directed")
 
 
+def check_weight(weight: str | None, attributes: list[str] | None = None) -> None:
+    """Refuse the name of an attribute that no edge has; only the default may be absent."""
+    if weight not in (None, "weight"):
+        known = ["weight"] if attributes is None else attributes
+        raise ValueError(
+            f"weight is {weight!r}, but no edge has that attribute; "
+            f"the edges have {', '.join(map(repr, known)) or 'none'}, and None gives weights of 1"
+        )
+
+
 def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
     """Convert any of the three forms. A matrix gives an arc for each entry that is not 0."""
     if isinstance(graph, Graph):
+        check_weight(weight)
         weights = np.ones(graph.m) if weight is None else graph.weights
         result = Graph(graph.names, graph.edges, weights, graph.directed)
     elif has_names(graph):
         position = {name: e for e, name in enumerate(graph)}
         rows = list(graph.edges(data=True))
+        if rows and not any(weight in data for *_, data in rows):
+            check_weight(weight, sorted({str(key) for *_, data in rows for key in data}))
         edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
         try:
             weights = np.array([data.get(weight, 1) for _, _, data in rows], np.float64)
@@ -74,7 +87,8 @@ def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
     else:
         entries = square_matrix("graph", graph).tocoo()
         edges = np.column_stack([entries.row, entries.col])
-        return Graph(list(range(entries.shape[0])), edges, entries.data, directed=True)
+        names = _names.index_names(_names.index_of(graph)) or list(range(entries.shape[0]))
+        return Graph(names, edges, entries.data, directed=True)
     for j in np.flatnonzero(~np.isfinite(weights) | (weights < 0)):
         u, v = (result.names[end] for end in result.edges[j])
         raise ValueError(
@@ -84,8 +98,13 @@ def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
     return result
 
 
-def matrix(name: str, values: Any) -> sparse.csr_array:
-    """Return a private sparse copy of a dense or sparse matrix of finite weights ≥ 0."""
+def matrix(name: str, values: Any, rows: Any = None, columns: Any = None) -> sparse.csr_array:
+    """Return a private sparse copy of a matrix of finite weights ≥ 0.
+
+    A DataFrame is put in the order of the names in `rows` and `columns`.
+    """
+    if hasattr(values, "columns") and hasattr(values, "iloc"):
+        values = _names.by_name(name, _names.by_name(f"{name}.columns", values.T, columns).T, rows)
     if isinstance(values, str) or hasattr(values, "__fspath__"):
         raise TypeError(f"{name} is the text {values!r}; read a file with read_graph(path) first")
     if not sparse.issparse(values):
@@ -104,9 +123,10 @@ def matrix(name: str, values: Any) -> sparse.csr_array:
     return copy
 
 
-def square_matrix(name: str, values: Any) -> sparse.csr_array:
+def square_matrix(name: str, values: Any, names: Any = None) -> sparse.csr_array:
     """Like `matrix`, for an adjacency matrix."""
-    result = matrix(name, values)
+    names = names or _names.index_names(_names.index_of(values))
+    result = matrix(name, values, names, names)
     if result.shape[0] != result.shape[1]:
         raise ValueError(f"{name} must be a square matrix, got shape {result.shape}")
     return result

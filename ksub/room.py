@@ -21,6 +21,15 @@ class Room(Protocol):
     def release(self, e: int) -> None:
         """Remove a taken element."""
 
+    def count(self, label: int, change: int) -> None:
+        """Note that one more element (+1) or one fewer (-1) has `label`."""
+
+    def is_open(self, label: int) -> bool:
+        """Tell whether one more element may have `label`."""
+
+    def wants(self, gain: float) -> bool:
+        """Tell whether to select an element whose best open label gains so much."""
+
 
 @record
 class ArrayRoom(NamedTuple):
@@ -28,7 +37,7 @@ class ArrayRoom(NamedTuple):
 
     Element e uses `size[e]` of what is `left` in its group: that is a cardinality bound, a
     partition or a knapsack. A graphic matroid has `ends`, and keeps a union-find forest without
-    path compression, so that joins can be undone.
+    path compression, so that joins can be undone. Budgets for each label have `places`.
     """
 
     group: Ints
@@ -38,6 +47,7 @@ class ArrayRoom(NamedTuple):
     parent: Ints  # node -> its parent, or minus the size of its tree if it is a root
     joins: Ints  # a stack of (element, the root that it hung below another, that root's entry)
     depth: Ints
+    places: Ints  # label - 1 -> how many more elements may have it
 
     def admits(self, e: int) -> bool:
         if len(self.ends):
@@ -59,6 +69,32 @@ class ArrayRoom(NamedTuple):
                 self.join(self.joins[j, 0])
         else:
             self.left[self.group[e]] += self.size[e]
+
+    def count(self, label: int, change: int) -> None:
+        if len(self.places):
+            self.places[label - 1] -= change
+
+    def is_open(self, label: int) -> bool:
+        return len(self.places) == 0 or self.places[label - 1] > 0
+
+    def wants(self, gain: float) -> bool:
+        return gain >= 0 or len(self.places) == 0  # with all labels open, the best does no harm
+
+    def fits(self, e: int, label: int) -> bool:
+        """Tell whether `e`, which is not taken, may join with `label`."""
+        return self.admits(e) and self.is_open(label)
+
+    def arena(self, e: int, label: int) -> int:
+        """Return a number that `e` shares, under `label`, with those who can stand in its way."""
+        if len(self.places):
+            return label - 1
+        return 0 if len(self.ends) else self.group[e]
+
+    def arena_sizes(self, n: int) -> Ints:
+        """Return how many taken elements each arena can hold."""
+        if len(self.places):
+            return np.full(len(self.places), n)
+        return np.array([n]) if len(self.ends) else np.bincount(self.group)
 
     def root(self, node: int) -> int:
         while self.parent[node] >= 0:
@@ -96,7 +132,7 @@ def forest_room(ends: Ints, nodes: int) -> ArrayRoom:
     """Return an empty room that admits an edge unless it closes a cycle."""
     none = np.zeros(0, np.int64)
     forest = np.full(nodes, -1, np.int64), np.zeros((nodes, 3), np.int64), np.zeros(1, np.int64)
-    return ArrayRoom(none, none, none, native(ends, np.int64), *forest)
+    return ArrayRoom(none, none, none, native(ends, np.int64), *forest, none)
 
 
 class OracleRoom:
@@ -114,6 +150,15 @@ class OracleRoom:
 
     def release(self, e: int) -> None:
         self.taken.remove(e)
+
+    def count(self, label: int, change: int) -> None:
+        pass
+
+    def is_open(self, label: int) -> bool:
+        return True
+
+    def wants(self, gain: float) -> bool:
+        return True
 
 
 def fill(room: Room, elements: Iterable[int]) -> list[int]:

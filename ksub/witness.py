@@ -2,11 +2,32 @@
 
 from dataclasses import dataclass
 
-from ksub._types import Ints
+import numpy as np
+
+from ksub._types import Floats, Ints
 
 # A difference below this share of the values involved counts as rounding.
 ROUNDING = 1e-11
 SINGLE_PRECISION_ROUNDING = 1e-5
+
+
+class Precision:
+    """Tells from the values seen so far whether they were computed in single precision."""
+
+    def __init__(self) -> None:
+        self.double = self.single = False
+
+    def note(self, values: Floats) -> None:
+        """Single precision shows as values that fit 24 bits and, unlike counts, use most."""
+        if not self.double and (len(values) > 8 or any(v % 0.5 or v > 2**24 for v in map(abs, values.tolist()))):
+            mantissa, size = np.frexp(values)[0], np.abs(values)
+            self.double = bool((mantissa * 2**24 % 1).any())
+            counts = (size < 2**24) & (np.fmod(size, 0.5) == 0)
+            self.single |= bool(((mantissa * 2**18 % 1 > 0) & ~counts).any())
+
+    def rounding(self) -> float:
+        """Return the relative error that the values may carry."""
+        return SINGLE_PRECISION_ROUNDING if self.single and not self.double else ROUNDING
 
 
 class NotKSubmodularWarning(UserWarning):

@@ -46,9 +46,9 @@ def test_enumeration_program_and_bounds_against_brute_force(kind):
             assert (found.value, found.upper_bound, found.proven) == (best, best, True)
             assert feasible(support(found.labels)) and value(tuple(found.labels)) == best
         assert bounds.singleton_bound(Problem(f, constraint)) >= best - 1e-9
-        assert min(bounds.lagrangian_bounds(f._terms, constraint, 0.9 * float(best))) >= best - 1e-9
+        assert min(bounds.lagrangian_bounds(f.terms, constraint, 0.9 * float(best))) >= best - 1e-9
         if isinstance(constraint, mip.Counting):
-            *_, (labels, bound, optimal) = mip.solve(f._terms, constraint, np.inf)
+            *_, (labels, bound, optimal) = mip.solve(f.terms, constraint, np.inf)
             assert optimal and feasible(support(labels)) and f(labels) == best
             assert bound == pytest.approx(best, abs=1e-5)
 

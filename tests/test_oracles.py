@@ -33,7 +33,7 @@ def oracles():
 @pytest.mark.parametrize("f", oracles(), ids=repr)
 def test_incremental_values_follow_additions_and_removals(f):
     rng, x = np.random.default_rng(1), (0, 2, 0, 0, 1)
-    cursor = f._cursor(np.array(x))
+    cursor = f.cursor(np.array(x))
     for e in rng.integers(5, size=60).tolist():
         if not x[e]:
             assert cursor.values(e) == pytest.approx([f(put(x, e, i)) for i in (1, 2, 3)])

@@ -1,5 +1,4 @@
-"""The algorithms.
+"""The engine behind `maximize`.
 
-`paper` states Algorithms 1 to 3 line by line. `lazy` and `branches` are their fast twins: the
-same coins give the same solution, from far fewer queries.
+`lazy` and `branches` return what `ksub.paper` returns for the same coins, from far fewer queries.
 """

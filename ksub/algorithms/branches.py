@@ -1,24 +1,22 @@
 """The fast twin of Algorithms 2 and 3: branches in parallel, and none that cannot win."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from joblib import Parallel, delayed
 
 from ksub._jit import native
-from ksub._progress import progress
+from ksub._progress import check_deadline, in_parallel
 from ksub._types import Floats, Ints
 from ksub.algorithms.coins import BranchCoins
 from ksub.algorithms.lazy import accept, grow
-from ksub.algorithms.paper import Path
 from ksub.algorithms.policy import Policy
 from ksub.algorithms.pool import Pool, make_pool
-from ksub.algorithms.problem import Problem, report
+from ksub.algorithms.problem import Path, Problem
 from ksub.algorithms.run import Run
-from ksub.constraints import Knapsack
 from ksub.oracles.ledger import copy_into
 from ksub.room import Room
-from ksub.witness import ROUNDING, Violation
+from ksub.witness import Violation
 
 
 class Winner(NamedTuple):
@@ -30,7 +28,7 @@ class Winner(NamedTuple):
 
 
 def algorithm2(
-    problem: Problem, knapsack: Knapsack, policy: Policy, coins: BranchCoins, n_jobs: int | None
+    problem: Problem, policy: Policy, coins: BranchCoins, n_jobs: int | None
 ) -> tuple[Path, float]:
     """Return what `paper.algorithm2` returns for the same coins.
 
@@ -40,77 +38,54 @@ def algorithm2(
     k, elements = problem.f.k, problem.elements
     if len(elements) == 0:
         return [], problem.empty_value
-    branches = (elements[:, None] * k + np.arange(k)).ravel()
-    ceilings = _ceilings(problem, knapsack).ravel()
-    by_promise = np.argsort(-ceilings, kind="stable")
-    branches, ceilings, size = branches[by_promise], ceilings[by_promise], _batch(problem, coins)
+    branches, ceilings = (elements[:, None] * k + np.arange(k)).ravel(), _ceilings(problem).ravel()
+    by_promise, size = np.argsort(-ceilings, kind="stable"), _batch(problem)
+    branches, ceilings = branches[by_promise], ceilings[by_promise]
+    first, *others = ((branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size))
 
-    shared = problem, knapsack, policy, coins
-    best, queries, violation = _run_batch(*shared, branches[:size], ceilings[:size], -np.inf)
+    best, queries, violation = _run_batch(problem, policy, coins, -np.inf, first)
     problem.charge(queries, violation)
-    starts = [j for j in range(size, len(branches), size) if ceilings[j] >= best.value]
-    if starts:
-        jobs = [
-            delayed(_run_batch)(*shared, branches[j : j + size], ceilings[j : j + size], best.value)
-            for j in starts
-        ]
-        prefer = "processes" if problem.terms is None else "threads"  # compiled code frees the GIL
-        results = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")(jobs)
-        for winner, queries, violation in progress(results, "Algorithm 2", len(jobs)):
+    if others := [batch for batch in others if batch[1][0] >= best.value]:
+        work = partial(_run_batch, problem, policy, coins, best.value)
+        threads = problem.terms is not None and not policy.label_rule  # compiled code frees the GIL
+        for winner, queries, violation in in_parallel(work, others, "Algorithm 2", n_jobs, threads):
             problem.charge(queries, violation)
             best = max(best, winner, key=lambda w: (w.value, -w.branch))
     return best.path, best.value
 
 
-def fractional_knapsack(worth: Floats, sizes: Floats, budgets: Floats) -> Floats:
-    """Return the most worth that each budget buys if items can be split."""
-    paid = np.flatnonzero(sizes > 0)
-    unit = worth.max(initial=0) or 1.0
-    paid = paid[np.argsort(-(worth[paid] / unit) / sizes[paid], kind="stable")]
-    spent, bought = (np.concatenate([[0], np.cumsum(x[paid])]) for x in (sizes, worth / unit))
-    return worth[sizes == 0].sum() + unit * np.interp(budgets, spent, bought)
-
-
-def _ceilings(problem: Problem, knapsack: Knapsack) -> Floats:
+def _ceilings(problem: Problem) -> Floats:
     """Bound each branch: its guess, plus the singleton gains that the rest of the budget buys."""
-    singles = problem.singles[problem.elements]
-    sizes = knapsack._sizes[problem.elements].astype(np.float64)
+    knapsack: Any = problem.constraint
+    singles, best = problem.singles[problem.elements], np.zeros(problem.f.n)
+    best[problem.elements] = np.maximum(singles.max(axis=1), 0)
     with np.errstate(over="ignore"):
-        best = np.maximum(singles.max(axis=1), 0)
-        rest = fractional_knapsack(best, sizes, knapsack._limit * (1 + ROUNDING) - sizes)[:, None]
-        margin = 100 * problem.f._rounding() * (abs(problem.empty_value) + np.abs(singles) + rest)
+        rest = knapsack.worth_beside(best)[problem.elements, None]
+        margin = 100 * problem.f.rounding() * (abs(problem.empty_value) + np.abs(singles) + rest)
         return problem.empty_value + singles + rest + margin
 
 
-def _batch(problem: Problem, coins: BranchCoins) -> int:
+def _batch(problem: Problem) -> int:
     """Return the branches to a batch: enough to hide its set-up, few enough to stop promptly."""
     if (terms := problem.terms) is None:
         return 16
-    entries = len(terms.neighbour) + len(terms.holder)
-    work = terms.bonus.size + 200 * coins.steps + min(1, 20 * coins.steps / problem.f.n) * entries
+    entries, steps = len(terms.neighbour) + len(terms.holder), problem.rank
+    work = terms.bonus.size + 200 * steps + min(1, 20 * steps / problem.f.n) * entries
     return int(np.clip(1e8 // work, 1, 512))
 
 
 def _run_batch(
-    problem: Problem,
-    knapsack: Knapsack,
-    policy: Policy,
-    coins: BranchCoins,
-    branches: Ints,
-    ceilings: Floats,
-    to_beat: float,
+    problem: Problem, policy: Policy, coins: BranchCoins, to_beat: float, batch: tuple[Ints, Floats]
 ) -> tuple[Winner, int, Violation | None]:
-    run, room = problem.start()
-    free = knapsack.costs[problem.elements] == 0
-    pool = make_pool(problem.singles, problem.elements[~free], policy.by_score, knapsack._prices)
-    full_heap = pool.heap.copy(), pool.bound.copy()
+    check_deadline(problem.deadline)
+    (run, room), pool, (branches, ceilings) = problem.start(), make_pool(problem, policy), batch
+    free = problem.elements[pool.cost[problem.elements] == 0]
     order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
-    plan = native(branches), native(ceilings), coins.of(branches), problem.elements[free]
-    run_branches: Any = problem.fast(_run_branches)
-    value, branch, size = run_branches(
-        run, room, pool, *full_heap, policy.randomized, *plan, float(to_beat), order, path
+    plan = native(branches), native(ceilings), coins.of(branches), free, float(to_beat)
+    value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
+        run, room, pool, pool.heap.copy(), pool.bound.copy(), *plan, order, path
     )
-    return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *report(run)
+    return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *run.report()
 
 
 def _run_branches(
@@ -119,7 +94,6 @@ def _run_branches(
     pool: Pool,
     heap: Ints,
     bound: Floats,
-    randomized: bool,
     branches: Ints,
     ceilings: Floats,
     coins: Floats,
@@ -137,19 +111,19 @@ def _run_branches(
         run.reset()
         copy_into(pool.heap, heap)
         copy_into(pool.bound, bound)
-        pool.heap_size[0], pool.ranking_size[0] = waiting, 0
+        pool.heap_size[0] = waiting
+        pool.ranking.clear(0)
 
         guess = order[0] = branches[b] // k
-        run.assign(guess, branches[b] % k + 1)
-        room.take(guess)
+        accept(run, room, guess, branches[b] % k + 1)
         singleton, t = run.value(), 1
         for j in range(len(free)):
             if free[j] != guess:
                 run.refresh(free[j])
-                accept(run, room, free[j], randomized, coins[b, t])
+                accept(run, room, free[j], pool.policy.label_for(run.gains[free[j]], coins[b, t]))
                 order[t] = free[j]
                 t += 1
-        t = grow(run, room, pool, randomized, coins[b], order, t, len(order))
+        t = grow(run, room, pool, coins[b], order, t, len(order))
 
         value = max(singleton, run.value())
         if value > best or (value == best and branches[b] < winner):

@@ -21,7 +21,7 @@ class MatroidCoins:
     """
 
     def __init__(self, matroid: Constraint, n: int, rng: np.random.Generator) -> None:
-        self.block_of, ranks = matroid._blocks(n)
+        self.block_of, ranks = matroid.blocks(n)
         self.rank = int(ranks.sum())
         self.block = rng.permutation(np.repeat(np.arange(len(ranks)), ranks))
         unfilled = np.empty(self.rank, np.int64)  # the size of the base in block[t] at step t

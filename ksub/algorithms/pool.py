@@ -8,21 +8,17 @@ The bound is never a stale score, because a score can rise: gains (10, 4) score 
 (10, 0) score 10.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ksub._jit import compiled, native, record, shared
 from ksub._types import Floats, Ints
+from ksub.algorithms.policy import CompiledPolicy, Policy
+from ksub.algorithms.problem import Problem
+from ksub.algorithms.ranking import Ranking, ahead, make_ranking
 from ksub.algorithms.run import Run
 from ksub.room import Room
-from ksub.rule import score, top_two
-
-
-@shared
-def ahead(priority: float, e: int, other_priority: float, other: int) -> bool:
-    """Order by falling priority, then by rising element."""
-    return priority > other_priority or (priority == other_priority and e < other)
 
 
 @shared
@@ -34,20 +30,29 @@ def largest(gains: Floats) -> float:
     return y1
 
 
+@shared
+def best_open(room: Room, gains: Floats) -> tuple[int, float]:
+    """Return the best label that is not used up, and its gain."""
+    label, best = 0, -np.inf
+    for i in range(len(gains)):
+        if gains[i] > best and room.is_open(i + 1):
+            label, best = i + 1, gains[i]
+    return label, best
+
+
 @record
 class Pool(NamedTuple):
-    """A heap and a ranking for each block, stored from `offset[block]` in shared arrays."""
+    """A ranking and a heap for each block. The heaps share arrays, from `offset[block]`."""
 
-    by_score: bool
+    policy: Any
     cost: Floats
     block_of: Ints
     offset: Ints
     heap: Ints
     bound: Floats  # beside the heap
     heap_size: Ints
-    ranking: Ints
+    ranking: Ranking
     priority: Floats  # element -> its exact priority, while it is ranked
-    ranking_size: Ints
 
     def nth(self, run: Run, room: Room, block: int, place: int, prune: bool) -> int:
         """Return the block's element at `place` (0 is the best), or -1 if it has too few.
@@ -55,13 +60,17 @@ class Pool(NamedTuple):
         With `prune`, those that the room does not admit, or that were selected without the pool
         (a branch's guess), are dropped without a query.
         """
-        top, dropped = self.offset[block], 0
-        while self.heap_size[block]:
+        top, dropped, ranking = self.offset[block], 0, self.ranking
+        while True:
+            holder, priority = -1, -np.inf
+            if place < ranking.length(block):
+                cell = ranking.cell(block, place)
+                holder, priority = ranking.member[cell], ranking.key[cell]
+            if self.heap_size[block] == 0:
+                return holder
             e, bound = self.heap[top], self.bound[top]
-            if place < self.ranking_size[block]:
-                holder = self.ranking[top + place]
-                if ahead(self.priority[holder], holder, bound, e):
-                    break
+            if ahead(priority, holder, bound + run.doubt(), e):
+                return holder
             if prune and (run.labels[e] != 0 or not room.admits(e)):
                 dropped += 1
                 if dropped > 8 + self.heap_size[block] // 256 and run.labels[e] == 0:
@@ -70,23 +79,32 @@ class Pool(NamedTuple):
                     continue
             else:
                 run.refresh(e)
-                fresh = largest(run.gains[e]) / self.cost[e]
+                fresh = max(0.0, best_open(room, run.gains[e])[1]) / self.cost[e]
                 if fresh < bound:
                     self.sink(block, 0, e, fresh)
                     continue
-                self.rank(run, e)
+                self.priority[e] = min(fresh, self.policy.priority_of(run.gains[e], self.cost[e]))
+                ranking.insert(block, e, self.priority[e])
+                run.watch(e, True)
             self.heap_size[block] -= 1
             last = top + self.heap_size[block]
             self.sink(block, 0, self.heap[last], self.bound[last])
-        return self.ranking[top + place] if place < self.ranking_size[block] else -1
 
-    def remove(self, run: Run, block: int, place: int) -> None:
-        """Take the ranked element at `place` out of the pool."""
-        tail = self.ranking[self.offset[block] :][place : self.ranking_size[block]]
-        run.watch(tail[0], False)
-        for j in range(len(tail) - 1):
-            tail[j] = tail[j + 1]
-        self.ranking_size[block] -= 1
+    def settled(self, run: Run, block: int, place: int) -> tuple[int, int]:
+        """Return the cells from `place`, just asked for, that `nth` would give without a query."""
+        ranking, top = self.ranking, self.offset[block]
+        cell = ranking.cell(block, place)
+        last = ranking.last_cell_nearby(block)
+        if self.heap_size[block] and not ahead(
+            ranking.key[last], ranking.member[last], self.bound[top] + run.doubt(), self.heap[top]
+        ):
+            return cell, cell + 1
+        return cell, last + 1
+
+    def remove(self, run: Run, e: int) -> None:
+        """Take a ranked element out of the pool."""
+        run.watch(e, False)
+        self.ranking.delete(self.block_of[e], e, self.priority[e])
 
     def requeue(self, run: Run) -> None:
         """Send the ranked elements whose gains may have changed back to the heap."""
@@ -95,7 +113,7 @@ class Pool(NamedTuple):
             if e < 0:
                 return
             block, bound = self.block_of[e], largest(run.gains[e]) / self.cost[e]
-            self.remove(run, block, self.position(e) - self.offset[block])
+            self.remove(run, e)
             top, j = self.offset[block], self.heap_size[block]
             self.heap_size[block] += 1
             while j > 0:
@@ -105,31 +123,6 @@ class Pool(NamedTuple):
                 self.heap[top + j], self.bound[top + j] = self.heap[up], self.bound[up]
                 j = up - top
             self.heap[top + j], self.bound[top + j] = e, bound
-
-    def rank(self, run: Run, e: int) -> None:
-        _, _, y1, y2 = top_two(run.gains[e])
-        self.priority[e] = score(y1, y2, self.cost[e]) if self.by_score else y1 / self.cost[e]
-        block = self.block_of[e]
-        tail = self.ranking[self.position(e) : self.offset[block] + self.ranking_size[block] + 1]
-        for j in range(len(tail) - 1, 0, -1):
-            tail[j] = tail[j - 1]
-        tail[0] = e
-        self.ranking_size[block] += 1
-        run.watch(e, True)
-
-    def position(self, e: int) -> int:
-        """Return where `e` stands in the ranking, or would stand."""
-        low = self.offset[self.block_of[e]]
-        high = low + self.ranking_size[self.block_of[e]]
-        middle = high - 1  # most elements join at the end
-        while low < high:
-            other = self.ranking[middle]
-            if ahead(self.priority[other], other, self.priority[e], e):
-                low = middle + 1
-            else:
-                high = middle
-            middle = (low + high) // 2
-        return low
 
     def sink(self, block: int, j: int, e: int, bound: float) -> None:
         """Put `e` into the heap's hole at `j`, and let it sink to its place."""
@@ -161,39 +154,43 @@ class Pool(NamedTuple):
             self.sink(block, j, self.heap[top + j], self.bound[top + j])
 
 
-def make_pool(
-    gains: Floats,
-    members: Ints,
-    by_score: bool,
-    cost: Floats | None = None,
-    block_of: Ints | None = None,
-) -> Pool:
-    """Return a pool of `members`, given their singleton `gains`."""
-    n = len(gains)
+class BatchPool(Pool):
+    """For an oracle that is quicker on many elements at once: refreshes the heap's head so."""
+
+    def nth(self, run: Any, room: Room, block: int, place: int, prune: bool) -> int:
+        span = slice(self.offset[block], self.offset[block] + self.heap_size[block])
+        heap, bound, count = self.heap[span], self.bound[span], 2 * place + 32
+        needed = max(0, place + 1 - self.ranking.length(block))
+        while len(run.unknown(heap[:needed])):
+            head = np.lexsort((heap, -bound))[:count]
+            run.prepare(heap[head])
+            fresh = np.maximum(run.gains[heap[head]].max(axis=1), 0) / self.cost[heap[head]]
+            bound[head] = np.minimum(bound[head], fresh)
+            order, count = np.lexsort((heap, -bound)), 4 * count
+            heap[:], bound[:] = heap[order], bound[order]  # a sorted array is a heap
+        return Pool.nth(self, run, room, block, place, prune)
+
+
+def make_pool(problem: Problem, policy: Policy, block_of: Ints | None = None) -> Pool:
+    """Return a pool of the problem's elements, without those that are free."""
+    n, members = problem.f.n, problem.elements
     block_of = np.zeros(n, np.int64) if block_of is None else native(block_of, np.int64)
-    sizes = np.bincount(block_of, minlength=1)
-    pool = Pool(
-        by_score=by_score,
-        cost=np.ones(n) if cost is None else native(cost),
-        block_of=block_of,
-        offset=np.cumsum(sizes) - sizes,
-        heap=np.zeros(n, np.int32),
-        bound=np.zeros(n),
-        heap_size=np.zeros_like(sizes),
-        ranking=np.empty(n, np.int32),
-        priority=np.empty(n),
-        ranking_size=np.zeros_like(sizes),
-    )
-    compiled(_load)(pool, native(gains), native(members, np.int64))
-    return pool
+    sizes, prices = np.bincount(block_of, minlength=1), native(problem.constraint.prices(n))
+    heap, bound, heap_size = np.zeros(n, np.int64), np.zeros(n), np.zeros_like(sizes)
+    heaps = prices, block_of, sizes.cumsum() - sizes, heap, bound, heap_size
+    pool = Pool(CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n))
+    compiled(_load, 4 * n)(pool, native(problem.singles), native(members, np.int64))
+    kind = BatchPool if problem.f.batched and problem.f.terms is None else Pool
+    return kind(policy.for_engine(), *pool[1:])
 
 
 def _load(pool: Pool, gains: Floats, members: Ints) -> None:
     for j in range(len(members)):
         e = members[j]
-        block = pool.block_of[e]
-        at = pool.offset[block] + pool.heap_size[block]
-        pool.heap[at], pool.bound[at] = e, largest(gains[e]) / pool.cost[e]
-        pool.heap_size[block] += 1
+        if pool.cost[e] > 0:
+            block = pool.block_of[e]
+            at = pool.offset[block] + pool.heap_size[block]
+            pool.heap[at], pool.bound[at] = e, largest(gains[e]) / pool.cost[e]
+            pool.heap_size[block] += 1
     for block in range(len(pool.offset)):
         pool.heapify(block)

@@ -8,14 +8,18 @@ import numpy as np
 
 from ksub._jit import compiled
 from ksub._types import Ints
+from ksub.algorithms.policy import Policy
 from ksub.algorithms.run import OracleRun, Run
-from ksub.constraints import Constraint, Knapsack, Matroid
+from ksub.constraints import Constraint
 from ksub.oracles.base import Oracle
-from ksub.oracles.ledger import Ledger, open_ledger, set_labels
+from ksub.oracles.ledger import open_ledger, set_labels
+from ksub.oracles.terms import size
 from ksub.room import Room
 from ksub.witness import Violation
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+Path = list[tuple[int, int]]  # the selected elements in order, with their labels
 
 
 class Problem:
@@ -27,11 +31,8 @@ class Problem:
 
     def __init__(self, f: Oracle, constraint: Constraint, deadline: float = math.inf) -> None:
         self.f, self.constraint, self.deadline = f, constraint, deadline
-        if isinstance(constraint, Knapsack):
-            self.elements = np.flatnonzero(constraint._fits)
-        else:
-            self.elements = np.arange(f.n if constraint._rank(f.n) else 0)
-        self.terms = None if isinstance(constraint, Matroid) else f._terms
+        self.elements, self.rank = constraint.usable(f.n), constraint.rank(f.n)
+        self.terms = f.terms if constraint.compiles else None
         self.violation: Violation | None = None
         self.queries = 1 + f.k * len(self.elements)
         if self.terms is not None:
@@ -42,39 +43,34 @@ class Problem:
             self.singles, self.empty_value = self._empty.singles, self._empty.empty_value
             self.violation = self._empty.violation
 
-    def start(self) -> tuple[Run, Room]:
-        """Return a new run and room at the empty solution."""
-        room = self.constraint._room(self.f.n)
-        if self.terms is not None:
-            return open_ledger(self.terms), room
-        return self._empty.fork(), room
-
-    def resume(self, labels: Ints) -> tuple[Run, Room]:
-        """Return a new run and room at the feasible solution `labels`."""
-        (run, room), chosen = self.start(), np.flatnonzero(labels)
-        for e in chosen.tolist():
-            room.take(e)
-        if isinstance(run, Ledger):
-            set_labels(run, chosen, labels[chosen])
-        else:
-            for e in chosen.tolist():
-                run.assign(e, int(labels[e]))
+    def start(self, labels: Ints | None = None) -> tuple[Run, Room]:
+        """Return a new run and room, at the empty solution or at the feasible `labels`."""
+        room = self.constraint.room(self.f.n)
+        run: Any = self._empty.fork() if self.terms is None else open_ledger(self.terms)
+        if self.terms is None:
+            run.deadline = self.deadline
+        if labels is not None:
+            chosen = np.flatnonzero(labels)
+            for e, label in zip(chosen.tolist(), labels[chosen].tolist(), strict=True):
+                room.take(e)
+                room.count(label, 1)
+                if self.terms is None:
+                    run.assign(e, label)
+            if self.terms is not None:
+                set_labels(run, chosen, labels[chosen])
         return run, room
 
-    def fast(self, function: F) -> F:
-        """Return `function`, compiled if this problem allows it."""
-        return function if self.terms is None else compiled(function)
+    def fast(self, function: F, policy: Policy | None = None, repeats: float = 1) -> F:
+        """Return `function`, compiled if this problem and `policy` allow it."""
+        if self.terms is None or (policy and policy.label_rule):
+            return function
+        return compiled(function, size(self.terms) * repeats)
 
     def worth(self, labels: Ints, running_total: float) -> float:
         """Return a run's final value, free of the rounding that a running total gathers."""
-        return running_total if self.f._terms is None else float(self.f._values(labels[None])[0])
+        return running_total if self.f.terms is None else float(self.f.evaluate(labels[None])[0])
 
     def charge(self, queries: int, violation: Violation | None) -> None:
         """Book the `report` of a finished run."""
         self.queries += queries
         self.violation = self.violation or violation
-
-
-def report(run: Run) -> tuple[int, Violation | None]:
-    """Return what a run cost and what it saw, in a form that can leave a worker."""
-    return int(run.queries()), run.violation if isinstance(run, OracleRun) else None

@@ -9,7 +9,8 @@ import numpy as np
 from ksub._progress import check_deadline, slices
 from ksub._types import Floats, Ints
 from ksub.oracles.base import Oracle
-from ksub.witness import Violation
+from ksub.oracles.black_box import check_gain
+from ksub.witness import ROUNDING, Violation
 
 
 class Run(Protocol):
@@ -28,6 +29,15 @@ class Run(Protocol):
 
     def queries(self) -> int:
         """Return the number of oracle queries so far."""
+
+    def doubt(self) -> float:
+        """Return by how much rounding may lift a gain above its bound."""
+
+    def report(self) -> tuple[int, Violation | None]:
+        """Return what the run cost and what it saw, in a form that can leave a worker."""
+
+    def prepare(self, elements: Ints) -> None:
+        """Hint that these elements are about to be refreshed."""
 
     def refresh(self, e: int) -> None:
         """Make `gains[e]` exact."""
@@ -54,7 +64,7 @@ class OracleRun:
     def __init__(self, f: Oracle, deadline: float = math.inf) -> None:
         self.f, self.deadline = f, deadline
         self.labels = np.zeros(f.n, np.int64)
-        self.cursor = f._cursor(self.labels)
+        self.cursor = f.cursor(self.labels)
         self.empty_value = self.current = self.cursor.value()
         self.count = 1
         self.violation: Violation | None = None
@@ -62,17 +72,17 @@ class OracleRun:
         self.gains = self.singles.copy()
         self._single_values = self.singles.copy()
         self._scale = abs(self.current)  # of the values seen, to tell rounding from violation
-        self._order: list[int] = []
+        self._doubt = 0.0  # stays 0 while no value has used its last bits
+        self.order: list[int] = []
         self._known: dict[int, list[float]] = {}  # the answers at the current solution
-        self._asked_at: dict[int, int] = {}  # element -> len(_order) at its latest answer
+        self._asked_at: dict[int, int] = {}  # element -> len(order) at its latest answer
         self._watched: dict[int, None] = {}
         self._disturbed: list[int] = []
 
     def ask_singles(self, elements: Ints) -> None:
         """Learn the gains of `elements` at the empty solution."""
         for start, stop in slices(len(elements), "singleton gains"):
-            for e in elements[start:stop]:
-                self.ask(e)
+            self.ask_each(elements[start:stop])
 
     def fork(self) -> "OracleRun":
         """Return an independent run that knows what this one, still empty, has learnt."""
@@ -82,35 +92,69 @@ class OracleRun:
                 setattr(twin, name, np.array(notes))
             elif isinstance(notes, list | dict):
                 setattr(twin, name, notes.copy())
-        twin.cursor, twin.count = self.f._cursor(twin.labels), 0
+        twin.cursor, twin.count = self.f.cursor(twin.labels), 0
         return twin
 
-    def ask(self, e: int) -> list[float]:
+    def ask(self, e: int) -> None:
         """Query the k gains of `e`, even if they are known already."""
         check_deadline(self.deadline)
-        values = self._known[e] = self.cursor.values(e)
-        self.count += self.f.k
-        gains = [value - self.current for value in values]
+        if self.f.batched:
+            gains = self.cursor.gains(np.array([e]))[0].tolist()
+            values = [self.current + gain for gain in gains]
+        else:
+            values = self.cursor.values(e)
+            gains = [value - self.current for value in values]
         if not all(map(math.isfinite, gains)):
             raise ValueError(f"a gain of element {e} overflows a float; scale the objective down")
-        self._scale = max(self._scale, *map(abs, values))
+        self._note(max(map(abs, values)), self._doubt or any(math.frexp(v)[0] * 2**44 % 1 for v in values))
         self.violation = self.violation or self._inspect(int(e), gains)
-        self.gains[e] = gains
-        if self._order:
-            self._asked_at[e] = len(self._order)
+        self.gains[e], self._known[e] = gains, values
+        self.count += self.f.k
+        if self.order:
+            self._asked_at[e] = len(self.order)
         else:
             self.singles[e], self._single_values[e] = gains, values
-        return gains
+
+    def ask_each(self, elements: Ints) -> None:
+        """Like `ask`, in one call to an oracle that can do that."""
+        if not self.f.batched or len(elements) < 2:
+            for e in elements.tolist():
+                self.ask(e)
+            return
+        check_deadline(self.deadline)
+        gains = self.cursor.gains(elements)
+        values, lowest = self.current + gains, np.partition(gains, 1, axis=1)
+        self._note(float(np.abs(values).max()), (np.frexp(values)[0] * 2**44 % 1).any())
+        excess = np.c_[gains - self.gains[elements], -lowest[:, 0] - lowest[:, 1]].max(axis=1)
+        worst = excess.argmax()
+        self.violation = self.violation or self._inspect(int(elements[worst]), gains[worst].tolist())
+        self.gains[elements] = gains
+        self._known.update(zip(elements.tolist(), values.tolist(), strict=True))
+        self.count += gains.size
+        if self.order:
+            self._asked_at.update(dict.fromkeys(elements.tolist(), len(self.order)))
+        else:
+            self.singles[elements], self._single_values[elements] = gains, values
+
+    def unknown(self, elements: Ints) -> Ints:
+        """Return the unselected ones of `elements` whose gains are not fresh."""
+        unselected = elements[self.labels[elements] == 0].tolist()
+        return np.array([e for e in unselected if e not in self._known], np.int64)
+
+    def _note(self, size: float, rounded: object) -> None:
+        self._scale, rounding = max(self._scale, size), self.f.rounding()
+        if self.f.terms is None and (rounded or rounding > ROUNDING):
+            self._doubt = rounding * self._scale / 10
 
     def _inspect(self, e: int, gains: list[float]) -> Violation | None:
-        noise = self.f._rounding() * self._scale
+        noise = self.f.rounding() * self._scale
         i, j = sorted(sorted(range(len(gains)), key=gains.__getitem__)[:2])
         if gains[i] + gains[j] < -noise:
             return Violation(e, (i + 1, j + 1), (self.labels.copy(),) * 2, (gains[i], gains[j]))
         for i, before in enumerate(self.gains[e].tolist()):
             if gains[i] > before + noise:
                 earlier = self.labels.copy()
-                earlier[self._order[self._asked_at.get(e, 0) :]] = 0
+                earlier[self.order[self._asked_at.get(e, 0) :]] = 0
                 points = earlier, self.labels.copy()
                 return Violation(e, (i + 1, i + 1), points, (before, gains[i]))
         return None
@@ -121,6 +165,16 @@ class OracleRun:
     def queries(self) -> int:
         return self.count
 
+    def doubt(self) -> float:
+        return self._doubt
+
+    def report(self) -> tuple[int, Violation | None]:
+        return self.count, self.violation
+
+    def prepare(self, elements: Ints) -> None:
+        if self.f.batched and self.f.terms is None:
+            self.ask_each(self.unknown(elements))
+
     def refresh(self, e: int) -> None:
         if e not in self._known:
             self.ask(e)
@@ -129,22 +183,25 @@ class OracleRun:
         if e in self._known:
             value = self._known[e][label - 1]
         else:
-            value = math.inf if self._order else float(self._single_values[e, label - 1])
-        self._order.append(e)
-        self._move(e, label, value)
+            value = math.inf if self.order else float(self._single_values[e, label - 1])
+        before, checked = self.current, e in self._known and self.f.batched and not self.f.terms
+        self.order.append(e)
+        self._move(e, label, math.inf if checked else value)
+        if checked:  # every gain of the user's that is acted on is held against a value
+            check_gain(value - before, before, self.current, e, label)
         self._disturbed += self._watched  # a black box does not say which gains it changed
         self._watched.clear()
 
     def unassign(self, e: int) -> None:
-        self._order.remove(e)
+        self.order.remove(e)
         self._forget()
         self._move(e, 0, math.inf)
 
     def reset(self) -> None:
         self.labels[:] = 0
-        self.cursor, self.current = self.f._cursor(self.labels), self.empty_value
+        self.cursor, self.current = self.f.cursor(self.labels), self.empty_value
         self._forget()
-        for notes in self._order, self._known, self._watched, self._disturbed:
+        for notes in self.order, self._known, self._watched, self._disturbed:
             notes.clear()
 
     def watch(self, e: int, on: bool) -> None:

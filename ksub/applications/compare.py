@@ -32,8 +32,8 @@ def run_all(f: Oracle, constraint: Constraint, seed: int) -> dict[str, Result]:
 def quick_certificate(f: Oracle, constraint: Constraint, result: Result) -> Optimum:
     """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
     bound = singleton_bound(Problem(f, constraint))
-    if f._terms is not None:
-        bound = min(bound, *lagrangian_bounds(f._terms, constraint, result.value))
+    if f.terms is not None:
+        bound = min(bound, *lagrangian_bounds(f.terms, constraint, result.value))
     return Optimum(result.labels, result.value, bound, bound <= result.value)
 
 

@@ -1,46 +1,51 @@
 """Upper bounds on the optimum that are cheap at any size."""
 
+import math
 from collections.abc import Iterator
+from itertools import zip_longest
 
 import numpy as np
 from scipy import sparse
 
 from ksub._types import Floats
 from ksub.algorithms.problem import Problem
-from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
+from ksub.constraints import Constraint
+from ksub.exact.semidefinite import cut_bounds
 from ksub.oracles.terms import Terms, cover_matrix, edge_matrix
-from ksub.room import fill
 
 ROUNDS = 300
 
 
-def heaviest(constraint: Constraint, worth: Floats) -> Floats:
-    """Return the share of each element in the feasible set of most worth; a knapsack may split."""
-    n, share = len(worth), np.zeros(len(worth))
-    if isinstance(constraint, Knapsack):
-        sizes = constraint._sizes.astype(np.float64)
-        share[sizes == 0] = 1
-        paid = np.flatnonzero(constraint._fits & (sizes > 0))
-        order = paid[
-            np.argsort(-worth[paid] / (worth.max(initial=0) or 1) / sizes[paid], kind="stable")
-        ]
-        before = np.cumsum(sizes[order]) - sizes[order]
-        share[order] = np.clip((constraint._limit - before) / sizes[order], 0, 1)
-    elif isinstance(constraint, Cardinality | PartitionMatroid):
-        group, ranks = constraint._blocks(n)
-        order = np.lexsort((-worth, group))
-        place = np.arange(n) - np.searchsorted(group[order], group[order])
-        share[order] = place < ranks[group[order]]
-    else:
-        share[fill(constraint._room(n), np.argsort(-worth).tolist())] = 1
-    return share * (worth > 0)
+def grain(numbers: Floats) -> float:
+    """Return a power of two that divides all `numbers`, or 0 if floats cannot add them exactly."""
+    mantissa, exponent = np.frexp(sizes := np.abs(numbers[numbers != 0]))
+    bits = np.ldexp(mantissa, 53).astype(np.int64)
+    step = float(np.ldexp((bits & -bits).astype(np.float64), exponent - 53).min(initial=math.inf))
+    return step if step < math.inf and sizes.sum() / 2**53 < step else 0.0
+
+
+def modular_bound(constraint: Constraint, worth: Floats) -> float:
+    """Bound the sum of `worth[e, label - 1]` over a feasible solution."""
+    return float((worth * constraint.heaviest(worth)).sum())
 
 
 def singleton_bound(problem: Problem) -> float:
     """Bound any k-submodular function: no element adds more than its best singleton gain."""
-    worth = np.zeros(problem.f.n)
-    worth[problem.elements] = problem.singles[problem.elements].max(axis=1)
-    return problem.empty_value + float(worth @ heaviest(problem.constraint, worth))
+    worth = np.zeros(problem.singles.shape)
+    worth[problem.elements] = problem.singles[problem.elements]
+    return problem.empty_value + modular_bound(problem.constraint, worth)
+
+
+def relaxations(terms: Terms, constraint: Constraint, reached: float) -> Iterator[float]:
+    """Yield the bounds of both relaxations, a short step of each at a time."""
+    (n, k), edges = terms.bonus.shape, edge_matrix(terms)
+    cuts: Iterator[float] = iter([])
+    # The semidefinite bound ignores the constraint, and is never below a random cut's mean.
+    if modular_bound(constraint, terms.singles) > edges.sum() / 2 * (k - 1) / k > 0:
+        others = terms.bonus + (cover_matrix(terms) @ terms.item_weight).reshape(n, k)
+        rest = modular_bound(constraint, others)
+        cuts = (rest + 2 * (k - 1) / k * bound for bound in cut_bounds(edges))
+    return map(min, zip_longest(lagrangian_bounds(terms, constraint, reached), cuts, fillvalue=math.inf))
 
 
 def lagrangian_bounds(terms: Terms, constraint: Constraint, reached: float) -> Iterator[float]:
@@ -51,20 +56,18 @@ def lagrangian_bounds(terms: Terms, constraint: Constraint, reached: float) -> I
     steps, sized by the distance to the value `reached`, look for the best blend.
     """
     n, k = terms.bonus.shape
-    edges, covers = sparse.triu(edge_matrix(terms)).tocoo(), cover_matrix(terms)
+    edges, covers = sparse.triu(edge_matrix(terms)).tocoo(), cover_matrix(terms, np.float64)
     weights, items = np.r_[terms.item_weight, edges.data], len(terms.item_weight)
     blend, pace, best = np.full(len(weights), 0.5), 1.0, np.inf
     for _ in range(ROUNDS):
         price = blend * weights
         halves = sum(np.bincount(end, price[items:] / 2, n) for end in (edges.row, edges.col))
         worth = terms.bonus + (covers @ price[:items]).reshape(n, k) + np.reshape(halves, (n, 1))
-        label = worth.argmax(axis=1)
-        share = heaviest(constraint, worth[np.arange(n), label])
-        bound = float((weights - price).sum() + share @ worth[np.arange(n), label])
+        slots = constraint.heaviest(worth)
+        bound = float((weights - price).sum() + (slots * worth).sum())
         yield bound
 
-        slots = np.zeros((n, k))
-        slots[np.arange(n), label] = share
+        share = slots.sum(axis=1)
         excess = np.r_[slots.ravel() @ covers, (share[edges.row] + share[edges.col]) / 2] - 1
         excess[((blend == 0) & (excess > 0)) | ((blend == 1) & (excess < 0))] = 0
         steepness = float(weights @ excess**2)

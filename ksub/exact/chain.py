@@ -1,16 +1,18 @@
-"""An algorithm as a Markov chain on solutions, with the choices of `algorithms.paper`."""
+"""An algorithm as a Markov chain on solutions, which visits each of them once."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from fractions import Fraction
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ksub._types import Number
-from ksub.algorithms import paper
-from ksub.algorithms.policy import Offer, Policy
-from ksub.constraints import Constraint, Knapsack
+from ksub.algorithms.lazy import NOT_A_MATROID
+from ksub.algorithms.policy import Policy
+from ksub.constraints import Constraint
 from ksub.oracles.base import Oracle
+from ksub.paper import Offer
 from ksub.room import fill, release_all
 
 State = tuple[int, ...]
@@ -60,16 +62,19 @@ class Chain:
     ) -> None:
         self.f, self.constraint, self.policy, self.merge = f, constraint, policy, merge
         self.number: Callable[[Number], Number] = Fraction if exact else float
-        self.room, self.rank = constraint._room(f.n), constraint._rank(f.n)
+        self.room, self.rank = constraint.room(f.n), constraint.rank(f.n)
+        self._prices = constraint.prices(f.n).tolist()
         self._nodes: dict[State, Node] = {}
+        self._moves: dict[State, list[Move]] = {}
+        self._look = cache(self._gains_and_offer)  # many elements and solutions look alike
         self._allowance = CHAIN_LIMIT // max(1, f.n * f.k)
 
     def starts(self) -> list[State]:
         """Return the first solution of each independent branch; a matroid has one branch."""
         empty = (0,) * self.f.n
-        if not isinstance(self.constraint, Knapsack) or self.rank == 0:
+        if not self.constraint.is_knapsack or self.rank == 0:
             return [empty]
-        fits = np.flatnonzero(self.constraint._fits).tolist()
+        fits = self.constraint.usable(self.f.n).tolist()
         self._afford(len(fits) * self.f.k)
         return [self.after(empty, e, i) for e in fits for i in range(1, self.f.k + 1)]
 
@@ -79,15 +84,24 @@ class Chain:
             self._nodes[state] = self._visit(state)
         return self._nodes[state]
 
-    def moves(self, state: State) -> Iterator[Move]:
-        """Yield the outcomes of the step at `state` that have a positive probability."""
-        _, _, offers, choices = self.node(state)
-        for e in choices:
-            _, alpha, beta, p = offers[e]
-            for label, chance in (alpha, p), (beta, 1 - p):
-                if chance > 0:
-                    after = self.after(state, e, label)
-                    yield Move(self.number(chance) / len(choices), e, label, after)
+    def moves(self, state: State) -> list[Move]:
+        """Return the outcomes of the step at `state` that have a positive probability."""
+        if state not in self._moves:
+            _, _, offers, choices = self.node(state)
+            self._moves[state] = [
+                Move(self.number(chance) / len(choices), e, label, self.after(state, e, label))
+                for e in choices
+                for label, chance in ((offers[e].alpha, offers[e].p), (offers[e].beta, 1 - offers[e].p))
+                if chance > 0
+            ]
+        return self._moves[state]
+
+    def base(self, state: State, ranking: list[int]) -> list[int]:
+        """Return those of `ranking` that join `state` if each in turn joins when it can."""
+        taken = fill(self.room, [e for e, label in enumerate(state) if label])
+        base = fill(self.room, ranking)
+        release_all(self.room, taken + base)
+        return base
 
     def after(self, state: State, e: int, label: int) -> State:
         """Return the solution that a step leads to."""
@@ -103,42 +117,52 @@ class Chain:
             reached.update(layer)
             below: dict[State, Number] = {}
             for state, probability in layer.items():
+                chances: dict[State, Number] = {}  # added up first: exact products are slow
                 for move in self.moves(state):
-                    below[move.state] = below.get(move.state, 0) + probability * move.probability
-                    self._afford(len(below))
+                    chances[move.state] = chances.get(move.state, 0) + move.probability
+                for child, chance in chances.items():
+                    below[child] = below.get(child, 0) + probability * chance
+                self._afford(len(below))
             layer = below
         return reached
 
     def _afford(self, states: int) -> None:
         if states > self._allowance:
-            raise ValueError(too_many_states(self.f))
+            raise too_many_states(self.f)
+
+    def _gains_and_offer(self, price: float, value: float, *values: float) -> tuple[Any, Offer]:
+        gains = [self.number(after) - self.number(value) for after in values]
+        return gains, self.policy.offer(gains, self.number(price or 1))
 
     def _visit(self, state: State) -> Node:
-        number, constraint = self.number, self.constraint
-        cursor = self.f._cursor(np.array(state, np.int64))
-        value = number(cursor.value())
+        cursor, prices = self.f.cursor(np.array(state, np.int64)), self._prices
         taken = fill(self.room, [e for e, label in enumerate(state) if label])
         elements = [e for e, label in enumerate(state) if not label and self.room.admits(e)]
-        if isinstance(constraint, Knapsack):
-            elements = list(paper.contenders(elements, constraint))
-        gains = {e: [number(v) - value for v in cursor.values(e)] for e in elements}
-        if isinstance(constraint, Knapsack):
-            prices = constraint._prices
-            offers = {e: self.policy.offer(gains[e], number(prices[e])) for e in elements}
-            choices = [paper.densest(offers)] if offers else []
-        else:
-            offers = {e: self.policy.offer(gains[e]) for e in elements}
-            base = paper.maximum_base(offers, self.room)
-            if len(taken) + len(base) != self.rank:
-                raise ValueError(paper.NOT_A_MATROID)
-            choices = base if self.policy.by_score else base[:1]
         release_all(self.room, taken)
-        return Node(value, gains, offers, choices)
+        value, gains, offers = cursor.value(), {}, {}
+        for e in [e for e in elements if prices[e] == 0][:1] or elements:
+            gains[e], offers[e] = self._look(prices[e], value, *cursor.values(e))
+        choices = ranked(offers)
+        if self.constraint.is_matroid:
+            choices = self.base(state, choices)
+            if len(taken) + len(choices) != self.rank:
+                raise ValueError(NOT_A_MATROID)
+        drawn = self.constraint.is_matroid and self.policy.by_score
+        return Node(self.number(value), gains, offers, choices if drawn else choices[:1])
 
 
-def too_many_states(f: Oracle) -> str:
-    """Return the message that refuses an exact expectation."""
-    return (
+def ranked(offers: dict[int, Offer]) -> list[int]:
+    """Return the elements by falling priority; ties keep their order."""
+    return sorted(offers, key=lambda e: offers[e].priority, reverse=True)
+
+
+class NoExactMean(ValueError):
+    """The mean of an algorithm cannot be had exactly. Sampling still works."""
+
+
+def too_many_states(f: Oracle) -> NoExactMean:
+    """Return the error that refuses an exact expectation."""
+    return NoExactMean(
         f"the exact expectation is past its limit: (reachable solutions) × n × k may be at most "
         f"{CHAIN_LIMIT:,}, with n = {f.n} and k = {f.k}; sample instead, by averaging "
         "maximize(f, constraint, algorithm, seed=s).value over many seeds"

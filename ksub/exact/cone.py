@@ -109,10 +109,10 @@ class ConePoint(Oracle):
         """Return the number of the state that `labels` belongs to."""
         return self.cone.index[self.cone.merge(tuple(labels.tolist()))]
 
-    def _values(self, points: Ints) -> Floats:
+    def evaluate(self, points: Ints) -> Floats:
         return self.values[[self.position(point) for point in points]]
 
-    def _cursor(self, labels: Ints) -> Cursor:
+    def cursor(self, labels: Ints) -> Cursor:
         return _ConeCursor(self, labels)
 
 

@@ -1,11 +1,11 @@
 """Brute force: every feasible solution, or the whole table of a function."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ksub._progress import check_deadline, progress
+from ksub._progress import OutOfTime, check_deadline, progress
 from ksub._types import Floats, Ints
 from ksub.constraints import Constraint
 from ksub.oracles.base import Oracle
@@ -22,7 +22,7 @@ def supports(
     f: Oracle, constraint: Constraint, limit: int, deadline: float = math.inf
 ) -> list[list[int]] | None:
     """Return all feasible supports, or None if they hold more than `limit` solutions."""
-    room, rank = constraint._room(f.n), constraint._rank(f.n)
+    room, rank = constraint.room(f.n), constraint.rank(f.n)
     if rank * math.log(f.k) > math.log(limit):
         return None
     found: list[list[int]] = []
@@ -57,21 +57,23 @@ def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096)
 
 
 def improvements(
-    f: Oracle, feasible: list[list[int]], deadline: float = math.inf
+    f: Oracle, constraint: Constraint, feasible: list[list[int]], time_left: Callable[[], float]
 ) -> Iterator[tuple[Ints, float]]:
     """Go through all solutions on the `feasible` supports, and yield each new record."""
     best = -math.inf
-    rows = 4096 if deadline == math.inf else 32  # so that a slow oracle overruns only a little
+    rows = 4096 if time_left() == math.inf or f.terms else 32  # so that a slow oracle overruns little
     for support in progress(feasible, "enumeration", len(feasible)):
         for points in labellings(f, support, rows=rows):
-            check_deadline(deadline)
-            values = f._values(points)
-            if values.max() > best:
+            if time_left() < 0:
+                raise OutOfTime
+            points = points[constraint.label_odds(points) > 0]
+            values = f.evaluate(points)
+            if values.max(initial=best) > best:
                 best = float(values.max())
                 yield points[values.argmax()].copy(), best
 
 
 def tabulate(f: Oracle) -> Floats:
     """Return every value of `f`, in an array of shape (k + 1,) * n."""
-    pieces = [f._values(points) for points in labellings(f, list(range(f.n)), lowest=0)]
+    pieces = [f.evaluate(points) for points in labellings(f, list(range(f.n)), lowest=0)]
     return np.concatenate(pieces).reshape((f.k + 1,) * f.n)

@@ -3,37 +3,45 @@
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import accumulate
+from operator import mul
 
-from ksub import _checks
 from ksub._types import Number
-from ksub.algorithms.maximize import maximize
-from ksub.algorithms.policy import GUARANTEES, POLICIES
-from ksub.constraints import Constraint, Knapsack, check_constraint
-from ksub.exact.chain import CHAIN_LIMIT, Chain, State, too_many_states
+from ksub.algorithms.maximize import check_request, maximize
+from ksub.algorithms.own import Algorithm
+from ksub.algorithms.policy import LabelRule, policy_for
+from ksub.constraints import Constraint
+from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_states
 from ksub.exact.enumeration import labellings, solution_limit
-from ksub.oracles.base import Oracle, check_oracle
+from ksub.exact.replay import replayed_mean
+from ksub.oracles.base import Oracle
 from ksub.room import fill, release_all
 
 Distribution = dict[Number, Number]  # value -> probability
 
 
 def expected_value(
-    f: Oracle, constraint: Constraint, algorithm: str = "top2", *, exact: bool = False
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Algorithm = "top2",
+    *,
+    exact: bool = False,
+    rule: LabelRule | None = None,
 ) -> Number:
-    """Return the mean of `maximize(f, constraint, algorithm).value`, without sampling.
+    """Return the mean of `maximize(f, constraint, algorithm, rule=rule).value`, without sampling.
 
     With `exact`, the arithmetic is rational and the result is a Fraction. Raises ValueError for
-    "best", and when (reachable solutions) × n × k is over 2,000,000.
+    "best", and when (reachable solutions) × n × k is over 2,000,000. An algorithm of your own
+    may draw only through `rng.choice(options, p=None)`, and may have up to 100,000 runs.
 
     >>> from ksub import Cardinality, Modular
     >>> expected_value(Modular([[2, 1]]), Cardinality(1), exact=True)
     Fraction(5, 3)
     """
-    check_oracle(f)
-    check_constraint(constraint, f.n)
-    number = Fraction if exact else float
-    if _checks.one_of("algorithm", algorithm, GUARANTEES) == "best":
-        raise ValueError(
+    constraint, number = check_request(f, constraint, algorithm, rule), Fraction if exact else float
+    if callable(algorithm):
+        return replayed_mean(f, constraint, algorithm, exact)
+    if algorithm == "best":
+        raise NoExactMean(
             "the local search of 'best' has no exact expectation here; sample instead, by "
             "averaging maximize(f, constraint, 'best', seed=s).value over many seeds"
         )
@@ -41,7 +49,7 @@ def expected_value(
         return number(maximize(f, constraint, "greedy").value)
     if algorithm == "random":
         return _random_mean(f, constraint, number)
-    return chain_mean(Chain(f, constraint, POLICIES[algorithm], exact))
+    return chain_mean(Chain(f, constraint, policy_for(algorithm, rule), exact))
 
 
 def chain_mean(chain: Chain) -> Number:
@@ -58,7 +66,7 @@ def branch_values(chain: Chain, start: State, reached: dict[State, Number]) -> D
     values: Distribution = {}
     for state, probability in reached.items():
         if not (node := chain.node(state)).choices:
-            value = max(node.value, guess) if isinstance(chain.constraint, Knapsack) else node.value
+            value = max(node.value, guess) if chain.constraint.is_knapsack else node.value
             values[value] = values.get(value, 0) + probability
     return values
 
@@ -79,9 +87,9 @@ def maximum_of(branches: list[Distribution]) -> Distribution:
 
 def _random_mean(f: Oracle, constraint: Constraint, number: Callable[[Number], Number]) -> Number:
     """Average over the support that a random order ends at, then over its labellings."""
-    room, allowance = constraint._room(f.n), CHAIN_LIMIT // max(1, f.n * f.k)
-    if f.k ** constraint._rank(f.n) > solution_limit(f.n):
-        raise ValueError(too_many_states(f))
+    room, allowance = constraint.room(f.n), CHAIN_LIMIT // max(1, f.n * f.k)
+    if f.k ** constraint.rank(f.n) > solution_limit(f.n):
+        raise too_many_states(f)
     layer: dict[frozenset[int], Number] = {frozenset(): number(1)}
     ends = {}
     while layer:
@@ -96,13 +104,16 @@ def _random_mean(f: Oracle, constraint: Constraint, number: Callable[[Number], N
             for larger in (support | {e} for e in admitted):
                 below[larger] = below.get(larger, 0) + probability / len(admitted)
             if len(below) > allowance:
-                raise ValueError(too_many_states(f))
+                raise too_many_states(f)
         layer = below
     if sum(f.k ** len(support) for support in ends) > solution_limit(f.n):
-        raise ValueError(too_many_states(f))
+        raise too_many_states(f)
     mean = number(0)
     for support, probability in ends.items():
-        share = probability / f.k ** len(support)
+        total = odds = number(0)
         for points in labellings(f, sorted(support)):
-            mean += sum(share * number(value) for value in f._values(points).tolist())
+            weights = list(map(number, constraint.label_odds(points).tolist()))
+            total += sum(map(mul, weights, map(number, f.evaluate(points).tolist())))
+            odds += sum(weights)
+        mean += probability * total / odds
     return mean

@@ -11,7 +11,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,28 +27,28 @@ class Answer(NamedTuple):
     optimal: bool
 
 
-def attempts(model: dict[str, Any], deadline: float) -> Iterator[Answer]:
-    """Maximize `gain @ x` over `rows @ x <= limits`, 0 <= x <= 1: briefly here, then in a child."""
+def attempts(model: dict[str, Any], time_left: Callable[[], float]) -> Iterator[Answer]:
+    """Maximize `gain @ x` over `rows @ x <= limits`, 0 <= x <= upper: briefly here, then in a child."""
     if model["rows"].nnz <= QUICK_ENTRIES:
-        seconds = min(QUICK_SECONDS, deadline - time.monotonic())
-        yield (answer := Answer(*_solve(model, max(seconds, 0.0))))
-        if answer.optimal or deadline - time.monotonic() < QUICK_SECONDS + 1:
+        yield (answer := Answer(*_solve(model, max(min(QUICK_SECONDS, time_left()), 0.0))))
+        if answer.optimal or time_left() < QUICK_SECONDS + 1:
             return
-    seconds = deadline - time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "model.pickle")
-        file.write_bytes(pickle.dumps((model, time.time() + 0.95 * seconds - 0.2)))
+        file, log = Path(folder, "model.pickle"), Path(folder, "log")
+        file.write_bytes(pickle.dumps((model, time.time() + 0.95 * time_left() - 0.2)))
+        with log.open("wb") as output:
+            command = [sys.executable, "-P", __file__, str(file)]
+            child = subprocess.Popen(command, stdout=output, stderr=output)
         try:
-            child = subprocess.run(
-                [sys.executable, "-P", __file__, str(file)],
-                timeout=None if seconds == inf else seconds + 0.2,
-                capture_output=True,
-                text=True,
-            )
-        except subprocess.TimeoutExpired:
-            return
+            while child.poll() is None:
+                if time_left() < 0:
+                    return
+                time.sleep(0.02)
+        finally:
+            child.kill()
+            child.wait()
         if child.returncode:
-            raise RuntimeError(f"HiGHS stopped with status {child.returncode}: {child.stderr}")
+            raise RuntimeError(f"HiGHS stopped with status {child.returncode}: {log.read_text()}")
         yield Answer(*pickle.loads(file.read_bytes()))
 
 

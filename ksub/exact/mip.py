@@ -6,21 +6,22 @@ that cover item j) for each item.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ksub._types import Ints
-from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
+from ksub._types import Floats, Ints
+from ksub.constraints import Constraint
 from ksub.exact import highs
+from ksub.exact.bounds import grain
 from ksub.oracles.terms import Terms, cover_matrix, edge_matrix
 
-Counting = Cardinality | PartitionMatroid | Knapsack
-
-# The best singleton is scaled to about 2 ** this, far above HiGHS's absolute gap of 1e-6.
-SCALE_BITS = 14
+# HiGHS works to an absolute gap of 1e-6. The largest gain is scaled to between these powers of
+# two: as far up as it takes to lift the smallest difference that matters well above that gap.
+LEAST_BITS, MOST_BITS = 14, 34
+DIGIT_BITS = 12
 
 
 def entries(terms: Terms) -> int:
@@ -29,75 +30,86 @@ def entries(terms: Terms) -> int:
 
 
 def solve(
-    terms: Terms, constraint: Counting, deadline: float
+    terms: Terms, constraint: Constraint, time_left: Callable[[], float]
 ) -> Iterator[tuple[Ints | None, float, bool]]:
     """Yield (feasible labels or None, an upper bound, whether they are optimal) as they come."""
     n, k = terms.bonus.shape
-    model, exponent = _model(terms, constraint)
-    while True:
-        too_costly = None
-        for point, bound, optimal in highs.attempts(model, deadline):
+    usable = np.isin(np.arange(n), constraint.usable(n))
+    usage, limits = constraint.inequalities(n, k)
+    usage.data *= np.repeat(usable, k)[usage.indices]
+    usage.eliminate_zeros()
+    divisor = int(np.gcd.reduce(usage.data)) or 1
+    usage.data, limits = usage.data // divisor, limits // divisor
+
+    # HiGHS lets a row be broken by its tolerance. Large costs are tried as one row, unless they
+    # differ too widely even for that; if the answer does not fit, they are written in digits.
+    is_wide = usage.data.max(initial=0) >> 20 > usage.data.min(initial=2**62)
+    for form in [_in_digits] if is_wide else [_in_floats, _in_digits]:
+        model, exponent, resolved = _model(terms, usable, *form(usage, limits))
+        for point, bound, optimal in highs.attempts(model, time_left):
             labels = None
             if point is not None:
-                labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(
-                    1, k + 1
-                )
-                if not constraint.allows(labels):
-                    labels, too_costly, optimal = None, labels, False
-            yield labels, math.ldexp(bound + 1e-6, exponent), optimal
-        if too_costly is None or optimal:
-            return
-        _forbid(model, too_costly, constraint, k)
+                labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(1, k + 1)
+            fits = labels is not None and constraint.allows(labels)
+            bound = math.ldexp(bound + 1e-6 + 1e-7 * len(model["gain"]), exponent)
+            yield labels if fits else None, bound, optimal and fits and resolved
+            if optimal and fits:
+                return
 
 
-def _forbid(model: dict[str, Any], labels: Ints, constraint: Constraint, k: int) -> None:
-    """Cut off a support that only HiGHS's tolerance let into the knapsack, and all like it."""
-    assert isinstance(constraint, Knapsack)
-    cover = (labels > 0) & (constraint.costs > 0)
-    extended = cover | (constraint.costs >= constraint.costs[cover].max())
-    row = np.zeros((1, len(model["gain"])))
-    row[0, : len(labels) * k] = np.repeat(extended, k)
-    model["rows"] = sparse.vstack([model["rows"], sparse.csr_array(row)], format="csr")
-    model["limits"] = np.append(model["limits"], cover.sum() - 1)
+def _in_floats(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]:
+    """Return the rows, the columns of no further variables, and the limits, loosened if large."""
+    unit = 2.0 ** -max(0, int(limits.max(initial=0)).bit_length() - 20)
+    return usage * unit, sparse.csr_array((len(limits), 0)), limits * unit * (1 + 1e-9 * (unit < 1))
 
 
-def _model(terms: Terms, constraint: Counting) -> tuple[dict[str, Any], int]:
-    """Return the program, and the power of two by which its objective was divided."""
+def _in_digits(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]:
+    """Compare the sums with their limits digit by digit, with a whole carry between the digits."""
+    shifts, base = range(0, max(1, int(limits.max()).bit_length()), DIGIT_BITS), 2**DIGIT_BITS
+    digits = [
+        sparse.csr_array(((usage.data >> s) % base, usage.indices, usage.indptr), usage.shape)
+        for s in shifts
+    ]
+    chain = np.eye(len(shifts), len(shifts) - 1, -1) - base * np.eye(len(shifts), len(shifts) - 1)
+    carries = sparse.csr_array(np.kron(chain, np.eye(len(limits))))
+    return sparse.vstack(digits), carries, np.ravel([(limits >> s) % base for s in shifts]) * 1.0
+
+
+def _model(
+    terms: Terms, usable: Any, usage: Any, carries: Any, limits: Floats
+) -> tuple[dict[str, Any], int, bool]:
+    """Return the program, the power of two that divided its objective, and whether that sufficed."""
     n, k = terms.bonus.shape
-    room = constraint._room(n)
-    usable = room.size <= room.left[room.group]
-    limits, sizes = room.left.astype(np.float64), room.size.astype(np.float64) * usable
-    if isinstance(constraint, Knapsack):  # Loosened a little; `solve` applies the true test.
-        limits, sizes = limits * 2.0**-50 * (1 + 1e-9), sizes * 2.0**-50
-    per_element = sparse.kron(sparse.eye_array(n), np.ones((1, k)), format="csr")
-    usage = sparse.csr_array((sizes, (room.group, np.arange(n))), shape=(len(limits), n))
-
     edges = sparse.triu(edge_matrix(terms)).tocoo()
     live = usable[edges.row] & usable[edges.col]
     ends, m = np.r_[edges.row[live], edges.col[live]], int(live.sum())
     incidence = sparse.csr_array((np.ones(2 * m), (np.tile(np.arange(m), 2), ends)), shape=(m, n))
-    covers = cover_matrix(terms)
+    covers = cover_matrix(terms, np.float64)
     coverable = np.repeat(usable, k) @ covers > 0
-    items = len(coverable)
+    items, extra = len(coverable), carries.shape[1]
 
     rows = sparse.block_array(
         [
-            [per_element, None, None],
-            [usage @ per_element, None, None],
-            [sparse.kron(incidence, sparse.eye_array(k)), -sparse.eye_array(m * k), None],
-            [-covers.T, None, sparse.eye_array(items)],
+            [sparse.kron(sparse.eye_array(n), np.ones((1, k)), format="csr"), None, None, None],
+            [usage, None, None, carries],
+            [sparse.kron(incidence, sparse.eye_array(k)), -sparse.eye_array(m * k), None, None],
+            [-covers.T, None, sparse.eye_array(items), None],
         ],
         format="csr",
     )
     rows.eliminate_zeros()
     linear = (terms.bonus + edge_matrix(terms).sum(axis=1)[:, None] / 2) * usable[:, None]
     gain = np.r_[linear.ravel(), -np.repeat(edges.data[live], k), terms.item_weight * coverable]
-    exponent = math.frexp(terms.singles[usable].max(initial=0))[1] - SCALE_BITS
+
+    top = terms.singles[usable].max(initial=0)
+    finest = grain(gain) or max(1e-3 * np.abs(gain[gain != 0]).min(initial=top), 1e-14 * top)
+    high, low = math.frexp(top)[1], math.frexp(finest)[1]
+    exponent = int(np.clip(low + 8, high - MOST_BITS, high - LEAST_BITS))
     model = {
-        "gain": np.ldexp(gain, -exponent),
+        "gain": np.r_[np.ldexp(gain, -exponent), np.zeros(extra)],
         "rows": rows,
         "limits": np.r_[np.ones(n), limits, np.ones(m * k), np.zeros(items)],
-        "upper": np.r_[np.repeat(usable, k), np.ones(m * k + items)],
-        "integral": np.arange(len(gain)) < n * k,
+        "upper": np.r_[np.repeat(usable, k), np.ones(m * k + items), np.full(extra, n + 1)],
+        "integral": np.repeat([True, False, True], [n * k, m * k + items, extra]),
     }
-    return model, exponent
+    return model, exponent, low - exponent >= -14

@@ -1,29 +1,37 @@
 """The optimum, or within a time limit a good solution and a bound on the optimum."""
 
 import math
+import threading
 import time
 import warnings
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ksub import _checks
-from ksub._progress import OutOfTime, check_deadline, slices
-from ksub._types import Ints
+from ksub._jit import SMALL
+from ksub._progress import OutOfTime, bar, check_deadline, slices
+from ksub._types import Floats, Ints
+from ksub.algorithms.annealing import anneal
 from ksub.algorithms.lazy import grow
 from ksub.algorithms.local_search import cool, descend
+from ksub.algorithms.policy import POLICIES
 from ksub.algorithms.pool import make_pool
-from ksub.algorithms.problem import Problem, report
-from ksub.algorithms.run import OracleRun
-from ksub.constraints import Constraint, Knapsack, check_constraint
+from ksub.algorithms.problem import Problem
+from ksub.constraints import Constraint, matched
 from ksub.exact import bounds, enumeration, mip
 from ksub.oracles.base import Oracle, check_oracle
-from ksub.witness import ROUNDING, NotKSubmodularWarning, Violation
+from ksub.oracles.terms import size
+from ksub.paper import put
+from ksub.witness import NotKSubmodularWarning, Violation
 
 QUICK_ENUMERATION = 20_000  # solutions; up to here brute force beats setting up the program
 ENTRIES_PER_SECOND = 100_000  # HiGHS does not get through its first relaxation any faster
 GRACE_SECONDS = 1.0  # past the limit, for a black box to finish its singleton gains
+CLOSE = 1e-14  # a bound that is within this share of a value meets it, but for rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,12 +50,13 @@ class Optimum:
 def optimum(f: Oracle, constraint: Constraint, *, time_limit: float | None = None) -> Optimum:
     """Return the maximum of `f` under `constraint`.
 
-    `Modular`, `Coverage`, `Cut` and their sums, under a cardinality, partition or knapsack
-    constraint, go to a mixed-integer program. Anything else is enumerated, and raises ValueError
+    `Modular`, `Coverage`, `Cut` and their sums, under a cardinality, partition, knapsack or
+    label constraint, go to a mixed-integer program. Anything else is enumerated, and raises ValueError
     past 2,000,000 feasible solutions.
 
     With a `time_limit` in seconds nothing is refused: the result is the best solution and the
-    best bound found by then. A black box's bound assumes that it is k-submodular; it is infinite
+    best bound found by then. Compiled objectives spend the time on simulated annealing, while a
+    second thread works on the bound. A black box's bound assumes that it is k-submodular; it is infinite
     if the search disproves that, or if the time does not suffice for the n × k singleton gains.
 
     >>> from ksub import Knapsack, Modular
@@ -55,22 +64,34 @@ def optimum(f: Oracle, constraint: Constraint, *, time_limit: float | None = Non
     Optimum(labels=array([0, 2, 1]), value=6.0, upper_bound=6.0, proven=True)
     """
     check_oracle(f)
-    check_constraint(constraint, f.n)
+    constraint = matched(constraint, f)
     limited = time_limit is not None and time_limit != math.inf
     seconds = _checks.amount("time_limit", time_limit) if limited else math.inf
     search = _Search(f, constraint, time.monotonic() + seconds)
     with suppress(OutOfTime):
         if limited:
-            search.approximate(seconds)
-        if not search.solve() and not limited:
+            search.use_time(seconds)
+        elif search.solve():
+            search.polish()
+        else:
             raise ValueError(
                 f"{f} under {constraint} has more than {enumeration.solution_limit(f.n):,} "
                 "feasible solutions, the limit for enumeration; pass time_limit=seconds for a "
                 "solution with an upper bound, or use maximize"
             )
-    search.check_bound()
-    proven = search.is_closed()
-    return Optimum(search.labels, search.value, search.value if proven else search.bound, proven)
+    return search.outcome()
+
+
+def quick_certificate(f: Oracle, constraint: Constraint, result: Any) -> Optimum:
+    """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
+    search = _Search(f, constraint := matched(constraint, f), math.inf)
+    search.consider(result.labels)
+    problem = Problem(f, constraint)
+    search.tighten(min(bounds.singleton_bound(problem), f.ceiling(search.modular_bound)))
+    if f.terms is not None:
+        search.tighten(min(bounds.lagrangian_bounds(f.terms, constraint, search.value)))
+    search.violation = problem.violation
+    return search.outcome()
 
 
 class _Search:
@@ -81,79 +102,146 @@ class _Search:
         self.labels: Ints = np.zeros(f.n, np.int64)
         self.value, self.bound = f(self.labels), math.inf
         self.violation: Violation | None = None
+        self.lock, self.grain = threading.Lock(), 0.0
+        if terms := f.terms:  # every value is a multiple of this
+            parts = terms.bonus.ravel(), terms.edge_weight / 2, terms.item_weight
+            self.grain = bounds.grain(np.concatenate(parts))
+
+    def outcome(self) -> Optimum:
+        self.check_bound()
+        proven = self.is_closed()
+        return Optimum(self.labels, self.value, self.value if proven else self.bound, proven)
+
+    def modular_bound(self, worth: Floats) -> float:
+        return bounds.modular_bound(self.constraint, worth)
+
+    def time_left(self) -> float:
+        return self.deadline - time.monotonic()
 
     def is_closed(self) -> bool:
-        return self.bound <= self.value + ROUNDING * abs(self.value)
+        return self.bound <= self.value + (0 if self.grain else CLOSE * abs(self.value))
 
     def check_bound(self) -> None:
         """Give up a black box's bound once the search has disproved what it assumes."""
-        exceeded = self.value > self.bound + self.f._rounding() * abs(self.value)
-        if self.f._terms is None and (self.violation or exceeded):
+        exceeded = self.value > self.bound + self.f.rounding() * abs(self.value)
+        if self.f.terms is None and (self.violation or exceeded):
             seen = self.violation or "Not k-submodular: a value exceeds its singleton gains."
-            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 3)
+            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 4)
             self.bound, self.violation = math.inf, None
 
     def consider(self, labels: Ints) -> None:
-        if (value := self.f(labels)) > self.value:
-            self.labels, self.value = labels.copy(), value
+        value = self.f(labels)
+        with self.lock:
+            if value > self.value:
+                self.labels, self.value = labels.copy(), value
+
+    def tighten(self, bound: float) -> None:
+        if self.grain and bound / 2**53 < self.grain:
+            bound = math.floor(bound * (1 + CLOSE) / self.grain) * self.grain
+        self.bound = min(self.bound, bound)
 
     def solve(self) -> bool:
         """Run an exact method. Return False if none applies."""
         f, constraint, deadline = self.f, self.constraint, self.deadline
-        has_program = f._terms is not None and isinstance(constraint, mip.Counting)
+        has_program = f.terms is not None and constraint.counts
         limit = enumeration.solution_limit(f.n)
         if has_program or self.is_closed():  # a quick enumeration assumes nothing, so try it still
             limit = min(limit, QUICK_ENUMERATION)
         if (feasible := enumeration.supports(f, constraint, limit, deadline)) is not None:
-            for labels, _ in enumeration.improvements(f, feasible, deadline):
+            for labels, _ in enumeration.improvements(f, constraint, feasible, self.time_left):
                 self.consider(labels)
             self.bound = self.value
             return True
-        if self.is_closed() or f._terms is None or not isinstance(constraint, mip.Counting):
+        if self.is_closed() or f.terms is None or not has_program:
             return False
-        if mip.entries(f._terms) > ENTRIES_PER_SECOND * (deadline - time.monotonic()):
+        if mip.entries(f.terms) > ENTRIES_PER_SECOND * self.time_left():
             return False
-        for found, bound, optimal in mip.solve(f._terms, constraint, deadline):
+        for found, bound, optimal in mip.solve(f.terms, constraint, self.time_left):
             if found is not None:
                 self.consider(found)
-            self.bound = self.value if optimal else min(self.bound, bound)
-            check_deadline(deadline)
+            self.tighten(bound)
+            self.bound = self.value if optimal else self.bound
+            check_deadline(self.deadline)
         return True
 
-    def approximate(self, seconds: float) -> None:
-        """Get a solution from the greedy and local search, and a bound from relaxations."""
+    def polish(self) -> None:
+        """Try what local search and singleton gains can add to a program that lacked precision."""
+        if not self.is_closed():
+            problem = Problem(self.f, self.constraint)
+            self.tighten(bounds.singleton_bound(problem))
+            self._descend(problem, self.labels)
+
+    def use_time(self, seconds: float) -> None:
+        """Start from the greedy and local search, and improve both solution and bound."""
         f = self.f
-        problem = Problem(f, self.constraint, self.deadline + GRACE_SECONDS * (f._terms is None))
-        self.bound = bounds.singleton_bound(problem)
-        problem.deadline = self.deadline - (0 if f._terms is None else seconds / 2)
+        self.bound = f.ceiling(self.modular_bound)
+        problem = Problem(f, self.constraint, self.deadline + GRACE_SECONDS * (f.terms is None))
+        self.tighten(bounds.singleton_bound(problem))
+        problem.deadline = self.deadline - (0 if f.terms is None else seconds / 2)
         self._climb(problem)
         self.violation = problem.violation
         self.check_bound()
-        if f._terms is not None and time.monotonic() < self.deadline:
-            for bound in bounds.lagrangian_bounds(f._terms, self.constraint, self.value):
-                self.bound = min(self.bound, bound)
+        if problem.terms is None or self.is_closed():
+            self._prove()
+            return
+        check_deadline(self.deadline)
+        with ThreadPoolExecutor(1) as helper:
+            proof = helper.submit(self._prove)
+            try:
+                if size(problem.terms) <= SMALL:  # a proof is likely, and needs no compiler
+                    wait([proof], min(3, self.time_left() / 2))
+                self._anneal(problem, proof)
+            finally:
+                self.deadline = -math.inf  # tells the helper to stop
+        proof.result()
+
+    def _prove(self) -> None:
+        if self.f.terms is not None and not self.is_closed():
+            check_deadline(self.deadline)
+            for bound in bounds.relaxations(self.f.terms, self.constraint, self.value):
+                self.tighten(bound)
                 check_deadline(self.deadline)
+        self.solve()
 
     def _climb(self, problem: Problem) -> None:
-        n, k, constraint = self.f.n, self.f.k, self.constraint
-        run, room = problem.start()
-        if isinstance(run, OracleRun):
-            run.deadline = self.deadline  # the grace was for the singleton gains only
-        prices = constraint._prices if isinstance(constraint, Knapsack) else None
-        pool = make_pool(problem.singles, problem.elements, False, prices)
-        order = np.zeros(constraint._rank(n), np.int64)
-        if prices is not None and len(order):  # density alone can miss one large element
-            e, column = divmod(int(problem.singles[problem.elements].argmax()), k)
-            self.consider((np.arange(n) == problem.elements[e]) * (column + 1))
+        (run, room), pool = problem.start(), make_pool(problem, POLICIES["greedy"])
+        if self.constraint.is_knapsack and problem.rank:  # density alone can miss one large element
+            e, column = divmod(int(problem.singles[problem.elements].argmax()), self.f.k)
+            self.consider(put(run.labels, problem.elements[e], column + 1))
+        order, coins = np.zeros(problem.rank, np.int64), np.zeros(problem.rank)
         with suppress(OutOfTime):
-            for start, stop in slices(len(order), "greedy", self.deadline):
-                coins = np.zeros(len(order))
-                if problem.fast(grow)(run, room, pool, False, coins, order, start, stop) < stop:
+            for start, stop in slices(problem.rank, "greedy", self.deadline):
+                if problem.fast(grow)(run, room, pool, coins, order, start, stop) < stop:
                     break
             self.consider(run.labels)
             descend(problem, run, room)
             self.consider(run.labels)
-            cool(problem, run, np.random.default_rng(0))
+            cool(problem, run, room, np.random.default_rng(0))
             descend(problem, run, room)
         self.consider(run.labels)
-        problem.charge(*report(run))
+        problem.charge(*run.report())
+
+    def _anneal(self, problem: Problem, proof: Future[None]) -> None:
+        """Anneal briefly, in case that meets the bound, and then for the rest of the time."""
+        rng, total, problem.deadline = np.random.default_rng(0), self.time_left(), self.deadline
+        with bar("searching", round(max(total, 1))) as shown:
+            for share in 0.06, 0.98:
+                if self.is_closed() or self.time_left() <= 0:
+                    return
+                until = time.monotonic() + share * self.time_left()
+                for labels in anneal(problem, self.labels, until, rng):
+                    if self.is_closed():
+                        return
+                    if labels is not None:
+                        self.consider(labels)
+                        self._descend(problem, labels)
+                    shown.set_postfix_str(f"{self.value:g} of at most {self.bound:g}", refresh=False)
+                    shown.update(int(total - self.time_left()) - shown.n)
+            wait([proof], max(0, self.time_left()))
+
+    def _descend(self, problem: Problem, labels: Ints) -> None:
+        if time.monotonic() < problem.deadline:
+            run, room = problem.start(labels)
+            with suppress(OutOfTime):
+                descend(problem, run, room)
+            self.consider(run.labels)

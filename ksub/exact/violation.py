@@ -28,7 +28,7 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
     samples, rng = _checks.whole("samples", samples, 1), _checks.generator(seed)
     if isinstance(f, Table) or (f.k + 1) ** min(f.n, 64) <= EXHAUSTIVE_LIMIT:
         table = tabulate(f)
-        return table_violation(table, f._rounding() * np.abs(table).max())
+        return table_violation(table, f.rounding() * np.abs(table).max())
     tries = (_sample(f, rng) for _ in progress(range(samples), "sampling", samples))
     witness = next(filter(None, tries), None)
     outcome = "found a violation" if witness else "found no violation, which is no proof"
@@ -74,9 +74,9 @@ def _sample(f: Oracle, rng: np.random.Generator) -> Violation | None:
     smaller = larger * (rng.random(f.n) >= f.n ** -rng.random())
     points = np.repeat([smaller, larger], f.k + 1, axis=0)
     points[:, e] = np.tile(np.arange(f.k + 1), 2)
-    values = f._values(points).reshape(2, -1)
+    values = f.evaluate(points).reshape(2, -1)
     before, after = values[:, 1:] - values[:, :1]
-    noise = f._rounding() * np.abs(values).max()
+    noise = f.rounding() * np.abs(values).max()
     for point, gains in (smaller, before), (larger, after):
         if np.sort(gains)[:2].sum() < -noise:
             return _pairwise(e, point, gains)

@@ -1,1 +1,18 @@
 """The ratio experiments, and what all notebooks need to show and store results."""
+
+from typing import Any
+
+import pandas as pd
+
+from ksub.experiments.instances import rebuild
+from ksub.experiments.ratios import compare
+from ksub.experiments.tables import summary
+
+__all__ = ["compare", "plot", "rebuild", "summary"]
+
+
+def plot(rows: pd.DataFrame, title: str = "Ratios, family by family") -> Any:
+    """Return the figure of notebooks 1 to 3 for the rows of `compare`. It needs matplotlib."""
+    from ksub.experiments.plots import spread
+
+    return spread(rows, title)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
+from scipy import sparse
 
 from ksub._types import Ints
 from ksub.exact.cone import Cone
@@ -12,6 +13,7 @@ from ksub.oracles.black_box import Table
 from ksub.oracles.structured import Coverage, Cut, Modular
 
 Generator = np.random.Generator
+Family = Callable[[int, int, Generator], Oracle]  # from n, k and rng
 
 MAX_TABLE = 256  # values of a random table, since each vertex costs a linear program
 
@@ -23,6 +25,13 @@ def cut(n: int, k: int, rng: Generator) -> Oracle:
         weights = np.triu(rng.integers(1, 10, (n, n)) * present, 1)
         if weights.any():
             return Cut(weights + weights.T, k)
+
+
+def hub_cut(n: int, k: int, rng: Generator) -> Oracle:
+    """Max-k-cut on 5n random edges whose ends favour a few hubs, as in social networks."""
+    u, v = rng.permutation(n)[rng.integers(2**20, size=(2, 5 * n)) ** 2 * n >> 40]
+    edges = sparse.csr_array((rng.integers(1, 10, 5 * n), (u, v)), shape=(n, n))
+    return Cut(edges + edges.T, k)
 
 
 def monotone_coverage(n: int, k: int, rng: Generator) -> Oracle:
@@ -78,7 +87,7 @@ def _cone(n: int, k: int) -> Cone:
     return Cone([1] * n, k)
 
 
-FAMILIES: dict[str, Callable[[int, int, Generator], Oracle]] = {
+FAMILIES: dict[str, Family] = {
     "cut": cut,
     "signed coverage": signed_coverage,
     "random table": random_table,

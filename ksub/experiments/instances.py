@@ -1,7 +1,8 @@
 """The grid of instances that a notebook's parameters describe."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import cycle, islice, product
 from typing import Any
 
@@ -9,8 +10,11 @@ import networkx as nx
 import numpy as np
 
 from ksub import _checks
+from ksub._paths import locate
 from ksub.constraints import Cardinality, Constraint, GraphicMatroid, Knapsack, PartitionMatroid
-from ksub.experiments.families import FAMILIES
+from ksub.experiments.families import FAMILIES, Family, hub_cut
+from ksub.files.graphs import read_graph
+from ksub.graph import Graph
 from ksub.oracles.base import Oracle
 from ksub.oracles.structured import Cut
 
@@ -23,7 +27,13 @@ REAL_GRAPHS: dict[str, Callable[[int], Oracle]] = {
     "karate club": lambda k: Cut(nx.karate_club_graph(), k, weight=None),
     "Les Misérables": lambda k: Cut(nx.les_miserables_graph(), k),
 }
-SCALES = "small", "medium", "real"
+LARGE_FAMILIES: dict[str, Family] = {
+    "flights cut": lambda n, k, rng: Cut(flights(), k),
+    "hub cut": hub_cut,
+    "signed coverage": FAMILIES["signed coverage"],
+    "monotone coverage": FAMILIES["monotone coverage"],
+}
+SCALES = "small", "medium", "real", "large"
 MAX_SMALL_VALUES = 2_000_000  # a small instance is written out as a table
 
 
@@ -39,15 +49,53 @@ class Instance:
     k: int
     budget: float
     seed: tuple[int, ...]
+    make: Family | None = None  # for a family of your own
 
     def build(self) -> tuple[Oracle, Constraint, np.random.Generator]:
         """Return the objective, the constraint, and the generator for the runs on them."""
         rng = np.random.default_rng(self.seed)
         if self.scale == "real":
             f = REAL_GRAPHS[self.family](self.k)
+        elif self.scale == "large":  # one objective for all budgets and constraints
+            make = self.make or LARGE_FAMILIES[self.family]
+            f = _large_objective(make, self.n, self.k, self.seed[0])
         else:
-            f = FAMILIES[self.family](self.n, self.k, rng)
+            f = (self.make or FAMILIES[self.family])(self.n, self.k, rng)
         return f, _constraint(self.variant, f, self.budget, rng), rng
+
+
+@lru_cache(maxsize=1)
+def _large_objective(make: Family, n: int, k: int, seed: int) -> Oracle:
+    return make(n, k, np.random.default_rng([seed, n, k]))
+
+
+def flights() -> Graph:
+    """Return the US airports, with an arc for each route of 2008 weighted by its flights."""
+    return read_graph(locate("data/flights.csv"), directed=True)
+
+
+def rebuild(row: Any) -> tuple[Oracle, Constraint]:
+    """Return the objective and the constraint behind a row of data/results/*.csv.
+
+    >>> row = dict(scale="real", instance=0, family="karate club", constraint="cardinality")
+    >>> rebuild(row | dict(budget=0.2, n=34, k=2))
+    (Cut(n=34, k=2), Cardinality(7))
+    """
+    if getattr(row, "ndim", 1) == 2 and len(row) == 1:
+        row = row.iloc[0]
+    fields = row._asdict() if hasattr(row, "_asdict") else dict(row)
+    try:
+        scale, family, variant = (fields[name] for name in ("scale", "family", "constraint"))
+        number, n, k = (_checks.whole(name, fields[name]) for name in ("instance", "n", "k"))
+        budget, seed = _share("budget", fields["budget"]), fields.get("seed", 0)
+    except KeyError as error:
+        raise ValueError(f"the row lacks the column {error}; pass one row of a result file") from None
+    known = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES}.get(_checks.one_of("scale", scale, SCALES))
+    _checks.one_of("family", family, known or FAMILIES)
+    kinds = {variant: kind for kind, variants in VARIANTS.items() for variant in variants}
+    key = *_stream(kinds[_checks.one_of("constraint", variant, kinds)], seed), 1 + SCALES.index(scale)
+    key = key if scale == "large" else (*key, 1 + number)
+    return Instance(scale, number, family, variant, n, k, budget, key).build()[:2]
 
 
 def _constraint(variant: str, f: Oracle, budget: float, rng: np.random.Generator) -> Constraint:
@@ -89,7 +137,8 @@ def grid(
     cells that the integer program can solve. The real graphs get the middle medium budget.
     """
     variants = VARIANTS[_checks.one_of("kind", kind, VARIANTS)]
-    families = _each("families", families, lambda _, x: _checks.one_of("family", x, FAMILIES))
+    makers = _families(families, FAMILIES)
+    families = list(makers)
     ks = _each("ks", ks, lambda name, x: _checks.label_count(x, name))
     budgets = _each("budgets", budgets, _share)
     medium_budgets = _each("medium_budgets", medium_budgets, _share)
@@ -115,11 +164,30 @@ def grid(
     middle = medium_budgets[len(medium_budgets) // 2]
     real = list(product([k for k in ks if k <= 3], [middle], solvable[:1], REAL_GRAPHS))
     medium_count = _checks.whole("medium_instances", medium_instances)
-    return [
+    recipes = [
         *small_instances(kind, families, sizes, ks, budgets, instances, seed),
         *_recipes("medium", medium, medium_count, medium_sizes, stream),
         *_recipes("real", real, len(real), [0], stream),
     ]
+    return [replace(recipe, make=makers.get(recipe.family)) for recipe in recipes]
+
+
+def large_grid(families: Any, n: int, k: int, budgets: Any, seed: int) -> list[Instance]:
+    """Return each family under a cardinality bound, a partition and a knapsack, at each budget."""
+    makers, budgets = _families(families, LARGE_FAMILIES), _each("budgets", budgets, _share)
+    n, k = _checks.whole("n", n, 2), _checks.label_count(k)
+    return [
+        Instance("large", j, family, VARIANTS[kind][0], n, k, budget, (*_stream(kind, seed), 4), makers[family])
+        for j, (family, kind, budget) in enumerate(product(makers, VARIANTS, budgets))
+    ]
+
+
+def _families(families: Any, known: Mapping[str, Family]) -> dict[str, Family]:
+    """Check names of our families, or a mapping from your names to `make(n, k, rng)`."""
+    if isinstance(families, Mapping) and families and all(map(callable, families.values())):
+        return dict(families)
+    names = _each("families", families, lambda _, x: _checks.one_of("family", x, known))
+    return {name: known[name] for name in names}
 
 
 def small_instances(

@@ -6,18 +6,19 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ksub._paths import locate
 from ksub.experiments.instances import VARIANTS
 from ksub.experiments.style import use_style
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
 
 
-def locate(path: str) -> Path:
-    """Find a path from the project's root, whether the kernel runs there or in notebooks/."""
-    if not isinstance(path, str | Path):
-        raise TypeError(f"a file's path must be text, got {path!r}")
-    given, from_root = Path(path).expanduser(), Path("..", path)
-    moved = Path.cwd().name == "notebooks" and not given.exists() and from_root.exists()
-    return from_root if moved else given
+__all__ = ["Output", "locate"]
+
+
+def without_nan(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a table for display, with an empty cell where there is no number."""
+    gaps = frame.columns[frame.isna().any()]
+    return frame.assign(**{c: frame[c].map("{:.3f}".format).replace("nan", "") for c in gaps})
 
 
 class Output:
@@ -40,8 +41,7 @@ class Output:
         if self.folder:
             write_text(self.folder / "figures" / f"{name}.md", to_markdown(frame))
             write_text(self.folder / "figures" / f"{name}.tex", to_latex(frame))
-        gaps = frame.columns[frame.isna().any()]
-        return frame.assign(**{c: frame[c].map("{:.3f}".format).replace("nan", "") for c in gaps})
+        return without_nan(frame)
 
     def figure(self, name: str, figure: Figure) -> None:
         """Show a figure, and write it to figures/ as PNG and PDF, without a date."""

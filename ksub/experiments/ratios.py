@@ -1,52 +1,86 @@
-"""Measures every algorithm against the optimum."""
+"""Measures algorithms against the optimum: ours and yours, through one door."""
 
+import zlib
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from joblib import Parallel, delayed
 from scipy.special import stdtrit
 
 from ksub import _checks
-from ksub._progress import progress
+from ksub._progress import in_parallel
 from ksub._types import Floats
-from ksub.algorithms.maximize import maximize
+from ksub.algorithms.maximize import Result, maximize
 from ksub.algorithms.policy import GUARANTEES
-from ksub.constraints import Constraint
-from ksub.exact.enumeration import tabulate
+from ksub.constraints import Constraint, matched
+from ksub.exact.chain import NoExactMean
+from ksub.exact.enumeration import supports, tabulate
 from ksub.exact.expectation import expected_value
-from ksub.exact.optimum import optimum
+from ksub.exact.optimum import Optimum, optimum, quick_certificate
+from ksub.exact.replay import replayed_mean
 from ksub.experiments.instances import Instance
-from ksub.oracles.base import Oracle
+from ksub.oracles.base import Oracle, check_oracle
 from ksub.oracles.black_box import Table
+
+SMALL_SOLUTIONS = 300_000  # up to here, an instance of yours gets exact means
+PROVABLE_ELEMENTS = 100  # up to here, it gets an optimum by the integer program
+OWN_RUNS = 10_000  # an algorithm of yours with more runs than this is sampled
+
+
+def compare(
+    instances: Mapping[Any, Any] | Iterable[Instance],
+    algorithms: Mapping[str, Any] | Iterable[str],
+    *,
+    seed: int = 0,
+    n_jobs: int | None = None,
+    trials: int = 40,
+    small_trials: int | None = None,
+) -> pd.DataFrame:
+    """Return a row for each instance and algorithm, in the columns of data/results/*.csv.
+
+    Parameters
+    ----------
+    instances : a mapping from a name to `(f, constraint)`. A name such as ("mine", 3) puts the
+        instance into the family "mine". Or the recipes that `grid` returns.
+    algorithms : a mapping from a name to what `maximize` takes: the name of ours, or a callable
+        of yours. For a label rule, give {"algorithm": "top2", "rule": rule}. Or a list of names.
+    trials : the runs behind a sampled mean. Where it can be had, the mean is exact.
+    small_trials : the same on small instances, if it differs.
+
+    >>> from ksub import Cardinality, Modular
+    >>> compare({"one": (Modular([[2, 1]]), Cardinality(1))}, ["top2", "greedy"]).ratio.tolist()
+    [0.833333, 1.0]
+    """
+    jobs = list(instances.items() if isinstance(instances, Mapping) else enumerate(instances))
+    if not isinstance(algorithms, Mapping):
+        listed = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
+        algorithms = {getattr(a, "__name__", str(a)): a for a in listed}
+    if not jobs or not algorithms:
+        raise ValueError("compare needs at least one instance and one algorithm")
+    options = {name: a if isinstance(a, dict) else {"algorithm": a} for name, a in algorithms.items()}
+    trials = _checks.whole("trials", trials, 2)
+    small = trials if small_trials is None else _checks.whole("small_trials", small_trials, 2)
+    work = partial(_rows, options, _checks.whole("seed", seed), small, trials)
+    # The slow instances come last; starting with them keeps all workers busy to the end.
+    batches = list(in_parallel(work, jobs[::-1], "instances", n_jobs, threads=False))[::-1]
+    rows = pd.DataFrame([row for batch in batches for row in batch])
+    return rows.assign(**settled(rows[["ratio", "ratio_low", "ratio_high", "queries"]])).assign(
+        **{column: rows[column].map(_short) for column in ("optimum", "value")}
+    )
 
 
 def measure(
     instances: list[Instance], small_trials: int, trials: int, n_jobs: int | None = None
 ) -> pd.DataFrame:
-    """Return a row for each instance and algorithm; raise if an exact ratio breaks a guarantee.
-
-    Small instances have exact expectations. Their `small_trials` runs serve only "best" and the
-    query counts. Other instances get `trials` runs.
-    """
-    runs = _checks.whole("small_trials", small_trials, 2), _checks.whole("trials", trials, 2)
-    jobs = [delayed(_rows)(instance, runs[instance.scale != "small"]) for instance in instances]
-    # The slow instances come last; starting with them keeps all workers busy to the end.
-    done = Parallel(n_jobs=n_jobs, return_as="generator")(jobs[::-1])
-    batches = list(progress(done, "instances", len(jobs)))[::-1]
-    rows = pd.DataFrame([row for batch in batches for row in batch])
-    check_guarantees(rows)
-    return settled(rows)
+    """Compare our five algorithms on the recipes of a grid."""
+    return compare(instances, list(GUARANTEES), n_jobs=n_jobs, trials=trials, small_trials=small_trials)
 
 
-def check_guarantees(rows: pd.DataFrame) -> None:
-    """Raise if an exact ratio is below its algorithm's guarantee, or any ratio is above 1."""
-    floor = rows.algorithm.map(GUARANTEES).astype(float)
-    broken = rows[
-        ((rows.method == "exact") & (rows.ratio < floor - 1e-12)) | (rows.ratio > 1 + 1e-9)
-    ]
-    if len(broken):
-        raise RuntimeError(f"a ratio is below its guarantee, or above 1:\n{broken.to_string()}")
+def _short(number: float) -> float:
+    return float(np.round(np.round(number, 9), 6)) if 1e-2 < abs(number) < 1e15 else number
 
 
 def settled(frame: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
@@ -70,33 +104,68 @@ def half_width(values: Floats) -> float:
     return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
 
 
-def _rows(instance: Instance, trials: int) -> list[dict[str, Any]]:
-    f, constraint, rng = instance.build()
-    small = instance.scale == "small"
-    table = Table(tabulate(f)) if small else f
-    best, rows = optimum(table, constraint).value, []
-    for algorithm in GUARANTEES:
-        values, queries = sample(f, constraint, algorithm, trials, rng)
-        exact = algorithm == "greedy" or (small and algorithm != "best")
-        if exact and algorithm != "greedy":
-            values = np.array([expected_value(table, constraint, algorithm)])
+def _rows(
+    algorithms: dict[str, dict[str, Any]], seed: int, small_trials: int, trials: int, job: Any
+) -> list[dict[str, Any]]:
+    ours, (f, constraint, rng, about) = isinstance(job[1], Instance), _described(*job)
+    small = about["scale"] == "small"
+    table = Table(tabulate(f)) if small and ours else f
+    runs = {}
+    for name, options in algorithms.items():
+        if seed or not ours:  # a recipe brings the generator of the published run
+            rng = np.random.default_rng([seed, zlib.crc32(repr((job[0], name)).encode())])
+        count = 1 if options["algorithm"] == "greedy" else small_trials if small else trials
+        runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
+
+    best = max((run for results in runs.values() for run in results), key=lambda run: run.value)
+    bound = quick_certificate(f, constraint, best) if about["scale"] == "large" else optimum(table, constraint)
+    rows = []
+    for name, results in runs.items():
+        values, mean = np.array([run.value for run in results]), None
+        if len(results) == 1:
+            mean = values[0]
+        elif small:
+            mean = _exact_mean(table, constraint, **algorithms[name])
+        value, error = (values.mean(), half_width(values)) if mean is None else (mean, 0)
+        if ours:
+            _check_guarantee(about, name, results[0], mean, bound)
+        top = bound.upper_bound
+        ratio, low, high = (x / top if top else 1.0 for x in (value, value - error, value + error))
         rows.append(
-            {
-                "scale": instance.scale,
-                "instance": instance.number,
-                "family": instance.family,
-                "constraint": instance.variant,
-                "budget": instance.budget,
-                "n": f.n,
-                "k": f.k,
-                "algorithm": algorithm,
-                "method": "exact" if exact else "sampled",
-                "optimum": best,
-                "value": values.mean(),
-                "ratio": values.mean() / best,
-                "ratio_low": (values.mean() - half_width(values)) / best,
-                "ratio_high": (values.mean() + half_width(values)) / best,
-                "queries": queries,
-            }
+            about
+            | {"n": f.n, "k": f.k, "algorithm": name, "method": "sampled" if mean is None else "exact"}
+            | {"optimum": top, "value": value, "ratio": ratio, "ratio_low": low, "ratio_high": high}
+            | {"queries": np.mean([run.queries for run in results]), "proven": bound.proven}
+            | {"seed": job[1].seed[0] if ours else seed}
         )
     return rows
+
+
+def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[str, Any]]:
+    columns = "scale", "instance", "family", "constraint", "budget"
+    if isinstance(instance, Instance):
+        about = instance.scale, instance.number, instance.family, instance.variant, instance.budget
+        return *instance.build(), dict(zip(columns, about, strict=True))
+    if not isinstance(instance, tuple | list) or len(instance) != 2:
+        raise TypeError(f"the instance {name!r} must be a pair (f, constraint), got {instance!r}")
+    check_oracle(f := instance[0])
+    constraint = matched(instance[1], f)
+    provable = f.terms is not None and constraint.counts and f.n <= PROVABLE_ELEMENTS
+    scale = "small" if supports(f, constraint, SMALL_SOLUTIONS) else "medium" if provable else "large"
+    family = name[0] if isinstance(name, tuple) else "own"
+    return f, constraint, None, dict(zip(columns, (scale, name, family, repr(constraint), np.nan), strict=True))
+
+
+def _exact_mean(f: Oracle, constraint: Constraint, algorithm: Any, **options: Any) -> float | None:
+    with suppress(NoExactMean):
+        if callable(algorithm):
+            return replayed_mean(f, constraint, algorithm, False, OWN_RUNS)
+        return expected_value(f, constraint, algorithm, rule=options.get("rule"))
+    return None
+
+
+def _check_guarantee(about: Any, name: str, run: Result, mean: float | None, bound: Optimum) -> None:
+    floor = max(run.guarantees.values(), default=-np.inf) - 1e-12
+    low = mean is not None and bound.proven and bound.value > 0 and mean < floor * bound.value
+    if low or max(run.value, mean or 0) > bound.upper_bound * (1 + 1e-9):
+        raise RuntimeError(f"{name} is below its guarantee, or above the optimum, on {about}")

@@ -1,6 +1,6 @@
 """Sensor placement with k types of sensor."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -20,6 +20,8 @@ class Entropy(Oracle):
     2.0
     """
 
+    monotone = True
+
     def __init__(self, readings: Any, *, names: Iterable[Hashable] | None = None) -> None:
         try:
             array = np.asarray(readings)
@@ -31,51 +33,74 @@ class Entropy(Oracle):
             array = _checks.numbers("readings", array)
         n, k, t = array.shape
         super().__init__(n, _checks.label_count(k, "the second side of readings"), names)
-        self._symbols = np.unique(array, return_inverse=True)[1].reshape(array.shape)
+        if array.dtype.kind in "US" or not np.array_equal(symbols := _bytes(array), array):
+            symbols = np.unique(array, return_inverse=True)[1].reshape(array.shape)
+        self._symbols = symbols
         self._times = t
         self._alphabet = int(self._symbols.max(initial=0)) + 1
         shares = np.arange(1, t + 1) / t
         self._bits = np.r_[0.0, -shares * np.log2(shares)]  # of a class of each size
 
-    def _values(self, points: Ints) -> Floats:
-        return np.array([self._cursor(point).value() for point in points])
+    def evaluate(self, points: Ints) -> Floats:
+        return np.array([self.cursor(point).value() for point in points])
 
-    def _cursor(self, labels: Ints) -> Cursor:
+    def cursor(self, labels: Ints) -> Cursor:
         return _EntropyCursor(self, labels)
+
+    def ceiling(self, modular_bound: Callable[[Floats], float]) -> float:
+        return float(self._bits[np.ones(self._times, int)].sum())  # log₂ t, as a value rounds it
+
+
+def _bytes(array: Any) -> Ints:
+    with np.errstate(invalid="ignore"):
+        return array.astype(np.uint8)
 
 
 class _EntropyCursor(Cursor):
-    """Keeps the classes of times that the chosen sensors cannot tell apart."""
+    """Keeps the classes of times that the chosen sensors cannot tell apart.
+
+    A time that is alone in its class stays so, and is only counted.
+    """
 
     f: Entropy
-    classes: Ints
 
     def __init__(self, f: Entropy, labels: Ints) -> None:
         super().__init__(f, labels)
         self._start_over()
 
     def value(self) -> float:
-        return self._entropy(self.classes)
+        return self._entropy(np.bincount(self.classes))
 
     def values(self, e: int) -> list[float]:
-        return [self._entropy(self._refined(e, label)) for label in range(1, self.f.k + 1)]
+        return [self._entropy(np.bincount(self._split(e, i))) for i in range(1, self.f.k + 1)]
 
     def set(self, e: int, label: int) -> None:
         super().set(e, label)
         if label:
-            self.classes = self._refined(e, label)
+            self._refine(e)
         else:
             self._start_over()
 
     def _start_over(self) -> None:
-        self.classes = np.zeros(self.f._times, np.int64)
+        self.times, self.classes = np.arange(self.f._times), np.zeros(self.f._times, np.int64)
         for e in np.flatnonzero(self.labels).tolist():
-            self.classes = self._refined(e, self.labels[e])
+            self._refine(e)
 
-    def _refined(self, e: int, label: int) -> Ints:
-        pairs = self.classes * self.f._alphabet + self.f._symbols[e, label - 1]
-        return np.unique(pairs, return_inverse=True)[1]
+    def _refine(self, e: int) -> None:
+        pairs = self._split(e, self.labels[e])
+        shared = np.bincount(pairs) > 1
+        kept = shared[pairs]
+        self.times, self.classes = self.times[kept], (np.cumsum(shared) - 1)[pairs[kept]]
 
-    def _entropy(self, classes: Ints) -> float:
-        # Sorted, so that equal entropies are equal floats and ties go to the lower element.
-        return float(self.f._bits[np.sort(np.bincount(classes))].sum() + 0.0)
+    def _split(self, e: int, label: int) -> Ints:
+        """Return a small number for each pair of a class and a symbol."""
+        symbols = self.f._symbols[e, label - 1]
+        symbols = symbols if len(self.times) == len(symbols) else symbols.take(self.times)
+        pairs = self.classes * self.f._alphabet + symbols
+        return pairs if self.f._alphabet <= 32 else np.unique(pairs, return_inverse=True)[1]
+
+    def _entropy(self, sizes: Ints) -> float:
+        # Added up by size, so that equal entropies are equal floats and ties go to the lower element.
+        classes = np.bincount(sizes, minlength=2)
+        classes[0], classes[1] = 0, classes[1] + self.f._times - len(self.times)
+        return float(np.repeat(self.f._bits[: len(classes)], classes).sum() + 0.0)

@@ -1,17 +1,24 @@
 """Influence maximization with k topics."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 from scipy import sparse
 
-from ksub import _checks
+from ksub import _checks, _names
 from ksub._jit import compiled
 from ksub._progress import slices
 from ksub._types import Flags, Floats, Ints, Seed
-from ksub.graph import Graph, as_graph, square_matrix
+from ksub.graph import Graph, as_graph, has_names, square_matrix
 from ksub.oracles.structured import Coverage
+from ksub.oracles.terms import compressed
+
+BYTES_PER_ENTRY = 28  # for a node in a sampled set, at the peak of building the oracle
+PILOT = 128  # samples, from which the size of the others is foreseen
 
 
 def influence(graph: Any, probabilities: Any, samples: int = 10_000, seed: Seed = None) -> Coverage:
@@ -19,7 +26,9 @@ def influence(graph: Any, probabilities: Any, samples: int = 10_000, seed: Seed 
 
     Label i seeds topic i, which spreads by its own independent cascade. The estimate is the
     coverage of `samples` reverse-reachable sets; a reach of r nodes has a standard error of
-    sqrt(r (n - r) / samples). An undirected edge carries influence both ways.
+    sqrt(r (n - r) / samples). Seeds that were chosen on these samples look better on them
+    than they are. An undirected edge carries influence both ways. Raises ValueError early if the
+    sets would not fit into memory.
 
     `probabilities` has an entry for each topic: one number, a number for each edge in the order
     of `graph.edges`, an (n, n) matrix, or the name of an edge attribute.
@@ -34,16 +43,50 @@ def influence(graph: Any, probabilities: Any, samples: int = 10_000, seed: Seed 
     _checks.label_count(len(topics), "the number of topics in probabilities")
     chances = [_per_edge(f"probabilities[{i}]", p, graph, network) for i, p in enumerate(topics)]
     rng = _checks.generator(seed)
+    if samples * network.n * len(topics) > 10_000_000:
+        _check_memory(samples, entries_per_sample(network, chances))
     roots = rng.integers(network.n, size=samples) if network.n else np.zeros(0, np.int64)
-    covers = [_reverse_reachable(network, chance, roots, rng) for chance in chances]
-    return Coverage(covers, np.full(len(roots), network.n / samples), names=network.names)
+    tails, heads = arcs(network)
+    covers = [reachable(heads, tails, chance, network.n, roots, rng).T for chance in chances]
+    named = has_names(graph) or _names.index_names(_names.index_of(graph))
+    weights = np.full(len(roots), network.n / samples)
+    return Coverage(covers, weights, names=network.names if named else None)
+
+
+def arcs(network: Graph) -> tuple[Ints, Ints]:
+    """Return the tails and heads of the edges, and then of the way back if they are undirected."""
+    tails, heads = network.edges.T.astype(np.int64)
+    return (tails, heads) if network.directed else (np.r_[tails, heads], np.r_[heads, tails])
+
+
+def entries_per_sample(network: Graph, chances: list[Floats]) -> float:
+    """Estimate the nodes in the sets of one sample, given each topic's chances along `arcs`."""
+    rng, (tails, heads) = np.random.default_rng(0), arcs(network)
+    roots = rng.integers(network.n, size=PILOT)
+    return sum(reachable(heads, tails, p, network.n, roots, rng).nnz for p in chances) / PILOT
+
+
+def _check_memory(samples: int, entries: float) -> None:
+    free, each = psutil.virtual_memory().available, BYTES_PER_ENTRY * entries + 64
+    for limit in "memory.max", "memory/memory.limit_in_bytes":  # a container's, such as Binder's
+        with suppress(OSError, ValueError):
+            free = min(free, int(Path("/sys/fs/cgroup", limit).read_text()))
+    with suppress(AttributeError):  # only some systems have this limit
+        if (allowed := psutil.Process().rlimit(psutil.RLIMIT_AS)[0]) > 0:
+            free = min(free, allowed - psutil.Process().memory_info().vms)
+    if samples * each > free:
+        raise ValueError(
+            f"{samples:,} samples would need about {samples * each / 1e9:,.1f} GB of memory, and "
+            f"{free / 1e9:.1f} GB are free: a sample holds about {entries:,.0f} nodes. Pass "
+            f"samples={int(free / each / 2)} or fewer; large cascades need few samples"
+        )
 
 
 def _per_edge(name: str, given: Any, graph: Any, network: Graph) -> Floats:
     """Return the probabilities along the edges, and those back along them if undirected."""
     u, v = network.edges.T
     if sparse.issparse(given) or np.ndim(given) == 2:
-        table = square_matrix(name, given)
+        table = square_matrix(name, given, network.names)
         if table.shape[0] != network.n:
             raise ValueError(f"{name} has shape {table.shape}, but the graph has {network.n} nodes")
         both = np.array([table[u, v], table[v, u]]) if network.m else np.zeros((2, 0))
@@ -72,27 +115,22 @@ def _attribute(name: str, attribute: str, graph: Any) -> Floats:
     return as_graph(graph, attribute).weights
 
 
-def _reverse_reachable(
-    network: Graph, chance: Floats, roots: Ints, rng: np.random.Generator
-) -> sparse.csc_array:
-    """Return the matrix whose column j marks the nodes whose cascade reaches `roots[j]`."""
-    tails, heads = network.edges.T.astype(np.int64)
-    if not network.directed:
-        tails, heads = np.r_[tails, heads], np.r_[heads, tails]
-    by_head = np.argsort(heads, kind="stable")
-    start = np.searchsorted(heads[by_head], np.arange(network.n + 1))
-    arcs, walk = (start, tails[by_head], chance[by_head]), compiled(_walk_back, allocates=True)
-    seen, sizes = np.zeros(network.n, np.bool_), np.zeros(len(roots), np.int64)
-    nodes = np.concatenate(
-        [walk(*arcs, roots[a:b], rng, seen, sizes[a:b]) for a, b in slices(len(roots), "cascades")]
-    )
-    parts = np.ones(len(nodes)), nodes, np.r_[0, np.cumsum(sizes)]
-    return sparse.csc_array(parts, shape=(network.n, len(roots)))
+def reachable(
+    tails: Ints, heads: Ints, chance: Floats, n: int, roots: Ints, rng: np.random.Generator
+) -> sparse.csr_array:
+    """Return the matrix whose row j marks the nodes that a cascade from `roots[j]` reaches."""
+    by_tail = np.argsort(tails, kind="stable")
+    ways = np.searchsorted(tails[by_tail], np.arange(n + 1)), heads[by_tail], chance[by_tail]
+    seen, sizes = np.zeros(n, np.bool_), np.zeros(len(roots), np.int64)
+    walk = compiled(_walk, len(tails) * len(roots) / 100, allocates=True)
+    pieces = slices(len(roots), "cascades")
+    nodes = np.concatenate([walk(*ways, roots[a:b], rng, seen, sizes[a:b]).astype(np.int32) for a, b in pieces])
+    return compressed(np.ones(len(nodes), np.bool_), nodes, np.r_[0, np.cumsum(sizes)], n)
 
 
-def _walk_back(
+def _walk(
     start: Ints,
-    tail: Ints,
+    head: Ints,
     chance: Floats,
     roots: Ints,
     rng: np.random.Generator,
@@ -106,9 +144,9 @@ def _walk_back(
         seen[roots[j]] = True
         while at < len(found):
             for arc in range(start[found[at]], start[found[at] + 1]):
-                if not seen[tail[arc]] and rng.random() < chance[arc]:
-                    seen[tail[arc]] = True
-                    found.append(tail[arc])
+                if not seen[head[arc]] and rng.random() < chance[arc]:
+                    seen[head[arc]] = True
+                    found.append(head[arc])
             at += 1
         for at in range(first, len(found)):
             seen[found[at]] = False

@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._jit import compiled, native, record, shared
+from ksub._jit import compiled, record, shared
 from ksub._types import Flags, Floats, Ints
-from ksub.oracles.terms import Terms
+from ksub.oracles.terms import Terms, size, writable
 
 QUERIES, CLOCK, DISTURBED = range(3)  # the entries of Ledger.tally
 
@@ -33,6 +33,12 @@ class Ledger(NamedTuple):
 
     def queries(self) -> int:
         return self.tally[QUERIES]
+
+    def doubt(self) -> float:
+        return 0.0  # gains are only ever lowered, so not even rounding raises one
+
+    def prepare(self, elements: Ints) -> None:
+        pass
 
     def refresh(self, e: int) -> None:
         # The gains are current already. Count what a black box would have been asked.
@@ -68,6 +74,9 @@ class Ledger(NamedTuple):
         self.tally[DISTURBED] -= 1
         return self.disturbed[self.tally[DISTURBED]]
 
+    def report(self) -> tuple[int, None]:
+        return int(self.queries()), None
+
     def spread(self, e: int, column: int, sign: int) -> None:
         """Tell the other elements that `e` has taken (+1) or given up (-1) a label."""
         terms = self.terms
@@ -102,21 +111,22 @@ def open_ledger(terms: Terms) -> Ledger:
     """Return a ledger at the empty solution."""
     n = len(terms.bonus)
     return Ledger(
-        terms=Terms(*map(native, terms)),
+        terms=writable(terms),
         labels=np.zeros(n, np.int64),
         gains=np.array(terms.singles),
         total=np.zeros(1),
         covered=np.zeros(len(terms.item_weight), np.int32),
         read_at=np.zeros(n, np.int64),
         watched=np.zeros(n, np.bool_),
-        disturbed=np.empty(n, np.int32),
+        disturbed=np.empty(n, np.int64),
         tally=np.zeros(3, np.int64),
     )
 
 
 def set_labels(ledger: Ledger, elements: Any, labels: Any) -> None:
     """Label unselected elements, or unselect with label 0, from Python at compiled speed."""
-    compiled(_set_labels)(ledger, np.array(elements, np.int64), np.array(labels, np.int64))
+    changes = np.array(elements, np.int64), np.array(labels, np.int64)
+    compiled(_set_labels, size(ledger.terms))(ledger, *changes)
 
 
 def _set_labels(ledger: Ledger, elements: Ints, labels: Ints) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub import _checks
+from ksub import _checks, _names
 from ksub._jit import compiled
 from ksub._types import Ints
-from ksub.graph import as_graph, has_names, matrix, square_matrix
+from ksub.graph import as_graph, check_weight, has_names, matrix, square_matrix
 from ksub.oracles.base import Sparse
 from ksub.oracles.terms import make_terms
 
@@ -25,7 +25,8 @@ class Modular(Sparse):
     """
 
     def __init__(self, weights: Any, *, names: Iterable[Hashable] | None = None) -> None:
-        bonus = _checks.numbers("weights", weights, ndim=2)
+        names = None if names is None else list(names)
+        bonus = _checks.numbers("weights", _names.by_name("weights", weights, names), ndim=2)
         _checks.label_count(bonus.shape[1], "the number of columns of weights")
         lowest = np.partition(bonus, 1, axis=1)
         rounding = 4 * np.spacing(np.abs(lowest[:, 1]))
@@ -34,7 +35,7 @@ class Modular(Sparse):
                 f"weights row {e} is {bonus[e].tolist()}: {lowest[e, 0]} + {lowest[e, 1]} < 0 "
                 "breaks pairwise monotonicity; any two entries of a row must sum to at least 0"
             )
-        super().__init__(make_terms(bonus), names)
+        super().__init__(make_terms(bonus), names, _names.index_of(weights))
 
 
 class Coverage(Sparse):
@@ -53,19 +54,24 @@ class Coverage(Sparse):
     ) -> None:
         if sparse.issparse(covers) or not isinstance(covers, Iterable):
             raise TypeError(f"covers must be a list of k matrices, got {type(covers).__name__}")
-        layers = [matrix(f"covers[{i}]", layer) for i, layer in enumerate(covers)]
+        names, covers = None if names is None else list(names), list(covers)
+        index = _names.index_of(covers[0]) if covers else None
+        rows = _names.index_names(index) if names is None else names
+        items = None if index is None else _names.index_names(covers[0].columns)
+        layers = [matrix(f"covers[{i}]", x, rows, items).astype(bool) for i, x in enumerate(covers)]
         k = _checks.label_count(len(layers), "the number of matrices in covers")
         n, m = layers[0].shape
         for i, layer in enumerate(layers):
             if layer.shape != (n, m):
                 raise ValueError(f"covers[{i}] has shape {layer.shape}, but covers[0] has {(n, m)}")
-        weights = np.ones(m) if weights is None else weights
+        weights = np.ones(m) if weights is None else _names.by_name("weights", weights, items)
         weights = _checks.numbers("weights", weights, ndim=1, signed=False)
         if len(weights) != m:
             raise ValueError(f"weights has {len(weights)} entries, but covers has {m} items")
         slots = sparse.vstack(layers, format="csr")[np.arange(n * k).reshape(k, n).T.ravel()]
-        slots.data[:] = 1
-        super().__init__(make_terms(np.zeros((n, k)), covers=slots, item_weight=weights), names)
+        del layers, layer  # large cascades leave no room for a spare copy
+        terms = make_terms(np.zeros((n, k)), covers=slots, item_weight=weights)
+        super().__init__(terms, names, index)
 
 
 class Cut(Sparse):
@@ -91,17 +97,18 @@ class Cut(Sparse):
             edges = edges + edges.T if graph.directed else edges
         else:
             edges = _symmetric(square_matrix("graph", graph))
+            check_weight(weight)
             if weight is None:
                 edges.data[:] = 1
         if (loops := edges.diagonal()).any():
             edges = edges - sparse.diags_array(loops, format="csr")
-        super().__init__(make_terms(np.zeros((edges.shape[0], k)), edges), names)
+        super().__init__(make_terms(np.zeros((edges.shape[0], k)), edges), names, _names.index_of(graph))
 
 
 def _symmetric(edges: sparse.csr_array) -> sparse.csr_array:
     """Return `edges`, made exactly symmetric if it is so up to rounding."""
     rows = edges.indptr.astype(np.int64), edges.indices.astype(np.int32, copy=False)
-    if compiled(_imbalance)(*rows, edges.data.view(np.uint64)) == 0:
+    if edges.nnz > 100_000 and compiled(_imbalance)(*rows, edges.data.view(np.uint64)) == 0:
         return edges
     larger = edges.maximum(edges.T)
     for u, v in zip(*(abs(edges - edges.T) > 1e-12 * larger).nonzero(), strict=True):

@@ -1,6 +1,6 @@
 """The one data layout behind `Modular`, `Cut`, `Coverage` and all their sums."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -41,7 +41,7 @@ def make_terms(
     edges = sparse.csr_array((n, n)) if edges is None else edges
     covers = sparse.csr_array((n * k, 0)) if covers is None else covers
     item_weight = np.zeros(0) if item_weight is None else item_weight
-    holders = covers.tocsc()
+    edges.sort_indices()
     with np.errstate(over="ignore"):
         singles = bonus + (edges.sum(axis=1) / 2)[:, None]
         if covers.nnz:
@@ -49,34 +49,54 @@ def make_terms(
         total = np.abs(singles).sum()
     if not np.isfinite(total):
         raise ValueError("the weights add up to more than a float can hold; scale them down")
-    return Terms(
-        bonus,
-        singles,
-        *_rows(edges),
-        edges.data,
-        *_rows(covers),
-        holders.indptr.astype(np.uint64),
-        (holders.indices // k).astype(np.uint32),
-        (holders.indices % k).astype(np.uint32),
-        item_weight,
-    )
+    holder_start, holder = _rows(covers.tocsc())
+    column = holder % np.uint32(k)
+    holder //= np.uint32(k)
+    cut, coverage = (*_rows(edges), edges.data), (*_rows(covers), holder_start, holder, column)
+    return Terms(bonus, singles, *cut, *coverage, item_weight)
 
 
 def _rows(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
     # Unsigned, because compiled code tests every signed index for being negative.
-    return matrix.indptr.astype(np.uint64), matrix.indices.astype(np.uint32)
+    columns = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+    return matrix.indptr.astype(np.uint64), columns
+
+
+def compressed(data: Any, columns: Ints, start: Ints, width: int) -> sparse.csr_array:
+    """Return a matrix that shares the 32-bit `columns`, where scipy would copy them to 64 bits."""
+    start = start.astype(np.int32 if start[-1] < 2**31 else np.int64)
+    return sparse.csr_array((data, columns.view(np.int32), start), shape=(len(start) - 1, width))
 
 
 def edge_matrix(terms: Terms) -> sparse.csr_array:
     """Return the cut's symmetric matrix of weights."""
-    n = len(terms.bonus)
-    return sparse.csr_array((terms.edge_weight, terms.neighbour, terms.edge_start), shape=(n, n))
+    return compressed(terms.edge_weight, terms.neighbour, terms.edge_start, len(terms.bonus))
 
 
-def cover_matrix(terms: Terms) -> sparse.csr_array:
+def cover_matrix(terms: Terms, dtype: Any = np.int8) -> sparse.csr_array:
     """Return the 0/1 matrix of slots by items."""
-    parts = np.ones(len(terms.item)), terms.item, terms.cover_start
-    return sparse.csr_array(parts, shape=(terms.bonus.size, len(terms.item_weight)))
+    ones = np.ones(len(terms.item), dtype)
+    return compressed(ones, terms.item, terms.cover_start, len(terms.item_weight))
+
+
+def size(terms: Terms) -> int:
+    """Return the number of entries."""
+    return terms.bonus.size + len(terms.neighbour) + len(terms.item)
+
+
+def is_monotone(terms: Terms) -> bool:
+    """Tell whether every bonus makes up for the most that the cut can lose."""
+    if len(terms.neighbour) and terms.bonus.max() <= 0:
+        return False
+    return bool((terms.bonus >= edge_matrix(terms).sum(axis=1)[:, None] / 2).all())
+
+
+def reordered(terms: Terms, order: Ints) -> Terms:
+    """Return the terms on the elements `order`."""
+    k = terms.bonus.shape[1]
+    covers = cover_matrix(terms)[(order[:, None] * k + np.arange(k)).ravel()]
+    edges = edge_matrix(terms)[order][:, order]
+    return make_terms(terms.bonus[order], edges, covers, terms.item_weight)
 
 
 def add_terms(a: Terms, b: Terms) -> Terms:
@@ -89,10 +109,16 @@ def add_terms(a: Terms, b: Terms) -> Terms:
     )
 
 
+def writable(terms: Terms) -> Terms:
+    """Return `terms` as compiled code expects them; a worker may have got them read-only."""
+    return terms if all(x.flags.writeable for x in terms) else Terms(*map(native, terms))
+
+
 def evaluate(terms: Terms, points: Ints) -> Floats:
     """Evaluate each row of `points` from the definition."""
     values, counted_in = np.zeros(len(points)), np.full(len(terms.item_weight), -1)
-    compiled(_evaluate)(Terms(*map(native, terms)), native(points, np.int64), counted_in, values)
+    work = max(size(terms), points.size // 2)
+    compiled(_evaluate, work)(writable(terms), native(points, np.int64), counted_in, values)
     return values
 
 
@@ -113,3 +139,28 @@ def _evaluate(terms: Terms, points: Ints, counted_in: Ints, values: Floats) -> N
                     counted_in[terms.item[j]] = row
                     value += terms.item_weight[terms.item[j]]
             values[row] += value
+
+
+def gains_at(terms: Terms, point: Ints, elements: Ints) -> Floats:
+    """Return the gains of unselected `elements` from the definition."""
+    gains, covered = terms.singles[elements], np.zeros(len(terms.item_weight), np.bool_)
+    compiled(_subtract_losses, size(terms))(writable(terms), point, elements, covered, gains)
+    return gains
+
+
+def _subtract_losses(terms: Terms, point: Ints, elements: Ints, covered: Any, gains: Floats) -> None:
+    k = gains.shape[1]
+    for e in range(len(point) if len(covered) else 0):
+        if point[e]:
+            slot = e * k + point[e] - 1
+            for j in range(terms.cover_start[slot], terms.cover_start[slot + 1]):
+                covered[terms.item[j]] = True
+    for row in range(len(elements)):
+        e = elements[row]
+        for j in range(terms.edge_start[e], terms.edge_start[e + 1]):
+            if point[terms.neighbour[j]]:
+                gains[row, point[terms.neighbour[j]] - 1] -= terms.edge_weight[j]
+        for i in range(k):
+            for j in range(terms.cover_start[e * k + i], terms.cover_start[e * k + i + 1]):
+                if covered[terms.item[j]]:
+                    gains[row, i] -= terms.item_weight[terms.item[j]]

@@ -5,9 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from ksub._types import Seed
-from ksub.algorithms import paper
 from ksub.algorithms.policy import POLICIES, Policy
-from ksub.algorithms.run import OracleRun
+from ksub.algorithms.problem import Path
 from ksub.constraints import Knapsack
 from ksub.exact.chain import State, with_label
 from ksub.exact.optimum import optimum
@@ -54,11 +53,14 @@ class KnapsackHybrid(Hybrid):
                 left[r], due = share - removed, due - removed * self.costs[r]
         return {a: tuple(left)}
 
-    def run(self, seed: Seed) -> paper.Path:
-        """Run the library's Algorithm 3 from the guess, and return what it selects after it."""
-        run, coins = OracleRun(self.chain.f), np.random.default_rng(seed).random(self.chain.f.n)
-        run.assign(self.guess, self.start[self.guess])
-        return paper.algorithm3(run, self.knapsack, self.chain.policy, coins)[0][1:]
+    def run(self, seed: Seed) -> Path:
+        """Run Algorithm 3 from the guess, and return what it selects after it."""
+        coins, state, path = np.random.default_rng(seed).random(self.chain.f.n), self.start, Path()
+        while (node := self.chain.node(state)).choices:
+            _, alpha, beta, p = node.offers[e := node.choices[0]]
+            path.append((e, alpha if coins[len(path) + 1] < p else beta))
+            state = with_label(state, *path[-1])
+        return path
 
     def accounts(self) -> dict[str, Fraction]:
         """Return the terms of the theorem's last step: f(o) = f(y) + g(q) + m, with m ≤ f(y)."""

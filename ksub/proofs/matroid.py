@@ -1,21 +1,18 @@
 """Theorem 4.1: each step trades one residual element, by a base exchange."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from itertools import permutations
 
 import numpy as np
 
-from ksub.algorithms import paper
 from ksub.algorithms.policy import POLICIES, Policy
 from ksub.constraints import Constraint, PartitionMatroid
-from ksub.exact.chain import State, with_label
+from ksub.exact.chain import State, ranked, with_label
 from ksub.exact.optimum import optimum
 from ksub.oracles.base import Oracle
 from ksub.oracles.black_box import Table
 from ksub.proofs.hybrid import Hybrid, Residual
 from ksub.proofs.local import instance_a
-from ksub.room import fill, release_all
 
 
 def optimal_base(f: Oracle, matroid: Constraint) -> State:
@@ -41,18 +38,14 @@ class MatroidHybrid(Hybrid):
 
     def exchange(self, state: State, residual: Residual) -> dict[int, int]:
         """Lemma 4.3: pair each member of the algorithm's base with the element that it replaces."""
-        room, others = self.chain.room, [e for e, share in enumerate(residual) if share]
-        offers = self.chain.node(state).offers
-        taken = fill(room, np.flatnonzero(state).tolist())
-        base = paper.maximum_base(offers, room)
+        others = [e for e, share in enumerate(residual) if share]
+        base = self.chain.base(state, ranked(self.chain.node(state).offers))
 
-        def independent(elements: Sequence[int]) -> bool:
-            release_all(room, fitted := fill(room, elements))
-            return len(fitted) == len(elements)
+        def independent(elements: list[int]) -> bool:
+            return self.chain.base(state, elements) == elements
 
         new, old = [e for e in base if e not in others], [r for r in others if r not in base]
         swaps = {(e, r) for e in new for r in old if independent([*set(others) - {r}, e])}
-        release_all(room, taken)
         partners = next(p for p in permutations(old) if swaps.issuperset(zip(new, p, strict=True)))
         return {e: e for e in base} | dict(zip(new, partners, strict=True))
 

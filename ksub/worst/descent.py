@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ksub._types import Floats
 from ksub.algorithms.policy import Policy
-from ksub.constraints import Constraint, Knapsack
+from ksub.constraints import Constraint
 from ksub.exact.chain import Chain
 from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.expectation import chain_mean
@@ -25,7 +25,7 @@ class Descent:
         self.cone, self.constraint, self.policy = cone, constraint, policy
         self.feasible = np.flatnonzero([constraint.allows(state) for state in cone.states])
         sizes = cone.sizes[self.feasible]
-        self.large = self.feasible[sizes >= sizes.max() - isinstance(constraint, Knapsack)]
+        self.large = self.feasible[sizes >= sizes.max() - constraint.is_knapsack]
         self.binds = len(self.feasible) < len(cone.states) or not policy.by_score
         self._columns = np.arange(len(cone.states), dtype=np.int32)
         self._program = highspy.Highs()

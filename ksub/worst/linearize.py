@@ -7,11 +7,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from ksub.algorithms.policy import Offer
-from ksub.constraints import Knapsack
 from ksub.exact.chain import Chain, State
 from ksub.exact.cone import Cone
 from ksub.exact.expectation import branch_values, maximum_of
+from ksub.paper import Offer
 from ksub.room import fill, release_all
 
 Form = list[tuple[int, float]]  # a linear form, as (state number, coefficient)
@@ -155,7 +154,7 @@ class Linearization:
     def _priority(self, state: State, e: int) -> Form:
         """Return the tangent of an element's priority, which is homogeneous in its gains."""
         constraint, policy = self.chain.constraint, self.chain.policy
-        price = constraint._prices[e] if isinstance(constraint, Knapsack) else 1
+        price = constraint.prices(self.cone.n)[e] or 1
         y1, y2 = self._top_gains(state, e)
         if not policy.by_score or y2 <= TINY:
             return self._form(state, e, 1 / price, 0)

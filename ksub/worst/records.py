@@ -13,21 +13,15 @@ import numpy as np
 
 from ksub import _checks
 from ksub._types import Ints
-from ksub.algorithms.policy import POLICIES, LabelRule, Offer, Policy
-from ksub.constraints import (
-    Cardinality,
-    Constraint,
-    GraphicMatroid,
-    Knapsack,
-    PartitionMatroid,
-    check_constraint,
-)
-from ksub.exact.chain import Chain, State
+from ksub.algorithms.maximize import check_request
+from ksub.algorithms.policy import POLICIES, LabelRule, Policy, policy_for
+from ksub.constraints import Constraint, GraphicMatroid, Knapsack, PartitionMatroid
+from ksub.exact.chain import Chain, State, ranked
 from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.enumeration import tabulate
 from ksub.exact.expectation import chain_mean
 from ksub.files.output import write_text
-from ksub.room import fill, release_all
+from ksub.paper import Offer
 
 FORMAT = 1
 MAX_VALUE = 2**50  # so that sums of four values are exact in a float
@@ -77,15 +71,16 @@ class Record:
 
         A choice is unique exactly if breaking ties the opposite way gives the same one.
         """
-        chain = self.chain(policy_for(self.algorithm, self.rule))
-        states = {state for start in set(chain.starts()) for state in chain.reach(start)}
-        return any(self._tied(chain, state) for state in states)
+        chain, seen = self._own_chain, set[State]()
+        layer = set(chain.starts())
+        while layer:
+            seen |= layer
+            layer = {move.state for state in layer for move in chain.moves(state)}
+        return any(self._tied(chain, state) for state in seen)
 
     def _tied(self, chain: Chain, state: State) -> bool:
         _, gains, offers, choices = chain.node(state)
-        taken = fill(chain.room, np.flatnonzero(state).tolist())
-        backwards = fill(chain.room, sorted(offers, key=lambda e: (-offers[e].priority, -e)))
-        release_all(chain.room, taken + backwards)
+        backwards = chain.base(state, ranked(dict(reversed(offers.items()))))
         class_of = self.cone.class_of.__getitem__
         if Counter(map(class_of, choices)) != Counter(map(class_of, backwards[: len(choices)])):
             return True
@@ -93,7 +88,7 @@ class Record:
         def chances(offer: Offer) -> dict[int, Fraction]:
             return {i: p for i, p in ((offer.alpha, offer.p), (offer.beta, 1 - offer.p)) if p}
 
-        for e in choices:
+        for e in {class_of(e): e for e in choices}.values():
             mirrored = chances(chain.policy.offer(gains[e][::-1]))
             if chances(offers[e]) != {self.cone.k + 1 - i: p for i, p in mirrored.items()}:
                 return True
@@ -112,7 +107,7 @@ class Record:
         if Path(path).exists() and load_record(path).ratio <= self.ratio:
             return False
         fields = {"format": FORMAT, "algorithm": self.algorithm, "n": self.cone.n, "k": self.cone.k}
-        fields |= _constraint_fields(self.constraint, self.cone.n)
+        fields |= self.constraint.fields(self.cone.n)
         if max(self.cone.classes) > 1:
             fields["classes"] = list(self.cone.classes)
         fields["values"] = self.values.tolist()
@@ -121,26 +116,9 @@ class Record:
         return True
 
 
-def policy_for(algorithm: str, rule: LabelRule | None = None) -> Policy:
-    """Return the policy of a named algorithm, with another label rule if one is given."""
-    policy = POLICIES[_checks.one_of("algorithm", algorithm, POLICIES)]
-    if rule is None:
-        return policy
-    if not callable(rule):
-        raise TypeError(f"rule must be a function p(z), got {rule!r}")
-    return Policy(policy.by_score, True, rule)
-
-
 def check_classes(cone: Cone, constraint: Constraint) -> None:
-    """Refuse classes whose members the constraint tells apart."""
-    check_constraint(constraint, cone.n)
-    traits: list[Any] = list(range(cone.n))
-    if isinstance(constraint, Knapsack):
-        traits = constraint.costs.tolist()
-    elif isinstance(constraint, GraphicMatroid):
-        traits = np.sort(constraint._ends).tolist()
-    elif isinstance(constraint, Cardinality | PartitionMatroid):
-        traits = constraint._blocks(cone.n)[0].tolist()
+    """Refuse a constraint outside the paper, and classes whose members it tells apart."""
+    traits = check_request(ConePoint(cone, cone.sizes), constraint, "top2", None).traits(cone.n)
     for e in range(1, cone.n):
         if cone.class_of[e] == cone.class_of[e - 1] and traits[e] != traits[e - 1]:
             raise ValueError(
@@ -184,18 +162,3 @@ def _constraint(fields: dict[str, Any]) -> Constraint:
     if "edges" in fields:
         return GraphicMatroid(fields["edges"])
     return PartitionMatroid(fields["groups"], fields["capacity"])
-
-
-def _constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
-    if isinstance(constraint, Knapsack):
-        *costs, budget = (
-            int(x) if x.is_integer() else x for x in [*constraint.costs.tolist(), constraint.budget]
-        )
-        return {"costs": costs, "budget": budget}
-    if isinstance(constraint, GraphicMatroid):
-        return {"edges": constraint._ends.tolist()}
-    if isinstance(constraint, Cardinality | PartitionMatroid):
-        groups, ranks = constraint._blocks(n)
-        if np.array_equal(ranks, np.minimum(np.bincount(groups), ranks.max())):
-            return {"groups": groups.tolist(), "capacity": int(ranks.max())}
-    raise ValueError(f"{constraint} cannot be stored: use one capacity, a graph or a knapsack")

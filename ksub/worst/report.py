@@ -65,8 +65,8 @@ def _describe(record: Record) -> str:
     if isinstance(constraint, Knapsack):
         return f"knapsack, budget {constraint.budget:g} of {constraint.costs.sum():g}"
     if isinstance(constraint, GraphicMatroid):
-        return f"graphic, rank {constraint._rank(n)}"
-    groups, ranks = constraint._blocks(n)
+        return f"graphic, rank {constraint.rank(n)}"
+    groups, ranks = constraint.blocks(n)
     return f"at most {ranks[0]}" if len(ranks) == 1 else f"groups {''.join(map(str, groups))}"
 
 

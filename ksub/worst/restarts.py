@@ -10,11 +10,11 @@ import numpy as np
 from ksub import _checks
 from ksub._progress import bar
 from ksub._types import Floats, Seed
-from ksub.algorithms.policy import LabelRule
+from ksub.algorithms.policy import LabelRule, policy_for
 from ksub.constraints import Constraint
 from ksub.exact.cone import Cone
 from ksub.worst.descent import Descent
-from ksub.worst.records import Record, check_classes, policy_for
+from ksub.worst.records import Record, check_classes
 
 SCALE = 10**7  # the optimum of a record, roughly
 ELITE = 6  # the best ends, which later descents start near
@@ -53,7 +53,7 @@ def search(
     deadline = time.monotonic() + _checks.amount("seconds", seconds)
     cone, rng = Cone(sizes, k), _checks.generator(seed)
     check_classes(cone, constraint)
-    if constraint._rank(n) == 0:
+    if constraint.rank(n) == 0:
         raise ValueError(f"{constraint} allows no element, so there is no ratio")
     descent = Descent(cone, constraint, policy_for(algorithm, rule))
 

@@ -1,0 +1,233 @@
+"""Simulated annealing for any compiled objective under any built-in constraint.
+
+A move gives an element a label, and puts out a few random elements that stand in its way. It is
+kept if it loses less than a random allowance, whose mean is the temperature. The temperature is
+steered so that the share of losing moves follows one curve, whatever the scale of the weights.
+"""
+
+import time
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ksub._jit import compiled, record, shared
+from ksub._types import Floats, Ints
+from ksub.algorithms.problem import Problem
+from ksub.oracles.terms import Terms, edge_matrix, writable
+from ksub.room import ArrayRoom
+
+HOT, COLD = 0.12, 0.0003  # losing moves that are kept in a sweep, for each selected element
+MOST_EVICTED = 3
+NOISE_BITS = 14
+
+
+@record
+class Walk(NamedTuple):
+    """A solution on which a move is cheap to try and to take back."""
+
+    terms: Terms
+    room: ArrayRoom
+    labels: Ints
+    field: Floats  # (n, k + 1): what each label adds to the cut and the bonus, before this move
+    covered: Ints
+    trail: Ints  # the changes of this move: (element, old label, new label)
+    members: Ints  # the selected elements, arena by arena
+    first: Ints
+    filled: Ints
+    seat: Ints  # element -> its place in members
+
+    def change(self, step: int, e: int, new: int) -> float:
+        """Make change number `step` of a move, and return what it gains."""
+        old = self.labels[e]
+        self.trail[step, 0], self.trail[step, 1], self.trail[step, 2] = e, old, new
+        gain = self.field[e, new] - self.field[e, old] + self.recover(e, old, new)
+        for j in range(step):  # the field does not know of the earlier changes yet
+            was, now = self.trail[j, 1], self.trail[j, 2]
+            clashes = (new > 0) * (int(new == now) - int(new == was))
+            clashes -= (old > 0) * (int(old == now) - int(old == was))
+            if clashes:
+                gain -= clashes * self.weight(e, self.trail[j, 0])
+        self.reseat(e, new)
+        return gain
+
+    def undo(self, steps: int) -> None:
+        for j in range(steps - 1, -1, -1):
+            self.recover(self.trail[j, 0], self.trail[j, 2], self.trail[j, 1])
+            self.reseat(self.trail[j, 0], self.trail[j, 1])
+
+    def settle(self, e: int, old: int, new: int) -> None:
+        """Enter a change into the neighbours' field."""
+        terms = self.terms
+        for j in range(terms.edge_start[e], terms.edge_start[e + 1]):
+            self.field[terms.neighbour[j], old] += terms.edge_weight[j] * (old > 0)
+            self.field[terms.neighbour[j], new] -= terms.edge_weight[j] * (new > 0)
+
+    def recover(self, e: int, old: int, new: int) -> float:
+        """Move the counts of the covered items from one label to another; return the gain."""
+        terms, gain, slot = self.terms, 0.0, e * (self.field.shape[1] - 1)
+        if old and len(self.covered):
+            for j in range(terms.cover_start[slot + old - 1], terms.cover_start[slot + old]):
+                self.covered[terms.item[j]] -= 1
+                gain -= terms.item_weight[terms.item[j]] * (self.covered[terms.item[j]] == 0)
+        if new and len(self.covered):
+            for j in range(terms.cover_start[slot + new - 1], terms.cover_start[slot + new]):
+                gain += terms.item_weight[terms.item[j]] * (self.covered[terms.item[j]] == 0)
+                self.covered[terms.item[j]] += 1
+        return gain
+
+    def reseat(self, e: int, new: int) -> None:
+        room, old = self.room, self.labels[e]
+        self.labels[e] = new
+        if old:
+            arena = room.arena(e, old)
+            self.filled[arena] -= 1
+            last = self.members[self.first[arena] + self.filled[arena]]
+            self.members[self.seat[e]], self.seat[last] = last, self.seat[e]
+            room.release(e)
+            room.count(old, -1)
+        if new:
+            arena = room.arena(e, new)
+            self.seat[e] = self.first[arena] + self.filled[arena]
+            self.members[self.seat[e]] = e
+            self.filled[arena] += 1
+            room.take(e)
+            room.count(new, 1)
+
+    def weight(self, e: int, other: int) -> float:
+        terms = self.terms
+        low, high = np.int64(terms.edge_start[e]), np.int64(terms.edge_start[e + 1])
+        end = high
+        while low < high:
+            middle = (low + high) >> 1
+            if terms.neighbour[middle] < other:
+                low = middle + 1
+            else:
+                high = middle
+        return terms.edge_weight[low] if low < end and terms.neighbour[low] == other else 0.0
+
+
+def anneal(
+    problem: Problem, labels: Ints, deadline: float, rng: np.random.Generator
+) -> Iterator[Ints | None]:
+    """Heat `labels` and cool them until `deadline`. Yield None often, and last the best seen."""
+    assert problem.terms is not None
+    terms, (n, k), elements = writable(problem.terms), problem.singles.shape, problem.elements
+    room: Any = problem.constraint.room(n)
+    toll, sizes = _toll(problem, labels), room.arena_sizes(n)
+    field = np.c_[np.zeros(n), terms.bonus + (edge_matrix(terms).sum(axis=1) / 2 - toll)[:, None]]
+    seats = np.zeros(sizes.sum(), np.int64), sizes.cumsum() - sizes, 0 * sizes, np.zeros(n, np.int64)
+    covered, trail = np.zeros(len(terms.item_weight), np.int32), np.zeros((MOST_EVICTED + 3, 3), int)
+    walk = Walk(terms, room, np.zeros(n, np.int64), field, covered, trail, *seats)
+    compiled(_load)(walk, labels)
+
+    # Quantiles of the exponential distribution, as the allowances at temperature 1.
+    noise = -np.log((np.arange(2**NOISE_BITS) + 0.5) / 2**NOISE_BITS)
+    best, values, at, tries = labels.copy(), np.zeros(2), 0, 0
+    selected = max(1, np.count_nonzero(labels))
+    heat = np.abs(problem.singles[elements]).mean() / 20
+    began, spent, hot = None, 0.0, HOT
+    while (now := time.monotonic()) < deadline:
+        seed = rng.integers(2**63, dtype=np.uint64)
+        losses = compiled(_wander)(walk, elements, at, tries, heat, noise, toll, seed, values, best)
+        at, took = (at + tries) % len(elements), time.monotonic() - now
+        if began is None:  # that call only loaded the code
+            began, tries = time.monotonic(), 256
+            continue
+        spent += tries / len(elements)
+        done = (time.monotonic() - began) / max(deadline - began, 1e-9)
+        hot = HOT * min(1, spent / max(done, 1e-9) / 200)  # few sweeps cannot rebuild much
+        wanted = (hot * max(0, 1 - done) ** 2 + COLD) * selected * tries / len(elements)
+        heat *= np.clip((wanted + 1) / (losses + 1), 0.2, 5) ** 0.15
+        piece = min(0.01, (deadline - began) / 300)
+        tries = int(np.clip(tries * piece / max(took, 1e-6), tries // 2 + 1, 2 * tries))
+        yield None
+    yield best
+
+
+def _toll(problem: Problem, labels: Ints) -> Floats:
+    """Price each element's cost at what the budget could buy elsewhere, so that it can be freed."""
+    prices = problem.constraint.prices(problem.f.n)
+    outside = problem.elements[(labels[problem.elements] == 0) & (prices[problem.elements] > 0)]
+    if not problem.constraint.is_knapsack or len(outside) == 0:
+        return np.zeros(problem.f.n)
+    return prices * np.max(problem.f.gains_at(labels, outside).max(axis=1) / prices[outside])
+
+
+def _load(walk: Walk, labels: Ints) -> None:
+    for e in range(len(labels)):
+        if labels[e]:
+            walk.change(0, e, labels[e])
+            walk.settle(e, 0, labels[e])
+
+
+@shared
+def _next(state: np.uint64) -> np.uint64:
+    return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
+
+
+@shared
+def _below(state: np.uint64, count: int) -> int:
+    """Return a random number below `count`, from bits that the allowance does not use."""
+    return np.int64((state >> np.uint64(18) & np.uint64(0xFFFFFFFF)) * np.uint64(count) >> np.uint64(32))
+
+
+def _wander(
+    walk: Walk,
+    elements: Ints,
+    at: int,
+    tries: int,
+    heat: float,
+    noise: Floats,
+    toll: Floats,
+    state: np.uint64,
+    values: Floats,
+    best: Ints,
+) -> int:
+    """Try a move for each of the next elements, and return how many losing ones were kept.
+
+    `values` holds the gain since the start, now and at `best`, which is updated after each sweep.
+    """
+    room, labels, field, losses = walk.room, walk.labels, walk.field, 0
+    k, plain, value = field.shape[1] - 1, len(room.places) == 0, values[0]
+    for left in range(tries, 0, -1):
+        e, state = elements[at], _next(state)
+        old, allowance = labels[e], heat * noise[state >> np.uint64(64 - NOISE_BITS)]
+        new = 1 + _below(state, k - (old > 0))
+        new += 0 < old <= new
+        if old and plain and not (toll[e] and state >> np.uint64(17) & np.uint64(1)):
+            gain = field[e, new] - field[e, old] + walk.recover(e, old, new)
+            if gain > -allowance:  # the usual move: another label, and no business of the room
+                labels[e] = new
+                walk.settle(e, old, new)
+                value += gain
+                losses += gain < 0
+            else:
+                walk.recover(e, new, old)
+        else:
+            new *= not (old and state >> np.uint64(17) & np.uint64(1))  # it may also leave
+            gain, steps, arena = walk.change(0, e, 0) if old else 0.0, int(old > 0), room.arena(e, new)
+            while new and not room.fits(e, new) and walk.filled[arena] and steps < MOST_EVICTED:
+                state = _next(state)
+                rival = walk.members[walk.first[arena] + _below(state, walk.filled[arena])]
+                gain, steps = gain + walk.change(steps, rival, 0), steps + 1
+            if new and room.fits(e, new):
+                gain, steps = gain + walk.change(steps, e, new), steps + 1
+                if old and steps == 3:  # the rival gets the label that e gave up
+                    gain, steps = gain + walk.change(steps, walk.trail[1, 0], old), steps + 1
+            if gain > -allowance:
+                for j in range(steps):
+                    who, was, now = walk.trail[j, 0], walk.trail[j, 1], walk.trail[j, 2]
+                    walk.settle(who, was, now)
+                    value += toll[who] * (int(now > 0) - int(was > 0))
+                value += gain
+                losses += gain < 0
+            else:
+                walk.undo(steps)
+        at = at + 1 if at + 1 < len(elements) else 0
+        if (at == 0 or left == 1) and value > values[1]:
+            values[1] = value
+            for j in range(len(labels)):
+                best[j] = labels[j]
+    values[0] = value
+    return losses

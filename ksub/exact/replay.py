@@ -1,0 +1,146 @@
+"""The exact mean of anybody's algorithm: run it once for each way that its draws can fall."""
+
+import math
+from fractions import Fraction
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from ksub._progress import bar
+from ksub._types import Floats, Ints, Number
+from ksub.algorithms.own import checked_answer
+from ksub.constraints import Constraint
+from ksub.exact.chain import NoExactMean
+from ksub.oracles.base import Oracle
+
+MAX_RUNS, MAX_DRAWS = 100_000, 2000
+SAMPLE = "sample instead, by averaging maximize(f, constraint, algorithm, seed=s).value over seeds"
+
+Draw = tuple[int, int]  # the option taken, and the number of options
+
+
+def replayed_mean(f: Oracle, constraint: Constraint, algorithm: Any, exact: bool, limit: int = MAX_RUNS) -> Number:
+    """Return the mean value of `algorithm(f, constraint, rng)`."""
+    if not exact:
+        return float(_mean(_Remembered(f, float), constraint, algorithm, float, limit))
+    try:
+        return _mean(_Remembered(f, Fraction), constraint, algorithm, Fraction, limit)
+    except (TypeError, AttributeError):  # It needs floats, as np.exp does; its chances stay its own.
+        return _mean(_Remembered(f, float), constraint, algorithm, Fraction, limit)
+
+
+def _mean(f: "_Remembered", constraint: Constraint, algorithm: Any, number: Any, limit: int) -> Number:
+    def play(script: list[Draw], probe: Any = None) -> tuple[_Script, tuple[int, ...]]:
+        rng = _Script(script, number, probe)
+        try:
+            answer = algorithm(f, constraint, rng)
+        except TypeError as error:  # it handed rng on, to something that needs a Generator
+            raise NoExactMean(f"{error}; or {SAMPLE}") if repr(rng) in str(error) else error from None
+        return rng, tuple(checked_answer(algorithm, answer, f, constraint).tolist())
+
+    # Along a random run, the product of the numbers of options has the number of runs as its mean.
+    probes = [play([], np.random.default_rng(seed)) for seed in range(3)]
+    if min(rng.ways for rng, _ in probes) > 20 * limit:
+        raise NoExactMean(f"the algorithm has far more than the limit of {limit:,} runs; {SAMPLE}")
+    for rng, labels in probes * 4:
+        if play(rng.script.copy())[1] != labels:
+            raise NoExactMean(_Script.UNFAITHFUL)
+
+    mean, scripts, runs = number(0), [list[Draw]()], 1
+    with bar("runs of the algorithm", None) as shown:
+        while scripts:
+            rng, labels = play(scripts.pop())
+            mean += rng.chance * number(f.value(labels))
+            scripts += rng.others
+            if (runs := runs + len(rng.others)) > limit:
+                raise NoExactMean(f"the algorithm has more than the limit of {limit:,} runs; {SAMPLE}")
+            shown.update()
+    return mean
+
+
+class _Script:
+    """An `rng` that follows a script. Past its end it takes one option and notes the others."""
+
+    ONLY_CHOICE = "for an exact mean, an algorithm may draw only by rng.choice(options, p=None)"
+    UNFAITHFUL = f"the algorithm ran differently on the same draws; {ONLY_CHOICE}"
+
+    def __init__(self, script: list[Draw], number: Any, probe: Any) -> None:
+        self.script, self.number, self.probe = script, number, probe
+        self.at, self.ways, self.chance, self.others = 0, 1, number(1), list[list[Draw]]()
+
+    def choice(self, a: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
+        if size is not None:
+            raise NoExactMean(f"{self.ONLY_CHOICE}, one option at a time; {SAMPLE}")
+        options = np.arange(a) if isinstance(a, int | np.integer) else np.asarray(a)
+        chances = self._chances(len(options), p)
+        if self.at == len(self.script):
+            possible = [j for j, chance in enumerate(chances) if chance]
+            self.ways *= len(possible)
+            if self.probe:
+                possible = [self.probe.choice(possible)]
+            if len(possible) > 1 and self.at > MAX_DRAWS:
+                raise NoExactMean(f"a run makes more than the limit of {MAX_DRAWS:,} draws; {SAMPLE}")
+            self.others += [[*self.script, (j, len(options))] for j in possible[1:]]
+            self.script.append((possible[0], len(options)))
+        j, count = self.script[self.at]
+        if count != len(options):
+            raise NoExactMean(self.UNFAITHFUL)
+        self.at, self.chance = self.at + 1, self.chance * chances[j]
+        return options[j]
+
+    def _chances(self, count: int, p: Any) -> list[Number]:
+        if count == 0:
+            raise ValueError("rng.choice was given no options")
+        if p is None:
+            return [self.number(1) / count] * count
+        if len(p) != count or min(p) < 0 or not math.isclose(sum(p), 1, abs_tol=1e-6):
+            raise ValueError(f"rng.choice needs {count} chances that add up to 1, got p={p}")
+        chances = [float(x) if self.number is float else _fraction(x) for x in p]
+        total = sum(chances)
+        return [chance / total for chance in chances]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        raise NoExactMean(f"the algorithm uses rng.{name}, but {self.ONLY_CHOICE}; or {SAMPLE}")
+
+    def __repr__(self) -> str:
+        return f"a scripted rng: {self.ONLY_CHOICE}"
+
+
+def _fraction(x: Any) -> Fraction:
+    """Read a float as the short fraction that it stands for, if there is one: 0.1 is 1/10."""
+    if isinstance(x, Fraction):
+        return x
+    short = Fraction(float(x)).limit_denominator(10**6)
+    return short if float(short) == x else Fraction(float(x))
+
+
+class _Remembered(Oracle):
+    """`f`, asked for each value once. Its call and its gains are in the type `number`."""
+
+    def __init__(self, f: Oracle, number: Any) -> None:
+        super().__init__(f.n, f.k, f.given_names)
+        self.inner, self.number, self.monotone = f, number, f.monotone
+        self.value = cache(lambda labels: f(np.array(labels, np.int64)))
+        self._row = cache(self._gains_of)
+
+    def __call__(self, labels: Any) -> Number:
+        return self.number(super().__call__(labels))
+
+    def evaluate(self, points: Ints) -> Floats:
+        return np.array([self.value(tuple(point)) for point in points.tolist()])
+
+    def gains_at(self, point: Ints, elements: Ints) -> Any:
+        labels = tuple(point.tolist())
+        return np.array([self._row(labels, e) for e in elements.tolist()])
+
+    def rounding(self) -> float:
+        return self.inner.rounding()
+
+    def _gains_of(self, labels: tuple[int, ...], e: int) -> list[Number]:
+        if self.inner.batched:
+            return list(map(self.number, self.inner.gains(labels, [e])[0].tolist()))
+        after = (self.value((*labels[:e], i, *labels[e + 1 :])) for i in range(1, self.k + 1))
+        return [self.number(value) - self.number(self.value(labels)) for value in after]
