@@ -12,7 +12,14 @@ import importlib
 
 from ksub import paper
 from ksub.algorithms.maximize import Result, maximize
-from ksub.constraints import Cardinality, GraphicMatroid, Knapsack, LabelBudgets, Matroid, PartitionMatroid
+from ksub.constraints import (
+    Cardinality,
+    GraphicMatroid,
+    Knapsack,
+    LabelBudgets,
+    Matroid,
+    PartitionMatroid,
+)
 from ksub.exact.expectation import expected_value
 from ksub.exact.optimum import Optimum, optimum
 from ksub.exact.violation import find_violation

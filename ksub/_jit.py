@@ -28,7 +28,12 @@ from numba.core.caching import FunctionCache
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
 
-_OPTIONS: Any = {"_nrt": False, "error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+_OPTIONS: Any = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "forceinline": True,
+    "no_cfunc_wrapper": True,
+}
 _sources: set[str] = {__file__}
 
 SMALL, PATIENCE_SECONDS = 2000, 1.0
@@ -94,7 +99,12 @@ def _compile(function: Any, allocates: bool) -> Any:
     digest = hashlib.sha256(b"".join(Path(source).read_bytes() for source in sources))
     entry = FunctionType(function.__code__, function.__globals__)
     entry.__qualname__ = f"{function.__name__}_{digest.hexdigest()[:12]}"
-    options: Any = {"_nrt": allocates, "error_model": "numpy", "nogil": True, "no_cfunc_wrapper": True}
+    options: Any = {
+        "_nrt": allocates,
+        "error_model": "numpy",
+        "nogil": True,
+        "no_cfunc_wrapper": True,
+    }
     dispatcher = numba.njit(**options)(entry)
     with suppress(RuntimeError, OSError):  # No folder can be written: compile in each process.
         dispatcher._cache = _Cache(entry)

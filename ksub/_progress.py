@@ -4,6 +4,7 @@ import os
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from typing import Any, TypeVar
 
 import joblib
@@ -24,26 +25,45 @@ def check_deadline(deadline: float) -> None:
         raise OutOfTime
 
 
-def bar(title: str, total: float | None, done: int = 0) -> tqdm:
-    """Return a bar on standard error, which KSUB_PROGRESS=0 in the environment turns off."""
-    off = os.environ.get("KSUB_PROGRESS") == "0"
-    stay = "ipykernel" in sys.modules  # in a notebook, a cleared bar leaves an empty red box
-    return tqdm(desc=title, total=total, initial=done, delay=QUIET_SECONDS, leave=stay, disable=off)
+class Bar:
+    """A bar on standard error that appears once the work has proved long.
+
+    KSUB_PROGRESS=0 in the environment turns it off.
+    """
+
+    def __init__(self, title: str, total: float | None, done: int = 0) -> None:
+        self.title, self.total, self.done, self.began = title, total, done, time.monotonic()
+        self.shown: Any = None
+
+    def update(self, more: int = 1, note: str = "") -> None:
+        """Count `more` units of work as done."""
+        self.done += more
+        if self.shown is None and time.monotonic() - self.began >= QUIET_SECONDS:
+            off = os.environ.get("KSUB_PROGRESS") == "0"
+            stay = "ipykernel" in sys.modules  # in a notebook, a cleared bar leaves a red box
+            self.shown = tqdm(
+                desc=self.title, total=self.total, initial=self.done, leave=stay, disable=off
+            )
+        elif self.shown is not None:
+            self.shown.set_postfix_str(note, refresh=False)
+            self.shown.update(more)
+
+    def __enter__(self) -> "Bar":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.shown is not None:
+            self.shown.close()
 
 
 def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterator[T]:
     """Yield `items`. The clock starts after the first, so compiling does not bring up a bar."""
     stream = iter(items)
-    for first in stream:
-        yield first
-        break
-    for second in stream:
-        with bar(title, total, done=1) as shown:
-            yield second
+    yield from islice(stream, 1)
+    with Bar(title, total, done=1) as shown:
+        for item in stream:
+            yield item
             shown.update()
-            for item in stream:
-                yield item
-                shown.update()
 
 
 def in_parallel(
@@ -69,7 +89,7 @@ def slices(count: int, title: str, deadline: float = float("inf")) -> Iterator[t
     yield 0, start
     if start == count:
         return
-    with bar(title, count, done=start) as shown:
+    with Bar(title, count, done=start) as shown:
         while start < count:
             check_deadline(deadline)
             began, stop = time.monotonic(), min(count, start + size)

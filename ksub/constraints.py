@@ -37,7 +37,11 @@ class Constraint(ABC):
         >>> Cardinality(1).allows([0, 2, 0]), Cardinality(1).allows([1, 2, 0])
         (True, False)
         """
-        if getattr(labels, "dtype", None) != np.int64 or labels.ndim != 1 or hasattr(labels, "iloc"):
+        if (
+            getattr(labels, "dtype", None) != np.int64
+            or labels.ndim != 1
+            or hasattr(labels, "iloc")
+        ):
             names = self._argument and _names.index_names(self._argument[2])
             labels = _checks.numbers("labels", _names.by_name("labels", labels, names), ndim=1)
         self._check_size(len(labels))
@@ -288,7 +292,9 @@ class Knapsack(Constraint):
         # fits does not depend on the order in which an algorithm adds it up.
         exact = self.budget < 2**53 and self.budget.is_integer() and not (self.costs % 1).any()
         kinds = [np.asarray(x).dtype for x in (costs, budget)]
-        tolerance = max([BUDGET_TOLERANCE, *(float(np.finfo(x).eps) for x in kinds if x.kind == "f")])
+        tolerance = max(
+            [BUDGET_TOLERANCE, *(float(np.finfo(x).eps) for x in kinds if x.kind == "f")]
+        )
         exponent = math.frexp(self.budget)[1]
         self._limit = int(math.ldexp(self.budget, 61 - exponent))
         self._limit += 0 if exact else int(self._limit * tolerance)

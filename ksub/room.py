@@ -21,7 +21,7 @@ class Room(Protocol):
     def release(self, e: int) -> None:
         """Remove a taken element."""
 
-    def count(self, label: int, change: int) -> None:
+    def use_label(self, label: int, change: int) -> None:
         """Note that one more element (+1) or one fewer (-1) has `label`."""
 
     def is_open(self, label: int) -> bool:
@@ -70,7 +70,7 @@ class ArrayRoom(NamedTuple):
         else:
             self.left[self.group[e]] += self.size[e]
 
-    def count(self, label: int, change: int) -> None:
+    def use_label(self, label: int, change: int) -> None:
         if len(self.places):
             self.places[label - 1] -= change
 
@@ -151,7 +151,7 @@ class OracleRoom:
     def release(self, e: int) -> None:
         self.taken.remove(e)
 
-    def count(self, label: int, change: int) -> None:
+    def use_label(self, label: int, change: int) -> None:
         pass
 
     def is_open(self, label: int) -> bool:

@@ -2,7 +2,7 @@
 
 >>> top_two([4, -1, 10])
 (3, 1, 10, 4)
->>> proportional(3, 1), score(3, 1, 1), score(3 * 2.0**900, 2.0**900, 2.0**900)
+>>> proportional(3, 1), score(3, 1, 1), score(3 * 2.0**900, 2.0**900, 1) / 2.0**900
 (0.75, 2.5, 2.5)
 """
 
@@ -12,7 +12,8 @@ from ksub._types import Number
 
 RATIO = 2**0.5 - 1
 
-top_two, proportional, _score = map(shared, (paper.top_two, paper.proportional, paper.score))
+top_two, proportional = shared(paper.top_two), shared(paper.proportional)
+_score = shared(paper.score)
 
 
 @shared

@@ -19,7 +19,9 @@ class Precision:
 
     def note(self, values: Floats) -> None:
         """Single precision shows as values that fit 24 bits and, unlike counts, use most."""
-        if not self.double and (len(values) > 8 or any(v % 0.5 or v > 2**24 for v in map(abs, values.tolist()))):
+        if not self.double and (
+            len(values) > 8 or any(v % 0.5 or v > 2**24 for v in map(abs, values.tolist()))
+        ):
             mantissa, size = np.frexp(values)[0], np.abs(values)
             self.double = bool((mantissa * 2**24 % 1).any())
             counts = (size < 2**24) & (np.fmod(size, 0.5) == 0)

@@ -5,16 +5,21 @@ import subprocess
 from urllib.parse import quote
 
 OVERVIEW = "lab/tree/notebooks/00_overview.ipynb"
-REMOTE = re.compile(r"(?:(?:https?|ssh|git)://(?:[^/]*@)?([^/:]+)(?::\d+)?/|[^/@]+@([^/:]+):)(.+)")
+REMOTE = re.compile(r"(?:(https?|ssh|git)://(?:[^/]*@)?([^/:]+)(:\d+)?/|[^/@]+@([^/:]+):)(.+)")
 
 
 def link(remote: str, ref: str) -> str:
     """Return the link. A user name or token in the remote's address is left out."""
     if not (match := REMOTE.fullmatch(remote)):
         raise SystemExit(f"Binder cannot reach the remote {remote!r}; push to a public host first")
-    host, path = match[1] or match[2], match[3].rstrip("/").removesuffix(".git")
+    scheme, host, port, short_host, rest = match.groups("")
+    host, path = host or short_host, rest.rstrip("/").removesuffix(".git")
+    # Binder cannot log in by ssh, so it gets https, where the ssh port means nothing.
+    address = (
+        f"https://{host}/{rest}" if scheme in ("ssh", "") else f"{scheme}://{host}{port}/{rest}"
+    )
     source = {"github.com": f"gh/{path}", "gitlab.com": f"gl/{quote(path, safe='')}"}.get(
-        host, f"git/{quote(f'https://{host}/{match[3]}', safe='')}"
+        host, f"git/{quote(address, safe='')}"
     )
     return f"https://mybinder.org/v2/{source}/{quote(ref, safe='')}?urlpath={OVERVIEW}"
 

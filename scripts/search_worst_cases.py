@@ -15,7 +15,8 @@ def improve(path: Path, seconds: float) -> bool:
     for start in record, None:
         began = time.monotonic()
         found = search(*setting, seconds=seconds / 2, classes=record.cone.classes, start=start)
-        replaced = not found.meets_a_tie() and found.save_if_better(path)
+        as_binding = found.binding >= record.binding / 2
+        replaced = as_binding and not found.meets_a_tie() and found.save_if_better(path)
         print(
             f"{path.stem}: stored {float(record.ratio):.5f}, found {float(found.ratio):.5f} "
             f"{'near it' if start else 'afresh'}{', replaced' * replaced}"

@@ -1,3 +1,4 @@
+from bisect import insort
 from itertools import product
 
 import networkx as nx
@@ -8,7 +9,8 @@ from reference import KINDS, case, design_instance, put, support
 from scipy import stats
 
 import ksub
-from ksub import rule
+from ksub import _jit, rule
+from ksub.algorithms import ranking
 
 GREEDY_KINDS = ["top2", "top2-greedy", "greedy"]
 ALGORITHMS = [*GREEDY_KINDS, "random", "best"]
@@ -222,3 +224,120 @@ def test_guarantees_hold_against_brute_force(kind):
         for algorithm in GREEDY_KINDS:
             promised = ksub.maximize(f, constraint, algorithm).guarantee
             assert ksub.expected_value(f, constraint, algorithm) >= promised * best
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_python_and_the_compiler_agree(kind, monkeypatch):
+    f, constraint, *_ = case(kind, 12, 3, 0)
+    runs = []
+    for patience in np.inf, 0:
+        monkeypatch.setattr(_jit, "PATIENCE_SECONDS", patience)
+        results = [ksub.maximize(f, constraint, name, seed=0) for name in ALGORITHMS]
+        runs.append([(r.order, r.labels.tolist(), r.value, r.queries) for r in results])
+    assert runs[0] == runs[1]
+
+
+@pytest.mark.parametrize("algorithm", GREEDY_KINDS)
+def test_lazy_and_literal_runs_agree_on_weights_in_tenths(algorithm):
+    rng = np.random.default_rng(0)
+    for seed in range(60):
+        w = np.triu(rng.integers(0, 4, (7, 7)) / 10, 1)
+        f = ksub.Cut(w + w.T, 2) + ksub.Coverage(rng.random((2, 7, 5)) < 0.3, w[0, :5] + 0.1)
+        constraint = (
+            ksub.Cardinality(5) if seed % 4 else ksub.Knapsack(rng.integers(4, size=7) / 10, 0.6)
+        )
+        for oracle in f, ksub.Function(f, 7, 2):
+            lazy, literal = (
+                ksub.maximize(oracle, constraint, algorithm, seed=seed, lazy=x) for x in (1, 0)
+            )
+            assert (lazy.order, lazy.labels.tolist()) == (literal.order, literal.labels.tolist())
+
+
+def test_single_precision_is_recognized_in_a_python_float():
+    w = np.random.default_rng(0).random((30, 2)).astype(np.float32)
+    f = ksub.Function(lambda x: w[x > 0, x[x > 0] - 1].sum().item(), 30, 2)
+    assert ksub.maximize(f, ksub.Cardinality(20), seed=0).guarantee == 2**0.5 - 1
+    assert ksub.find_violation(
+        ksub.Table([[0, 0, 0], [9e6, 9e6 + 1, 9e6], [0, 0, 0]])
+    )  # but not in counts
+
+
+def test_the_ranking_is_a_sorted_list(monkeypatch):
+    monkeypatch.setattr(ranking, "PAGE", 4)
+    rng, lists = np.random.default_rng(0), [[], []]
+    pages = ranking.make_ranking(np.array([60, 60]))
+    for step in range(4000):
+        block, e = rng.integers([2, 60]).tolist()
+        held = next((item for item in lists[block] if item[1] == e), None)
+        if held and rng.random() < (0.95 if step // 500 % 2 else 0.3):
+            lists[block].remove(held)
+            pages.delete(block, e, -held[0])
+        elif not held and rng.random() < (0.1 if step // 500 % 2 else 1):
+            insort(lists[block], (-(key := rng.integers(9)), e))
+            pages.insert(block, e, key)
+        if size := len(lists[block]):
+            place = rng.integers(size)
+            assert pages.member[pages.cell(block, place)] == lists[block][place][1]
+        assert pages.length(block) == size
+
+
+# From the first release: the value, the queries and the last three elements, at seed 1.
+RELEASED = [
+    (11657.0, 21880, 48, 384, 484),
+    (11984.0, 10753, 1497, 575, 767),
+    (12917.0, 10774, 1497, 575, 767),
+    (9369.0, 1, 205, 102, 1279),
+    (10797.5, 21298, 805, 437, 383),
+    (10931.0, 9697, 331, 342, 349),
+    (11883.5, 9655, 117, 149, 184),
+    (8278.5, 1, 765, 1241, 573),
+    (7617.5, 21226, 1459, 757, 390),
+    (7677.0, 7159, 83, 155, 456),
+    (8148.0, 7078, 83, 155, 456),
+    (5532.0, 1, 345, 691, 214),
+    (602.5, 21250, 333, 472, 633),
+    (602.5, 20998, 333, 472, 570),
+    (602.5, 20998, 333, 472, 570),
+    (73.0, 1, 371, 1106, 923),
+]
+
+
+def seeded_runs():
+    rng, n = np.random.default_rng(0), 1500
+    edges = np.triu(rng.integers(1, 5, (n, n)) * (rng.random((n, n)) < 0.005), 1)
+    f = ksub.Cut(edges + edges.T, 3)
+    for constraint in [
+        ksub.Cardinality(n),
+        ksub.PartitionMatroid(rng.integers(2, size=n), 600),
+        ksub.GraphicMatroid(rng.integers(700, size=(n, 2))),
+        ksub.Knapsack(rng.integers(1, 9, n), 40),
+    ]:
+        for algorithm in ALGORITHMS[:4]:
+            result = ksub.maximize(f, constraint, algorithm, seed=1)
+            yield result.value, result.queries, *result.order[-3:]
+
+
+def test_seeded_results_stay_as_released():
+    assert list(seeded_runs()) == RELEASED
+
+
+@pytest.mark.parametrize(
+    ("constraint", "top2", "top2_greedy"),
+    [
+        (ksub.Cardinality(3), 0.414, 0.5),
+        (ksub.Cardinality(5), 0.5, 0.5),
+        (ksub.PartitionMatroid("aabbb", 1), 0.414, 0.414),
+        (ksub.Knapsack([2, 3, 4, 1, 5], 12), 0.5, 0.5),
+    ],
+)
+def test_a_run_reports_all_that_is_proved_for_it(constraint, top2, top2_greedy):
+    def highest(f, algorithm):
+        return round(max(ksub.maximize(f, constraint, algorithm).guarantees.values(), default=0), 3)
+
+    f, monotone = (
+        design_instance(),
+        ksub.Coverage(np.ones((2, 5, 1))) + ksub.Modular(np.ones((5, 2))),
+    )
+    assert [highest(f, name) for name in ALGORITHMS] == [top2, top2_greedy, 0.333, 0, top2_greedy]
+    assert highest(monotone, "greedy") == highest(monotone, "best") == 0.5
+    assert highest(ksub.Function(monotone, 5, 2), "greedy") == 0.333

@@ -10,7 +10,7 @@ from reference import KINDS, case, put, support
 import ksub
 from ksub.algorithms.problem import Problem
 from ksub.algorithms.run import OracleRun
-from ksub.exact import bounds, highs, mip
+from ksub.exact import bounds, chain, expectation, highs, mip
 from ksub.exact.enumeration import tabulate
 
 
@@ -47,8 +47,10 @@ def test_enumeration_program_and_bounds_against_brute_force(kind):
             assert feasible(support(found.labels)) and value(tuple(found.labels)) == best
         assert bounds.singleton_bound(Problem(f, constraint)) >= best - 1e-9
         assert min(bounds.lagrangian_bounds(f.terms, constraint, 0.9 * float(best))) >= best - 1e-9
-        if isinstance(constraint, mip.Counting):
-            *_, (labels, bound, optimal) = mip.solve(f.terms, constraint, np.inf)
+        if constraint.counts:
+            *_, (labels, bound, optimal) = mip.solve(
+                f.terms, constraint, np.zeros(5), lambda: np.inf
+            )
             assert optimal and feasible(support(labels)) and f(labels) == best
             assert bound == pytest.approx(best, abs=1e-5)
 
@@ -98,7 +100,9 @@ def test_a_disproved_black_box_gets_no_bound():
 
 
 @pytest.mark.parametrize("constraint", [ksub.Cardinality(30), ksub.Knapsack([1] * 300, 30)])
-def test_too_much_work_is_refused_with_the_alternative(constraint):
+def test_too_much_work_is_refused_with_the_alternative(constraint, monkeypatch):
+    for module in chain, expectation:
+        monkeypatch.setattr(module, "CHAIN_LIMIT", 100_000)
     f = ksub.Cut(nx.cycle_graph(300), 3)
     with pytest.raises(ValueError, match="666,666 feasible solutions.*time_limit"):
         ksub.optimum(ksub.Function(f, 300, 3), constraint)

@@ -1,6 +1,9 @@
+import math
 from itertools import product
 from pathlib import Path
 
+import nbformat
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,7 +12,7 @@ from scipy import stats
 
 import ksub
 from ksub.exact.enumeration import tabulate
-from ksub.experiments import instances, ratios
+from ksub.experiments import compare, instances, plot, ratios, rebuild, summary
 from ksub.experiments.families import FAMILIES
 
 RESULTS = Path(__file__).parents[1] / "data" / "results"
@@ -79,7 +82,9 @@ def test_a_row_is_the_expectation_over_the_optimum():
 
 
 def test_a_ratio_below_its_guarantee_fails_the_run(monkeypatch):
-    monkeypatch.setattr(ratios, "expected_value", lambda f, c, _: 0.41 * ksub.optimum(f, c).value)
+    monkeypatch.setattr(
+        ratios, "expected_value", lambda f, c, *_, **__: 0.41 * ksub.optimum(f, c).value
+    )
     with pytest.raises(RuntimeError, match="below its guarantee"):
         ratios.measure(instances.grid("cardinality", **PARAMETERS)[:1], 2, 2)
 
@@ -99,3 +104,64 @@ def test_the_published_rows_cover_the_grid(kind):
     assert set(small.constraint) == set(instances.VARIANTS[kind])
     assert np.allclose(rows.value / rows.optimum, rows.ratio, atol=2e-6)
     assert small[small.algorithm == "best"].ratio.mean() >= 0.995
+
+
+@pytest.mark.parametrize("kind", [*instances.VARIANTS, "large"])
+def test_a_published_row_gives_back_its_instance(kind):
+    rows = pd.read_csv(RESULTS / f"{kind}.csv").query("algorithm == 'greedy'")
+    for row in pd.concat([rows.iloc[::13], rows.tail(3)]).itertuples():
+        f, constraint = rebuild(row)
+        assert (f.n, f.k, ksub.maximize(f, constraint, "greedy").value) == (row.n, row.k, row.value)
+
+
+def test_a_row_of_another_seed_gives_back_its_own_instance():
+    plan = instances.grid("knapsack", **PARAMETERS | {"seed": 7})
+    row = compare(plan[1:2], ["greedy"]).iloc[0]
+    assert ksub.optimum(*rebuild(row)).value == row.optimum
+
+
+def test_the_large_rows_say_whether_their_bound_is_proven():
+    rows = pd.read_csv(RESULTS / "large.csv")
+    assert rows.budget.nunique() >= 5 and rows.n.max() >= 1000 and rows.ratio.max() <= 1
+    assert rows.proven.dtype == bool and not rows.proven.all()
+
+
+def test_own_instances_and_algorithms_get_the_same_table_and_plot():
+    def shuffled(f, constraint, rng):
+        return rng.permutation([1, 2, 1, 0, 0])
+
+    pair = reference.design_instance(), ksub.Cardinality(3)
+    algorithms = {"paper": ksub.paper.algorithm1, "shuffled": shuffled, "best": "best"}
+    rows = compare(
+        {"mine": pair}, algorithms | {"sure": {"algorithm": "top2-greedy", "rule": lambda z: 1}}
+    )
+    assert rows.method.tolist() == ["exact", "sampled", "sampled", "exact"]
+    assert rows.ratio[[0, 3]].tolist() == [round(1688503 / 108864 / 16.5, 6), 1]
+    assert list(rows) == list(pd.read_csv(RESULTS / "matroid.csv"))
+    assert summary(rows)["mean"][0] == 0.94 and plot(rows).axes[0].get_legend()
+
+
+def test_an_own_family_goes_through_the_grid():
+    ring = {"ring": lambda n, k, rng: ksub.Cut(nx.cycle_graph(n), k)}
+    plan = instances.grid(
+        "cardinality", **PARAMETERS | {"families": ring, "sizes": 6, "budgets": 0.5}
+    )
+    assert compare(plan[:1], ["top2"]).loc[0, ["family", "optimum"]].tolist() == ["ring", 3]
+
+
+@pytest.mark.parametrize("kind", ["cardinality", "partition", "knapsack"])
+def test_the_rivals_of_the_notebook_keep_their_guarantees(kind):
+    cells = nbformat.read(RESULTS.parents[1] / "notebooks/10_large_experiments.ipynb", 4).cells
+    code = {"np": np, "put": ksub.paper.put, "ceil": math.ceil, "log": math.log}
+    exec("\n".join(c.source for c in cells if "rival" in c.metadata.get("tags", [])), code)
+    floors = {"stochastic_greedy": 0, "threshold_greedy": 0.23 * (kind != "knapsack")}
+    floors["streaming"] = 0.16 * (kind != "partition")
+    for seed in range(15):
+        f, constraint, value, feasible, costs = reference.case(kind, 6, 2, seed)
+        constraint = ksub.Knapsack(np.add(costs, 1), 12) if costs else constraint
+        best = ksub.optimum(f, constraint).value
+        for name, floor in floors.items():
+            assert (
+                ksub.maximize(f, constraint, code[name], seed=seed).value >= floor * best
+                or not floor
+            )

@@ -8,6 +8,7 @@ from reference import is_k_submodular, objective, put
 from scipy import sparse, stats
 
 import ksub
+from ksub.applications import cascades
 from ksub.applications.cascades import simulate
 from ksub.graph import as_graph
 
@@ -120,3 +121,28 @@ def test_influence_on_a_path_by_hand_in_every_form():
         assert f([1, 0, 0]) == pytest.approx(1 + 0.5 + 0.1, abs=0.02)
         assert f([1, 2, 0]) == pytest.approx(2 + 1 - 0.9 * 0.4, abs=0.02)
         assert f([0, 0, 2]) == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("f", oracles(), ids=repr)
+def test_gains_are_differences_of_values(f):
+    x = (0, 2, 0, 0, 1)
+    wanted = np.array(
+        [[0 if x[e] else f(put(x, e, i)) - f(x) for i in (1, 2, 3)] for e in range(5)]
+    )
+    assert f.gains(x) == pytest.approx(wanted)
+    assert f.gains(x, [3, 1, 3]) == pytest.approx(wanted[[3, 1, 3]])
+    assert f.gains(x, []).shape == (0, 3)
+
+
+def test_influence_refuses_early_what_cannot_fit():
+    with pytest.raises(ValueError, match=r"GB of memory.*Pass samples=\d+ or fewer"):
+        ksub.influence(nx.path_graph(300), [1.0, 1.0], samples=10**12)
+
+
+def test_the_samples_follow_the_error_and_the_reach_is_fresh():
+    star, labels = as_graph(nx.star_graph(200)), np.eye(201, dtype=int)[0]
+    topics = np.full((2, star.m), 0.1)
+    mean, half = cascades.fresh_reach(star, topics, labels, 0.02, 0)
+    assert half <= 0.01 * mean and mean == pytest.approx(1 + 200 * 0.1, abs=2 * half)
+    samples, error = cascades.samples_for(star, topics, ksub.Cardinality(1), 0.05, 0)
+    assert samples == pytest.approx((1.96 / 0.05) ** 2 * (201 - 21) / 21, rel=0.2) and error <= 0.05

@@ -34,7 +34,7 @@ def read(tmp_path):
         TABLE.encode("utf-16"),
         TABLE.replace("ã", "a\u0303"),
         ("Sites, by name\r\n;;;\r\n" + TABLE.replace(",", " ; ").replace(".", ",")).encode(
-            "cp1252"
+            "utf-8-sig"
         ),
         'Bonus 2\tGROUP\tCost\tbonus_1\t"Name"\n1\t1\t3\t.5\tNA\n\n0\t01\t0\t0\tSão Paulo\n'
         "−1\tNA\t1.5\t2\t007",
@@ -82,7 +82,7 @@ def test_objectives_and_constraints_from_a_table(read):
     }
     assert values == pytest.approx({"cut": 4 + 3, "coverage": 2 + 3 + 3, "influence": 3 + 3})
     allowed = [
-        own_data.make_constraint(c, 2, table).allows([1, 1, 1]) for c in own_data.CONSTRAINTS
+        own_data.make_constraint(c, 2, table).allows([1, 1, 1]) for c in own_data.CONSTRAINTS[:3]
     ]
     assert allowed == [False, True, False]
     with pytest.raises(ValueError, match="cost column"):
@@ -138,3 +138,23 @@ def test_a_failed_write_leaves_the_earlier_file(tmp_path):
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert [(file, file.read_text()) for file in tmp_path.iterdir()] == [(path, "earlier")]
+
+
+def test_a_name_that_xml_forbids_does_not_break_the_workbook(tmp_path):
+    output.write_for_spreadsheets(pd.DataFrame({"name": ["a\uffffb", "c\x01"]}), tmp_path / "out")
+    assert pd.read_excel(tmp_path / "out.xlsx").name.tolist() == ["a\ufffdb", "c\ufffd"]
+
+
+def test_too_many_rows_for_a_workbook_keep_the_csv_file(tmp_path):
+    (tmp_path / "out.xlsx").write_text("of an earlier run")
+    with pytest.warns(UserWarning, match="too many for a workbook"):
+        output.write_for_spreadsheets(
+            pd.DataFrame({"label": np.ones(2**20, int)}), tmp_path / "out"
+        )
+    assert [file.name for file in tmp_path.iterdir()] == ["out.csv"]
+    assert len(pd.read_csv(tmp_path / "out.csv")) == 2**20
+
+
+def test_elements_come_from_a_workbook_too(read, tmp_path):
+    pd.DataFrame({"name": NAMES, "cost": [1.5, 3, 0]}).to_excel(tmp_path / "t.xlsx", index=False)
+    assert ksub.read_elements(tmp_path / "t.xlsx", NAMES).costs.tolist() == [1.5, 3, 0]

@@ -4,17 +4,19 @@ from itertools import product
 import numpy as np
 import pytest
 import sympy as sp
-from reference import case, design_instance, is_k_submodular
+from reference import brute_force, case, design_instance, is_k_submodular, mean
 
 import ksub
 from ksub.algorithms.policy import POLICIES, Policy
 from ksub.exact.cone import Cone
 from ksub.exact.enumeration import tabulate
-from ksub.proofs import certificate, complexity, definition, local, symbolic
+from ksub.proofs import audit, certificate, complexity, definition, half, local, symbolic
 from ksub.proofs.hybrid import verdict
 from ksub.proofs.knapsack import KnapsackHybrid
 from ksub.proofs.matroid import MatroidHybrid, crossed_instance, optimal_base
 from ksub.proofs.symbolic import p, z
+from ksub.worst import Record
+from ksub.worst.report import stored_records
 
 ROOT = sp.sqrt(2)
 BEST_LABEL = Policy(by_score=True, randomized=True, label_rule=lambda z: 1)
@@ -158,3 +160,54 @@ def test_the_check_fails_for_the_best_label_rule():
 def test_query_counts_stay_under_the_theorems_orders():
     counts = complexity.query_counts([6, 12], [2, 4], 8, 2, 0)
     assert (counts.lazy <= counts.literal).all() and (counts.literal <= counts.bound).all()
+
+
+def test_the_knapsack_audit_fails_the_greedy_and_only_the_greedy():
+    assert audit.audit_traps(8, 0).set_index("algorithm").failing.astype(bool).to_dict() == {
+        "top2": False,
+        "top2-greedy": False,
+        "greedy": True,
+    }
+
+
+@pytest.mark.parametrize(
+    ("kind", "algorithm"),
+    [("cardinality", "top2-greedy"), ("knapsack", "top2"), ("knapsack", "top2-greedy")],
+)
+def test_one_half_with_ties_free_elements_and_negative_values(kind, algorithm):
+    for seed in range(20):
+        f, constraint, value, feasible, costs = case(kind, 5, 2 + seed % 2, seed)
+        assert half.Potential(f, constraint, POLICIES[algorithm]).audit()["broken"] == 0
+        best = brute_force(value, feasible, 5, f.k)
+        assert 2 * mean(value, feasible, 5, f.k, algorithm, costs) >= best
+
+
+def test_the_check_of_one_half_can_fail():
+    records = stored_records(most_elements=5)
+    for name, algorithm, claim in [
+        ("top2-cardinality-n2-k3", "top2-greedy", Fraction(52, 100)),
+        ("greedy-cardinality-n4", "greedy", half.HALF),
+        ("top2-greedy-partition-n5", "top2-greedy", half.HALF),
+    ]:
+        record = records[name]
+        assert half.Potential(record.f, record.constraint, POLICIES[algorithm], claim).audit()[
+            "broken"
+        ]
+
+
+def test_one_step_over_all_tables():
+    policy = POLICIES["top2-greedy"]
+    assert half.step_programs(2, 3, policy).min() == pytest.approx(0, abs=1e-9)
+    assert half.step_programs(2, 2, policy, 0.52).min() == pytest.approx(1 - 2 * 0.52)
+
+
+@pytest.mark.parametrize("t", [1, 2])
+def test_the_pairs_are_tight_and_rest_on_no_tie(t):
+    values = tabulate(half.pairs(t)).astype(int)
+    assert is_k_submodular(values.__getitem__, 2 * t, 3)
+    for algorithm, constraint, limit in [
+        ("top2-greedy", ksub.Cardinality(2 * t), 1 / 2),
+        ("top2", ksub.Knapsack([1] * 2 * t, 2 * t), (t + 1) / (2 * t)),
+    ]:
+        record = Record(algorithm, constraint, Cone([1] * 2 * t, 3), values.ravel())
+        assert record.ratio == pytest.approx(limit, abs=1e-4) and not record.meets_a_tie()

@@ -31,7 +31,7 @@ def edges_of(graph):
 @pytest.mark.parametrize(
     "content",
     [
-        *(CSV.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")),
+        *(CSV.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")),
         gzip.compress(CSV.encode("utf-16"), mtime=0),
         CSV.replace("\n", "\r\n"),
         CSV.replace("\n", "\r"),
@@ -66,7 +66,7 @@ def test_every_spelling_gives_the_same_graph(read, content):
         ("u,v\n1,2", {("1", "2", 1)}),
         ("u v 3\nx y 1", {("u", "v", 3), ("x", "y", 1)}),
         ("1 2 0,5\n2 3 1,5", {("1", "2", 0.5), ("2", "3", 1.5)}),
-        ("3 2\n1 2\n2 3 ", {("3", "2", 1), ("1", "2", 1)}),  # no weights, so not Gset
+        ("3 2\n1 2\n2 3 ", {("3", "2", 1), ("1", "2", 1)}),  # as sizes, it would be the same
         ("source,target\n#python,#java", {("#python", "#java", 1)}),
         ('a;b;"1.234,5"', {("a", "b", 1234.5)}),
         ("a b {}\nb c {'weight': 2}", {("a", "b", 1), ("b", "c", 2)}),

@@ -1,3 +1,5 @@
+import ast
+import importlib
 import json
 import re
 from pathlib import Path
@@ -5,7 +7,9 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from scripts import binder_link, run_notebooks
+import ksub
+from ksub.command import reproduce
+from scripts import binder_link
 
 ROOT = Path(__file__).parents[1]
 
@@ -21,29 +25,68 @@ def fake_notebook(path, code):
 def test_results_move_into_place_only_if_every_notebook_succeeds(tmp_path):
     good = fake_notebook(tmp_path / "a.ipynb", "print(seed, file=open(output_dir + '/rows', 'w'))")
     bad = fake_notebook(tmp_path / "b.ipynb", "raise ValueError('no such family')")
-    out = tmp_path / "a folder"
-    run_notebooks.run(run_notebooks.parameters(["seed=1"], [good]), out)
-    with pytest.raises(SystemExit, match="b failed. ValueError: no such family"):
-        run_notebooks.run(run_notebooks.parameters(["seed=2"], [good, bad]), out)
+    out = tmp_path / "a {folder} $x"
+    reproduce.run(reproduce.parameters(["seed=1"], [good]), out)
+    with pytest.raises(ValueError, match="b failed. ValueError: no such family"):
+        reproduce.run(reproduce.parameters(["seed=2"], [good, bad]), out)
     assert (out / "rows").read_text() == "1\n"
     assert {path.name for path in out.iterdir()} == {"rows", "build"}
 
 
 def test_parameters_reach_the_notebooks_that_declare_them():
-    plan = run_notebooks.parameters(["ks=[2,3]", "graph_file=007"], run_notebooks.notebooks(None))
+    plan = reproduce.parameters(["ks=[2,3]", "graph_file=007"], reproduce.notebooks(None))
     given = {path.stem: values for path, values in plan.items()}
     assert (given["02_matroid"], given["08_your_data"]) == ({"ks": [2, 3]}, {"graph_file": "007"})
-    with pytest.raises(SystemExit, match="unknown parameter 'sead=1'"):
-        run_notebooks.parameters(["sead=1"], list(plan))
+    with pytest.raises(ValueError, match="unknown parameter 'sead=1'"):
+        reproduce.parameters(["sead=1"], list(plan))
 
 
-@pytest.mark.parametrize("path", run_notebooks.notebooks(None), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", reproduce.notebooks(None), ids=lambda path: path.stem)
 def test_a_stored_notebook_is_complete_and_strictly_checked(path):
     cells = [cell for cell in json.loads(path.read_bytes())["cells"] if cell["cell_type"] == "code"]
     assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
     assert 'output_dir = ""' in "".join(cells[0]["source"])
     assert "parameters" in cells[0]["metadata"]["tags"]
     assert not re.search('nbval[-_]|"stderr"|"error"', json.dumps(cells), re.IGNORECASE)
+
+
+def test_the_notebook_that_builds_the_algorithms_holds_the_file():
+    cells = nbformat.read(ROOT / "notebooks/00a_algorithms.ipynb", 4).cells
+    built = [cell.source for cell in cells if "paper" in cell.metadata.get("tags", [])]
+    file = Path(ksub.paper.__file__).read_text("utf-8")
+    names = [{node.name for node in ast.parse(source).body} for source in built]
+    assert set().union(*names) == {n.name for n in ast.parse(file).body if hasattr(n, "name")}
+    assert [source for source in built if f"\n{source}\n" not in file] == []
+
+
+RELEASED_IMPORTS = {  # what the first release's notebooks use
+    "algorithms.policy": "POLICIES Policy",
+    "applications.airports": "read_airports interference draw_map clashes station_costs",
+    "applications.cascades": "three_topics simulate",
+    "applications.compare": "draw_network quick_certificate run_all scoreboard certified_share",
+    "applications.own_data": "read_files make_objective make_constraint assignment",
+    "applications.sensors": "read_readings simulated_readings binned draw_curves",
+    "experiments.instances": "grid",
+    "experiments.plots": "barrier small_ratios sampled_ratios",
+    "experiments.publish": "Output locate",
+    "experiments.ratios": "measure half_width",
+    "experiments.tables": "steps headline summary duel means_by",
+    "graph": "as_graph",
+    "rule": "proportional",
+    "worst.report": "stored_records lowest decision_trees record_table",
+}
+
+
+@pytest.mark.parametrize("module", RELEASED_IMPORTS)
+def test_what_copied_notebooks_import_is_still_there(module):
+    assert set(RELEASED_IMPORTS[module].split()) <= set(
+        dir(importlib.import_module(f"ksub.{module}"))
+    )
+
+
+@pytest.mark.parametrize(("only", "stem"), [("1", "01_c"), ("00", "00_o"), ("large", "10_l")])
+def test_a_notebook_is_picked_by_number_or_name(only, stem):
+    assert [path.stem[:4] for path in reproduce.notebooks(only)] == [stem]
 
 
 def test_the_readme_repeats_the_published_headline():
@@ -65,6 +108,7 @@ def test_the_map_of_the_paper_names_real_tests():
         ("https://name:token@github.com/owner/repo", "gh/owner/repo"),
         ("ssh://git@gitlab.com:22/group/repo.git", "gl/group%2Frepo"),
         ("https://example.org/repo.git", "git/https%3A%2F%2Fexample.org%2Frepo.git"),
+        ("https://example.org:8443/repo.git", "git/https%3A%2F%2Fexample.org%3A8443%2Frepo.git"),
     ],
 )
 def test_the_binder_link(remote, source):

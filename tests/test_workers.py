@@ -3,6 +3,7 @@
 import _thread
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -12,9 +13,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
+from numba.core import caching
 
 import ksub
-from ksub import _progress
+from ksub import _jit, _progress
 from ksub.experiments import instances, ratios
 
 
@@ -63,8 +65,12 @@ def test_an_interrupt_lands_between_pieces_of_compiled_work(monkeypatch):
             _thread.interrupt_main()
 
     monkeypatch.setattr(_progress, "check_deadline", interrupt_the_third)
-    with pytest.raises(KeyboardInterrupt):
-        ksub.maximize(ksub.Modular(np.ones((50_000, 2))), ksub.Cardinality(50_000))
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            ksub.maximize(ksub.Modular(np.ones((50_000, 2))), ksub.Cardinality(50_000))
+    finally:
+        signal.signal(signal.SIGINT, before)
     assert len(pieces) == 3
 
 
@@ -97,9 +103,9 @@ def test_the_cache_is_used_but_never_hides_an_edit_and_may_be_unwritable(tmp_pat
         "print(f(), len(f.stats.cache_hits))"
     )
     assert [python(code, tmp_path) for _ in range(2)] == ["0.75 0", "0.75 1"]
-    rule = tmp_path / "ksub" / "rule.py"
+    rule = tmp_path / "ksub" / "paper.py"
     rule.write_text(
-        rule.read_text("utf-8").replace("return y1 * unit /", "return 2 * unit /"), "utf-8"
+        rule.read_text("utf-8").replace("else y1 / (y1 + y2)", "else 2 / (y1 + y2)"), "utf-8"
     )
     assert python(code, tmp_path) == "0.5 0"
 
@@ -108,3 +114,43 @@ def test_the_cache_is_used_but_never_hides_an_edit_and_may_be_unwritable(tmp_pat
     (blocked := tmp_path / "__pycache__").touch()
     nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
     assert python(code, tmp_path, **nowhere) == "0.5 0"
+
+
+def test_a_cache_that_fails_on_writing_does_not_stop_a_run(monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    def three():
+        return 3
+
+    monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
+    monkeypatch.setattr(caching.IndexDataCacheFile, "load", full)
+    assert _jit.compiled(three)() == 3
+
+
+def test_the_readmes_example_needs_no_compiler():
+    code = (
+        "import ksub, networkx as nx; ksub._jit.PATIENCE_SECONDS = 60;"
+        "f, ten = ksub.Cut(nx.les_miserables_graph(), 2), ksub.Cardinality(10);"
+        "ksub.maximize(f, ten, 'best'), ksub.optimum(f, ten);"
+        "print(ksub._jit._compile.cache_info().currsize)"
+    )
+    assert python(code) == "0"
+
+
+@pytest.mark.parametrize(
+    "config", [{"backend": "multiprocessing"}, {"require": "sharedmem"}, {"backend": "loky"}]
+)
+def test_every_door_works_on_every_joblib_backend(config):
+    cut, knapsack = ksub.Cut(nx.cycle_graph(14), 2), ksub.Knapsack([1, 2] * 7, 12)
+    f = ksub.Function(lambda x: cut(x), 14, 2)
+
+    def runs():
+        result = ksub.maximize(f, knapsack, seed=0, rule=lambda z: 0.7)
+        mine = {"mine": lambda *arguments: ksub.paper.algorithm1(*arguments)}
+        rows = ratios.compare({j: (f, ksub.Cardinality(j)) for j in (1, 2)}, mine, trials=2)
+        return result.order, result.labels.tolist(), result.queries, rows.to_csv()
+
+    alone = runs()
+    with joblib.parallel_config(n_jobs=2, **config):
+        assert runs() == alone

@@ -173,3 +173,14 @@ def test_the_decoy_family():
     )
     assert family.by_hand(10**6) == pytest.approx(2**0.5 - 1, abs=1e-3)
     assert family.decoys(10)[0]([2] * 10 + [0] * 10 + [2] * 10) < 0
+
+
+def test_each_algorithm_has_records_whose_constraint_lowers_the_optimum():
+    binding = set()
+    for path in (path for path in FILES if "n48" not in path.stem and "n32" not in path.stem):
+        record = load_record(path)
+        free = ksub.optimum(record.f, ksub.Cardinality(99)).value if record.cone.n < 7 else None
+        assert free is None or record.binding == 1 - record.optimum / free
+        if record.binding > 0.05:
+            binding.add((record.algorithm, path.stem.removeprefix(record.algorithm).split("-")[1]))
+    assert binding >= set(product(POLICIES, ["cardinality", "partition", "knapsack"]))

@@ -85,14 +85,14 @@ class Walk(NamedTuple):
             last = self.members[self.first[arena] + self.filled[arena]]
             self.members[self.seat[e]], self.seat[last] = last, self.seat[e]
             room.release(e)
-            room.count(old, -1)
+            room.use_label(old, -1)
         if new:
             arena = room.arena(e, new)
             self.seat[e] = self.first[arena] + self.filled[arena]
             self.members[self.seat[e]] = e
             self.filled[arena] += 1
             room.take(e)
-            room.count(new, 1)
+            room.use_label(new, 1)
 
     def weight(self, e: int, other: int) -> float:
         terms = self.terms
@@ -112,12 +112,20 @@ def anneal(
 ) -> Iterator[Ints | None]:
     """Heat `labels` and cool them until `deadline`. Yield None often, and last the best seen."""
     assert problem.terms is not None
-    terms, (n, k), elements = writable(problem.terms), problem.singles.shape, problem.elements
+    terms, n, elements = writable(problem.terms), problem.f.n, problem.elements
     room: Any = problem.constraint.room(n)
     toll, sizes = _toll(problem, labels), room.arena_sizes(n)
     field = np.c_[np.zeros(n), terms.bonus + (edge_matrix(terms).sum(axis=1) / 2 - toll)[:, None]]
-    seats = np.zeros(sizes.sum(), np.int64), sizes.cumsum() - sizes, 0 * sizes, np.zeros(n, np.int64)
-    covered, trail = np.zeros(len(terms.item_weight), np.int32), np.zeros((MOST_EVICTED + 3, 3), int)
+    seats = (
+        np.zeros(sizes.sum(), np.int64),
+        sizes.cumsum() - sizes,
+        0 * sizes,
+        np.zeros(n, np.int64),
+    )
+    covered, trail = (
+        np.zeros(len(terms.item_weight), np.int32),
+        np.zeros((MOST_EVICTED + 3, 3), int),
+    )
     walk = Walk(terms, room, np.zeros(n, np.int64), field, covered, trail, *seats)
     compiled(_load)(walk, labels)
 
@@ -126,7 +134,7 @@ def anneal(
     best, values, at, tries = labels.copy(), np.zeros(2), 0, 0
     selected = max(1, np.count_nonzero(labels))
     heat = np.abs(problem.singles[elements]).mean() / 20
-    began, spent, hot = None, 0.0, HOT
+    began, spent = None, 0.0
     while (now := time.monotonic()) < deadline:
         seed = rng.integers(2**63, dtype=np.uint64)
         losses = compiled(_wander)(walk, elements, at, tries, heat, noise, toll, seed, values, best)
@@ -136,8 +144,8 @@ def anneal(
             continue
         spent += tries / len(elements)
         done = (time.monotonic() - began) / max(deadline - began, 1e-9)
-        hot = HOT * min(1, spent / max(done, 1e-9) / 200)  # few sweeps cannot rebuild much
-        wanted = (hot * max(0, 1 - done) ** 2 + COLD) * selected * tries / len(elements)
+        hot = HOT * min(1.0, spent / max(done, 1e-9) / 200)  # few sweeps cannot rebuild much
+        wanted = (hot * max(0.0, 1 - done) ** 2 + COLD) * selected * tries / len(elements)
         heat *= np.clip((wanted + 1) / (losses + 1), 0.2, 5) ** 0.15
         piece = min(0.01, (deadline - began) / 300)
         tries = int(np.clip(tries * piece / max(took, 1e-6), tries // 2 + 1, 2 * tries))
@@ -151,7 +159,8 @@ def _toll(problem: Problem, labels: Ints) -> Floats:
     outside = problem.elements[(labels[problem.elements] == 0) & (prices[problem.elements] > 0)]
     if not problem.constraint.is_knapsack or len(outside) == 0:
         return np.zeros(problem.f.n)
-    return prices * np.max(problem.f.gains_at(labels, outside).max(axis=1) / prices[outside])
+    elsewhere = np.max(problem.f.gains_at(labels, outside).max(axis=1) / prices[outside])
+    return prices * max(0, min(elsewhere, problem.f(labels) / max(prices @ (labels > 0), 1)))
 
 
 def _load(walk: Walk, labels: Ints) -> None:
@@ -167,9 +176,11 @@ def _next(state: np.uint64) -> np.uint64:
 
 
 @shared
-def _below(state: np.uint64, count: int) -> int:
+def _below(state: np.uint64, count: int) -> Any:
     """Return a random number below `count`, from bits that the allowance does not use."""
-    return np.int64((state >> np.uint64(18) & np.uint64(0xFFFFFFFF)) * np.uint64(count) >> np.uint64(32))
+    return np.int64(
+        (state >> np.uint64(18) & np.uint64(0xFFFFFFFF)) * np.uint64(count) >> np.uint64(32)
+    )
 
 
 def _wander(
@@ -206,7 +217,11 @@ def _wander(
                 walk.recover(e, new, old)
         else:
             new *= not (old and state >> np.uint64(17) & np.uint64(1))  # it may also leave
-            gain, steps, arena = walk.change(0, e, 0) if old else 0.0, int(old > 0), room.arena(e, new)
+            gain, steps, arena = (
+                walk.change(0, e, 0) if old else 0.0,
+                int(old > 0),
+                room.arena(e, new),
+            )
             while new and not room.fits(e, new) and walk.filled[arena] and steps < MOST_EVICTED:
                 state = _next(state)
                 rival = walk.members[walk.first[arena] + _below(state, walk.filled[arena])]

@@ -41,7 +41,9 @@ def algorithm2(
     branches, ceilings = (elements[:, None] * k + np.arange(k)).ravel(), _ceilings(problem).ravel()
     by_promise, size = np.argsort(-ceilings, kind="stable"), _batch(problem)
     branches, ceilings = branches[by_promise], ceilings[by_promise]
-    first, *others = ((branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size))
+    first, *others = (
+        (branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size)
+    )
 
     best, queries, violation = _run_batch(problem, policy, coins, -np.inf, first)
     problem.charge(queries, violation)

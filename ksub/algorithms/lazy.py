@@ -86,7 +86,9 @@ def _draw(
 
 
 @shared
-def grow(run: Run, room: Room, pool: Pool, coins: Floats, order: Ints, start: int, stop: int) -> int:
+def grow(
+    run: Run, room: Room, pool: Pool, coins: Floats, order: Ints, start: int, stop: int
+) -> int:
     """Accept the best admitted element at steps `start` to `stop`; return the step reached."""
     t = start
     while t < stop:
@@ -110,4 +112,4 @@ def accept(run: Run, room: Room, e: int, label: int) -> None:
     """Select `e`."""
     run.assign(e, label)
     room.take(e)
-    room.count(label, 1)
+    room.use_label(label, 1)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ksub import paper
-from ksub._progress import bar
+from ksub._progress import Bar
 from ksub._types import Floats, Ints
 from ksub.algorithms.coins import BranchCoins, MatroidCoins
 from ksub.algorithms.lazy import NOT_A_MATROID
@@ -20,7 +20,7 @@ def run_paper(
 ) -> tuple[Path, float]:
     """Return the selected elements in order, with their labels, and their value."""
     algorithm = paper.algorithm2 if constraint.is_knapsack else paper.algorithm1
-    with bar("the paper's pseudocode", None) as shown:
+    with Bar("the paper's pseudocode", None) as shown:
         f = _Objective(run, shown)
         coins = _Coins(run, constraint, policy, rng)
         labels = algorithm(f, _Constraint(constraint, f.n), coins, policy.offer)
@@ -35,7 +35,7 @@ def run_paper(
 class _Objective:
     """Follows the pseudocode with one run, which rounds every gain as the engine's does."""
 
-    def __init__(self, run: OracleRun, shown: Any) -> None:
+    def __init__(self, run: OracleRun, shown: Bar) -> None:
         self.run, self.n, self.k, self.shown = run, run.f.n, run.f.k, shown
         self.seen: dict[bytes, tuple[float, list[int]]] = {}
 
@@ -67,7 +67,9 @@ class _Constraint:
         self.held, self.taken = np.zeros(n, bool), list[int]()
 
     def allows(self, labels: Ints) -> bool:
-        while len(changes := np.flatnonzero(self.held != (labels != 0))) and self.held[changes].any():
+        while (
+            len(changes := np.flatnonzero(self.held != (labels != 0))) and self.held[changes].any()
+        ):
             self.room.release(self.taken[-1])
             self.held[self.taken.pop()] = False
         for e in changes.tolist():

@@ -42,7 +42,9 @@ def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> tuple[I
     return max(first, second, key=lambda end: end[1])
 
 
-def cool(problem: Problem, run: Run, room: Room, rng: np.random.Generator, budget: int = UNLIMITED) -> None:
+def cool(
+    problem: Problem, run: Run, room: Room, rng: np.random.Generator, budget: int = UNLIMITED
+) -> None:
     """Relabel the selected elements again and again, under noise that fades to nothing."""
     members, k = np.flatnonzero(run.labels), problem.f.k
     affordable = (budget - int(run.queries())) // (2 * (k + 2) * max(1, len(members))) - 1
@@ -84,7 +86,7 @@ def _replace(
         label = run.labels[e]
         run.unassign(e)
         room.release(e)
-        room.count(label, -1)
+        room.use_label(label, -1)
         run.refresh(e)
         to_beat = run.gains[e, label - 1] + slack + run.doubt()
         for i in range(-1, len(outsiders)):
@@ -117,7 +119,7 @@ def _shake(run: Run, room: Room, members: Ints, noise: Floats, margins: Floats) 
     """Give each member the label that looks best through its row of `noise`; note by how much."""
     for j in range(len(members)):
         e, seen = members[j], noise[j]
-        room.count(run.labels[e], -1)
+        room.use_label(run.labels[e], -1)
         run.unassign(e)
         run.refresh(e)
         for i in range(len(seen)):
@@ -125,4 +127,4 @@ def _shake(run: Run, room: Room, members: Ints, noise: Floats, margins: Floats) 
         alpha, beta, _, _ = top_two(seen)
         margins[j] = seen[alpha - 1] - seen[beta - 1]
         run.assign(e, alpha)
-        room.count(alpha, 1)
+        room.use_label(alpha, 1)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ksub import _checks
 from ksub._types import Ints, Seed
-from ksub.algorithms import branches, lazy as engine, own
+from ksub.algorithms import branches, own
+from ksub.algorithms import lazy as engine
 from ksub.algorithms.coins import BranchCoins, MatroidCoins
 from ksub.algorithms.guarantees import proved
 from ksub.algorithms.literal import run_paper
@@ -93,7 +94,9 @@ def maximize(
         raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
     rng = _checks.generator(seed)
     if isinstance(f, own.Counted):  # called by an algorithm of the user's, which pays for it
-        result = maximize(f.inner, constraint, algorithm, seed=rng, n_jobs=n_jobs, lazy=lazy, rule=rule)
+        result = maximize(
+            f.inner, constraint, algorithm, seed=rng, n_jobs=n_jobs, lazy=lazy, rule=rule
+        )
         f.queries += result.queries
         return result
 
@@ -103,13 +106,17 @@ def maximize(
         return _result(f, _path(labels), f(labels), counted.queries + 1, {}, None)
     if algorithm == "random":
         chosen = fill(constraint.room(f.n), rng.permutation(f.n).tolist())
-        path = list(zip(chosen, constraint.random_labels(len(chosen), f.k, rng).tolist(), strict=True))
+        path = list(
+            zip(chosen, constraint.random_labels(len(chosen), f.k, rng).tolist(), strict=True)
+        )
         return _result(f, path, f(_labels(f, path)), 1, {}, None)
     if lazy:
         return run_engine(Problem(f, constraint), algorithm, rng, n_jobs, rule)
     if algorithm == "best" or not _in_paper(constraint):
         subject = "'best'" if algorithm == "best" else constraint
-        raise ValueError(f"lazy=False runs the paper's pseudocode, and {subject} is not in the paper")
+        raise ValueError(
+            f"lazy=False runs the paper's pseudocode, and {subject} is not in the paper"
+        )
     run = OracleRun(f)
     path, value = run_paper(run, constraint, policy_for(algorithm, rule), rng)
     value = value if f.terms is None else f(_labels(f, path))
@@ -187,7 +194,9 @@ def _claims(
     if run.violation or rule or (algorithm in POLICIES and POLICIES[algorithm].label_rule):
         return {}, None
     found = proved(algorithm, constraint, run.f.n, run.f.monotone)
-    usual = GUARANTEES.get(algorithm) if _in_paper(constraint) else max(found.values(), default=None)
+    usual = (
+        GUARANTEES.get(algorithm) if _in_paper(constraint) else max(found.values(), default=None)
+    )
     return found, usual
 
 

@@ -68,6 +68,6 @@ def checked_answer(algorithm: Any, answer: Any, f: Oracle, constraint: Constrain
     if not constraint.allows(labels):
         raise ValueError(
             f"{name} returned an infeasible solution: {constraint} does not allow the "
-            f"{np.count_nonzero(labels)} selected elements of {np.array2string(labels, threshold=20)}"
+            f"{np.count_nonzero(labels)} elements of {np.array2string(labels, threshold=20)}"
         )
     return labels

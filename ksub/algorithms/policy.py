@@ -73,7 +73,11 @@ def _chance(label_rule: Any, z: Number) -> Number:
     p = label_rule(z)
     with suppress(TypeError, ValueError):
         if 0 <= p <= 1:
-            return Fraction(p if isinstance(p, Rational) else float(p)) if isinstance(z, Fraction) else p
+            return (
+                Fraction(p if isinstance(p, Rational) else float(p))
+                if isinstance(z, Fraction)
+                else p
+            )
     raise ValueError(f"the label rule gave {p!r} at z = {z}; it must give a chance in [0, 1]")
 
 

@@ -53,7 +53,7 @@ class Problem:
             chosen = np.flatnonzero(labels)
             for e, label in zip(chosen.tolist(), labels[chosen].tolist(), strict=True):
                 room.take(e)
-                room.count(label, 1)
+                room.use_label(label, 1)
                 if self.terms is None:
                     run.assign(e, label)
             if self.terms is not None:

@@ -151,4 +151,6 @@ def make_ranking(sizes: Ints) -> Ranking:
     book[:, FIRST] = book[:, FINGER] = pages.cumsum() - pages
     book[:, PAGES] = 1
     starts, empty = widths.cumsum() - widths, np.zeros(len(widths), np.int64)
-    return Ranking(book, starts, empty, np.empty((len(widths), 2)), np.empty(cells, np.int64), np.empty(cells))
+    return Ranking(
+        book, starts, empty, np.empty((len(widths), 2)), np.empty(cells, np.int64), np.empty(cells)
+    )

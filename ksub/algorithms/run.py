@@ -106,7 +106,9 @@ class OracleRun:
             gains = [value - self.current for value in values]
         if not all(map(math.isfinite, gains)):
             raise ValueError(f"a gain of element {e} overflows a float; scale the objective down")
-        self._note(max(map(abs, values)), self._doubt or any(math.frexp(v)[0] * 2**44 % 1 for v in values))
+        self._note(
+            max(map(abs, values)), self._doubt or any(math.frexp(v)[0] * 2**44 % 1 for v in values)
+        )
         self.violation = self.violation or self._inspect(int(e), gains)
         self.gains[e], self._known[e] = gains, values
         self.count += self.f.k
@@ -127,7 +129,9 @@ class OracleRun:
         self._note(float(np.abs(values).max()), (np.frexp(values)[0] * 2**44 % 1).any())
         excess = np.c_[gains - self.gains[elements], -lowest[:, 0] - lowest[:, 1]].max(axis=1)
         worst = excess.argmax()
-        self.violation = self.violation or self._inspect(int(elements[worst]), gains[worst].tolist())
+        self.violation = self.violation or self._inspect(
+            int(elements[worst]), gains[worst].tolist()
+        )
         self.gains[elements] = gains
         self._known.update(zip(elements.tolist(), values.tolist(), strict=True))
         self.count += gains.size

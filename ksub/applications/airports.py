@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from scipy.spatial import KDTree
 
 from ksub import _checks
@@ -47,22 +48,35 @@ def clashes(graph: Graph, labels: Ints) -> Ints:
 
 
 def draw_map(airports: pd.DataFrame, graph: Graph, labels: Ints, plan: str) -> Figure:
-    """Draw the stations by channel, and the pairs that still interfere."""
-    figure, axes = plt.subplots(figsize=(10, 6))
+    """Draw the stations by channel, and enlarge the place where they stand closest together."""
+    figure, (country, close) = plt.subplots(1, 2, figsize=(11.5, 5.2), width_ratios=[2.1, 1])
     points, pairs = airports[["longitude", "latitude"]].to_numpy(), clashes(graph, labels)
-    x, y = points.T
-    axes.scatter(x, y, s=3, color="#cccccc", label="other airports")
-    for label in np.unique(labels[labels > 0]).tolist():
-        axes.scatter(
-            x[labels == label],
-            y[labels == label],
-            s=16,
-            label=f"channel {label}",
-            **label_style(label),
+    near = graph.edges[labels[graph.edges].all(axis=1)]
+    for axes, size in (country, 28), (close, 130):
+        axes.scatter(*points.T, s=size / 12, color="#cccccc", label="other airports")
+        axes.add_collection(
+            LineCollection(list(points[near]), colors="#999999", zorder=0.9, label="within reach")
         )
-    axes.add_collection(LineCollection(list(points[pairs]), colors="black", label="same channel"))
-    axes.set(xlabel="longitude", ylabel="latitude", aspect=1.27)
-    axes.set_title(f"{plan}: {np.count_nonzero(labels)} stations, {len(pairs)} interfering pairs")
-    axes.grid(False)
-    axes.legend(loc="lower left", ncols=2, fontsize=9)
+        axes.add_collection(
+            LineCollection(list(points[pairs]), colors="black", label="and on one channel")
+        )
+        for label in np.unique(labels[labels > 0]).tolist():
+            axes.scatter(
+                *points[labels == label].T, s=size, label=f"channel {label}", **label_style(label)
+            )
+        axes.set(xlabel="longitude", ylabel="latitude", aspect=1.27)
+        axes.grid(False)
+    busiest = np.bincount(near.ravel(), minlength=graph.n).argmax()
+    x, y = points[busiest]
+    close.set(
+        xlim=(x - 1.3, x + 1.3), ylim=(y - 1.1, y + 1.1), title=f"around {graph.names[busiest]}"
+    )
+    country.add_patch(Rectangle((x - 1.3, y - 1.1), 2.6, 2.2, fill=False, edgecolor="black"))
+    figure.suptitle(
+        f"{plan}: {np.count_nonzero(labels)} stations go where airports crowd, and "
+        f"{len(near) - len(pairs)} of {len(near)} pairs within reach get different channels"
+    )
+    figure.legend(
+        *close.get_legend_handles_labels(), loc="outside lower center", ncols=6, frameon=False
+    )
     return figure

@@ -1,24 +1,101 @@
-"""Topics that spread through a network."""
+"""Topics that spread through a network: how many samples to take, and the true reach."""
+
+import math
+import time
 
 import numpy as np
 
+from ksub import _checks
 from ksub._types import Floats, Ints, Seed
+from ksub.algorithms.coins import MatroidCoins
+from ksub.algorithms.lazy import algorithm1
+from ksub.algorithms.policy import POLICIES
+from ksub.algorithms.problem import Problem
+from ksub.constraints import Constraint, matched
+from ksub.experiments.ratios import half_width
 from ksub.graph import Graph
+from ksub.oracles.influence import PILOT, arcs, influence, reachable
+
+MOST_ENTRIES, MOST_SAMPLES = 30_000_000, 2_000_000  # so that a whole run stays under 2 GB
 
 
-def three_topics(graph: Graph, seed: Seed) -> Floats:
+def three_topics(graph: Graph, seed: Seed, even_odds: float = 30) -> Floats:
     """Model three topics with one mean probability: along the ties, evenly, and at random.
 
-    Weights up to 1 are probabilities already. A count w becomes w / (w + 30).
+    Weights up to 1 are probabilities already. A count w becomes w / (w + even_odds).
     """
-    ties = graph.weights if graph.weights.max() <= 1 else graph.weights / (graph.weights + 30)
+    ties = (
+        graph.weights if graph.weights.max() <= 1 else graph.weights / (graph.weights + even_odds)
+    )
     return np.array(
         [ties, np.full(graph.m, ties.mean()), np.random.default_rng(seed).permutation(ties)]
     )
 
 
+def samples_for(
+    graph: Graph,
+    probabilities: Floats,
+    constraint: Constraint,
+    error: float,
+    seed: int,
+    seconds: float = math.inf,
+) -> tuple[int, float]:
+    """Return how many samples put a good solution's reach within the share `error`, at 95%.
+
+    With them comes the error that they do reach, which is larger if memory or `seconds` allow too
+    few. A reach r has the variance r (n - r) / samples, and a small pilot estimates r.
+    """
+    if not 0 < _checks.amount("error", error) < 1:
+        raise ValueError(f"error is {error}; it is a share between 0 and 1, such as 0.02")
+    influence(graph, probabilities, 16, seed)  # loads the compiled code, which is not to be timed
+    began, pilot = time.monotonic(), influence(graph, probabilities, 2 * PILOT, seed + 1)
+    took, entries = (time.monotonic() - began) / (2 * PILOT), len(pilot.terms.item) / (2 * PILOT)
+    problem = Problem(pilot, matched(constraint, pilot))
+    coins, labels = (
+        MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0)),
+        np.zeros(graph.n, int),
+    )
+    for e, label in algorithm1(problem, POLICIES["greedy"], coins)[
+        0
+    ]:  # one pass, under any constraint
+        labels[e] = label
+    reach = max(1.0, fresh_reach(graph, probabilities, labels, 0.2, seed + 2, seconds / 4)[0])
+    spread = 1.96**2 * max(graph.n - reach, 1) / reach
+    most = min(MOST_SAMPLES, MOST_ENTRIES / entries, seconds / took)
+    samples = max(2 * PILOT, math.ceil(min(spread / error**2, most)))
+    return samples, math.sqrt(spread / samples)
+
+
+def fresh_reach(
+    graph: Graph,
+    probabilities: Floats,
+    labels: Ints,
+    error: float,
+    seed: Seed,
+    seconds: float = math.inf,
+) -> tuple[float, float]:
+    """Return the mean reach of new cascades, and the half width of its 95% interval.
+
+    It runs cascades until that is half the share `error`, or until `seconds` have passed.
+    """
+    rng, (tails, heads), n = np.random.default_rng(seed), arcs(graph), graph.n
+    reach, runs, deadline = np.zeros(0), 16, time.monotonic() + seconds
+    while True:
+        reached = []
+        for label, chance in enumerate(probabilities, 1):  # node n starts all seeds of a topic
+            seeds = np.flatnonzero(labels == label)
+            ways = np.r_[tails, 0 * seeds + n], np.r_[heads, seeds]
+            chances = np.r_[np.resize(chance, len(tails)), np.ones(len(seeds))]
+            reached.append(reachable(*ways, chances, n + 1, np.full(runs, n), rng))
+        reach = np.r_[reach, np.diff(sum(reached[1:], reached[0]).indptr) - 1]
+        precise = len(reach) >= 64 and half_width(reach) <= error / 2 * reach.mean()
+        if precise or time.monotonic() > deadline or len(reach) > MOST_SAMPLES:
+            return float(reach.mean()), half_width(reach)
+        runs = int(np.clip(2e6 / (reach.mean() + 1), 16, len(reach)))
+
+
 def simulate(graph: Graph, probabilities: Floats, labels: Ints, runs: int, seed: Seed) -> Floats:
-    """Run the cascades forward, and return how many nodes each run reaches."""
+    """Return how many nodes each run reaches, in plain NumPy: a check on the compiled cascades."""
     rng, (tails, heads) = np.random.default_rng(seed), graph.edges.T
     if not graph.directed:
         tails, heads = np.r_[tails, heads], np.r_[heads, tails]

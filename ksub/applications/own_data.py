@@ -1,13 +1,15 @@
 """From a graph file and a table of elements to a problem, and from a result back to names."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from ksub import _checks
-from ksub._types import Ints, Seed
-from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
-from ksub.experiments.publish import locate
+from ksub._paths import locate
+from ksub._types import Floats, Ints, Seed
+from ksub.constraints import Cardinality, Constraint, Knapsack, LabelBudgets, PartitionMatroid
 from ksub.files.elements import Elements, read_elements
 from ksub.files.graphs import read_graph
 from ksub.graph import Graph
@@ -16,20 +18,39 @@ from ksub.oracles.influence import influence
 from ksub.oracles.structured import Coverage, Cut, Modular
 
 OBJECTIVES = "cut", "coverage", "influence"
-CONSTRAINTS = "cardinality", "partition", "knapsack"
+CONSTRAINTS = "cardinality", "partition", "knapsack", "labels"
 EXAMPLE = "data/example/edges.csv", "data/example/elements.csv"
 
 
 def read_files(
-    graph_file: str, elements_file: str, directed: bool
+    graph_file: str, elements_file: str, directed: bool, **options: Any
 ) -> tuple[Graph, Elements | None]:
-    """Read the graph and its table. "auto" is the example's table, and none for other graphs."""
+    """Read the graph and its table. "auto" is the example's table, and none for other graphs.
+
+    The `options` are those of `read_graph`; an empty one is left out.
+    """
     if not isinstance(directed, bool):
         raise ValueError(f"directed must be True or False, got {directed!r}")
-    graph = read_graph(locate(graph_file), directed)
+    options = {name: value for name, value in options.items() if value != ""}
+    graph = read_graph(locate(graph_file), directed, **options)
     if elements_file == "auto":
         elements_file = EXAMPLE[1] if graph_file == EXAMPLE[0] else ""
-    return graph, read_elements(locate(elements_file), graph.names) if elements_file else None
+    if not elements_file:
+        return graph, None
+    return graph, read_elements(
+        locate(elements_file), graph.names, encoding=options.get("encoding")
+    )
+
+
+def topics(graph: Graph, k: int, probability: float | None) -> Floats:
+    """Return each topic's probability on each edge: the given one, or else the edge's weight."""
+    if probability is None and (graph.weights.max(initial=0) > 1 or (graph.weights == 1).all()):
+        raise ValueError(
+            "the edge weights are not probabilities; set probability, for example to 0.05"
+        )
+    if probability is not None and _checks.amount("probability", probability) > 1:
+        raise ValueError(f"probability is {probability}, but a probability is at most 1")
+    return np.broadcast_to(graph.weights if probability is None else probability, (k, graph.m))
 
 
 def make_objective(
@@ -39,6 +60,7 @@ def make_objective(
     k: int,
     probability: float | None,
     seed: Seed,
+    samples: int = 10_000,
 ) -> Oracle:
     """Return the named objective on the graph, plus the table's bonuses if it has any."""
     objective, k = _checks.one_of("objective", objective, OBJECTIVES), _checks.label_count(k)
@@ -49,11 +71,7 @@ def make_objective(
         near = graph.adjacency() + sparse.eye_array(graph.n)
         f = Coverage([sparse.kron(unit[None], near) for unit in np.eye(k)], names=graph.names)
     else:
-        if probability is None and (graph.weights.max(initial=0) > 1 or (graph.weights == 1).all()):
-            raise ValueError(
-                "the edge weights are not probabilities; set probability, for example to 0.05"
-            )
-        f = influence(graph, ["weight" if probability is None else probability] * k, seed=seed)
+        f = influence(graph, topics(graph, k, probability), samples, seed)
     if elements is None or elements.bonus is None:
         return f
     if elements.bonus.shape[1] != k:
@@ -61,10 +79,15 @@ def make_objective(
     return f + Modular(elements.bonus)
 
 
-def make_constraint(constraint: str, limit: float, elements: Elements | None) -> Constraint:
-    """Return the named constraint. `limit` is the size, each group's capacity, or the budget."""
+def make_constraint(constraint: str, limit: Any, elements: Elements | None) -> Constraint:
+    """Return the named constraint. `limit` is the size, each group's capacity, or the budget.
+
+    For "labels" it is a list of sizes, one for each label.
+    """
     if _checks.one_of("constraint", constraint, CONSTRAINTS) == "cardinality":
         return Cardinality(_checks.whole("limit", limit))
+    if constraint == "labels":
+        return LabelBudgets(limit)
     if constraint == "partition" and elements and elements.groups is not None:
         return PartitionMatroid(elements.groups, _checks.whole("limit", limit))
     if constraint == "knapsack" and elements and elements.costs is not None:

@@ -45,7 +45,9 @@ def relaxations(terms: Terms, constraint: Constraint, reached: float) -> Iterato
         others = terms.bonus + (cover_matrix(terms) @ terms.item_weight).reshape(n, k)
         rest = modular_bound(constraint, others)
         cuts = (rest + 2 * (k - 1) / k * bound for bound in cut_bounds(edges))
-    return map(min, zip_longest(lagrangian_bounds(terms, constraint, reached), cuts, fillvalue=math.inf))
+    return map(
+        min, zip_longest(lagrangian_bounds(terms, constraint, reached), cuts, fillvalue=math.inf)
+    )
 
 
 def lagrangian_bounds(terms: Terms, constraint: Constraint, reached: float) -> Iterator[float]:

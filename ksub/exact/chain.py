@@ -67,6 +67,7 @@ class Chain:
         self._nodes: dict[State, Node] = {}
         self._moves: dict[State, list[Move]] = {}
         self._look = cache(self._gains_and_offer)  # many elements and solutions look alike
+        self._admitted = cache(self._find_admitted)
         self._allowance = CHAIN_LIMIT // max(1, f.n * f.k)
 
     def starts(self) -> list[State]:
@@ -91,16 +92,25 @@ class Chain:
             self._moves[state] = [
                 Move(self.number(chance) / len(choices), e, label, self.after(state, e, label))
                 for e in choices
-                for label, chance in ((offers[e].alpha, offers[e].p), (offers[e].beta, 1 - offers[e].p))
+                for label, chance in (
+                    (offers[e].alpha, offers[e].p),
+                    (offers[e].beta, 1 - offers[e].p),
+                )
                 if chance > 0
             ]
         return self._moves[state]
 
     def base(self, state: State, ranking: list[int]) -> list[int]:
         """Return those of `ranking` that join `state` if each in turn joins when it can."""
-        taken = fill(self.room, [e for e, label in enumerate(state) if label])
-        base = fill(self.room, ranking)
-        release_all(self.room, taken + base)
+        support, base = _support(state), []
+        if len(state) > 12:  # too many supports to remember
+            taken = fill(self.room, [e for e, label in enumerate(state) if label])
+            release_all(self.room, taken + (base := fill(self.room, ranking)))
+            return base
+        for e in ranking:
+            if e in self._admitted(support):
+                support |= 1 << e
+                base.append(e)
         return base
 
     def after(self, state: State, e: int, label: int) -> State:
@@ -130,25 +140,33 @@ class Chain:
         if states > self._allowance:
             raise too_many_states(self.f)
 
+    def _find_admitted(self, support: int) -> dict[int, None]:
+        taken = fill(self.room, [e for e in range(self.f.n) if support >> e & 1])
+        others = (e for e in range(self.f.n) if not support >> e & 1)
+        admitted = dict.fromkeys(e for e in others if self.room.admits(e))
+        release_all(self.room, taken)
+        return admitted
+
     def _gains_and_offer(self, price: float, value: float, *values: float) -> tuple[Any, Offer]:
         gains = [self.number(after) - self.number(value) for after in values]
         return gains, self.policy.offer(gains, self.number(price or 1))
 
     def _visit(self, state: State) -> Node:
         cursor, prices = self.f.cursor(np.array(state, np.int64)), self._prices
-        taken = fill(self.room, [e for e, label in enumerate(state) if label])
-        elements = [e for e, label in enumerate(state) if not label and self.room.admits(e)]
-        release_all(self.room, taken)
+        elements = self._admitted(_support(state))
         value, gains, offers = cursor.value(), {}, {}
         for e in [e for e in elements if prices[e] == 0][:1] or elements:
             gains[e], offers[e] = self._look(prices[e], value, *cursor.values(e))
-        choices = ranked(offers)
-        if self.constraint.is_matroid:
+        choices, drawn = ranked(offers), self.constraint.is_matroid and self.policy.by_score
+        if self.constraint.is_matroid and (drawn or not self.constraint.compiles):
             choices = self.base(state, choices)
-            if len(taken) + len(choices) != self.rank:
+            if len(state) - state.count(0) + len(choices) != self.rank:
                 raise ValueError(NOT_A_MATROID)
-        drawn = self.constraint.is_matroid and self.policy.by_score
         return Node(self.number(value), gains, offers, choices if drawn else choices[:1])
+
+
+def _support(state: State) -> int:
+    return sum(1 << e for e, label in enumerate(state) if label)
 
 
 def ranked(offers: dict[int, Offer]) -> list[int]:

@@ -85,6 +85,7 @@ class Cone:
             costs,
             constraints=[optimize.LinearConstraint(self.rows, 0), total],
             bounds=optimize.Bounds(0, np.where(self.sizes > 0, np.inf, 0)),
+            options={"presolve": False},
         ).x
 
     def integers(self, values: Floats, scale: float) -> Ints:

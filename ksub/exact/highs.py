@@ -1,7 +1,7 @@
 """Runs HiGHS so that it can be stopped.
 
-HiGHS heeds neither Ctrl-C nor, on large models, its own time limit. So all but short solves run
-this file as a child process, which can be killed. It imports nothing from ksub, to start fast.
+On a large model HiGHS heeds neither Ctrl-C nor its own time limit. So that runs this file as a
+child process, which can be killed. It imports nothing from ksub, to start fast.
 """
 
 import os
@@ -11,12 +11,27 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
-QUICK_SECONDS, QUICK_ENTRIES = 2.0, 30_000
+import numpy as np
+
+QUICK_ENTRIES = 30_000
+
+# From a good start, a small program is proven about three times sooner by plain branching.
+PLAIN = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Answer(NamedTuple):
@@ -27,12 +42,10 @@ class Answer(NamedTuple):
     optimal: bool
 
 
-def attempts(model: dict[str, Any], time_left: Callable[[], float]) -> Iterator[Answer]:
-    """Maximize `gain @ x` over `rows @ x <= limits`, 0 <= x <= upper: briefly here, then in a child."""
+def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
+    """Maximize `gain @ x` over `rows @ x <= limits` and 0 <= x <= upper, while there is time."""
     if model["rows"].nnz <= QUICK_ENTRIES:
-        yield (answer := Answer(*_solve(model, max(min(QUICK_SECONDS, time_left()), 0.0))))
-        if answer.optimal or time_left() < QUICK_SECONDS + 1:
-            return
+        return _solve(model, time_left, PLAIN)
     with tempfile.TemporaryDirectory() as folder:
         file, log = Path(folder, "model.pickle"), Path(folder, "log")
         file.write_bytes(pickle.dumps((model, time.time() + 0.95 * time_left() - 0.2)))
@@ -42,30 +55,52 @@ def attempts(model: dict[str, Any], time_left: Callable[[], float]) -> Iterator[
         try:
             while child.poll() is None:
                 if time_left() < 0:
-                    return
+                    return Answer(None, inf, False)
                 time.sleep(0.02)
         finally:
             child.kill()
             child.wait()
         if child.returncode:
             raise RuntimeError(f"HiGHS stopped with status {child.returncode}: {log.read_text()}")
-        yield Answer(*pickle.loads(file.read_bytes()))
+        return Answer(*pickle.loads(file.read_bytes()))
 
 
-def _solve(model: dict[str, Any], seconds: float) -> tuple[Any, float, bool]:
-    from scipy.optimize import Bounds, LinearConstraint, milp
+def _solve(
+    model: dict[str, Any], time_left: Callable[[], float], options: dict[str, Any]
+) -> Answer:
+    import highspy
 
-    result = milp(
-        -model["gain"],
-        integrality=model["integral"],
-        bounds=Bounds(0, model["upper"]),
-        constraints=LinearConstraint(model["rows"], ub=model["limits"]),
-        options={"mip_rel_gap": 0, "time_limit": seconds},
+    program, rows, count = highspy.Highs(), model["rows"], len(model["gain"])
+    program.silent()
+    columns, start = np.arange(count, dtype=np.int32), model["start"]
+    program.addVars(count, np.zeros(count), model["upper"])
+    program.changeColsCost(count, columns, -model["gain"])
+    program.changeColsIntegrality(count, columns, model["integral"].astype(np.uint8))
+    entries = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
+    program.addRows(
+        rows.shape[0], np.full(rows.shape[0], -inf), model["limits"], rows.nnz, *entries
     )
-    if result.status > 1:
-        raise RuntimeError(f"HiGHS failed: {result.message}")
-    bound = inf if result.mip_dual_bound is None else -result.mip_dual_bound
-    return result.x, bound, result.status == 0
+    program.setSolution(len(start), columns[: len(start)], start)
+    for name, value in (
+        options | {"mip_rel_gap": 0.0, "time_limit": max(time_left(), 0.0)}
+    ).items():
+        program.setOptionValue(name, value)
+
+    stop = threading.Event()
+    program.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    with ThreadPoolExecutor(1) as thread:  # this one stays free for Ctrl-C
+        try:
+            run = thread.submit(program.run)
+            while wait([run], 0.05).not_done and time_left() > 0:
+                pass
+        finally:
+            stop.set()
+    status, info, known = program.getModelStatus(), program.getInfo(), highspy.HighsModelStatus
+    if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
+        raise RuntimeError(f"HiGHS failed: {program.modelStatusToString(status)}")
+    point = np.array(program.getSolution().col_value) if info.primal_solution_status == 2 else None
+    has_bound = status == known.kOptimal or info.mip_node_count > 0 or info.mip_dual_bound < 0
+    return Answer(point, -info.mip_dual_bound if has_bound else inf, status == known.kOptimal)
 
 
 def _exit_with(parent: int) -> None:
@@ -77,8 +112,6 @@ def _exit_with(parent: int) -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_exit_with, args=[os.getppid()], daemon=True).start()
-    import scipy.optimize  # noqa: F401 (loaded before the remaining time is read)
-
     request = Path(sys.argv[1])
     wanted, finish = pickle.loads(request.read_bytes())
-    request.write_bytes(pickle.dumps(_solve(wanted, max(finish - time.time(), 0.0))))
+    request.write_bytes(pickle.dumps(tuple(_solve(wanted, lambda: finish - time.time(), {}))))

@@ -30,7 +30,7 @@ def entries(terms: Terms) -> int:
 
 
 def solve(
-    terms: Terms, constraint: Constraint, time_left: Callable[[], float]
+    terms: Terms, constraint: Constraint, start: Ints, time_left: Callable[[], float]
 ) -> Iterator[tuple[Ints | None, float, bool]]:
     """Yield (feasible labels or None, an upper bound, whether they are optimal) as they come."""
     n, k = terms.bonus.shape
@@ -46,15 +46,16 @@ def solve(
     is_wide = usage.data.max(initial=0) >> 20 > usage.data.min(initial=2**62)
     for form in [_in_digits] if is_wide else [_in_floats, _in_digits]:
         model, exponent, resolved = _model(terms, usable, *form(usage, limits))
-        for point, bound, optimal in highs.attempts(model, time_left):
-            labels = None
-            if point is not None:
-                labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(1, k + 1)
-            fits = labels is not None and constraint.allows(labels)
-            bound = math.ldexp(bound + 1e-6 + 1e-7 * len(model["gain"]), exponent)
-            yield labels if fits else None, bound, optimal and fits and resolved
-            if optimal and fits:
-                return
+        model["start"] = (start[:, None] == np.arange(1, k + 1)).ravel() * 1.0
+        point, bound, optimal = highs.solve(model, time_left)
+        labels = None
+        if point is not None:
+            labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(1, k + 1)
+        fits = labels is not None and constraint.allows(labels)
+        bound = math.ldexp(bound + 1e-6 + 1e-7 * len(model["gain"]), exponent)
+        yield labels if fits else None, bound, optimal and fits and resolved
+        if fits or not optimal:
+            return
 
 
 def _in_floats(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]:
@@ -78,7 +79,7 @@ def _in_digits(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]
 def _model(
     terms: Terms, usable: Any, usage: Any, carries: Any, limits: Floats
 ) -> tuple[dict[str, Any], int, bool]:
-    """Return the program, the power of two that divided its objective, and whether that sufficed."""
+    """Return the program, the power of two that scales its gains, and whether that sufficed."""
     n, k = terms.bonus.shape
     edges = sparse.triu(edge_matrix(terms)).tocoo()
     live = usable[edges.row] & usable[edges.col]

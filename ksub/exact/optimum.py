@@ -13,7 +13,7 @@ import numpy as np
 
 from ksub import _checks
 from ksub._jit import SMALL
-from ksub._progress import OutOfTime, bar, check_deadline, slices
+from ksub._progress import Bar, OutOfTime, check_deadline, slices
 from ksub._types import Floats, Ints
 from ksub.algorithms.annealing import anneal
 from ksub.algorithms.lazy import grow
@@ -50,14 +50,14 @@ class Optimum:
 def optimum(f: Oracle, constraint: Constraint, *, time_limit: float | None = None) -> Optimum:
     """Return the maximum of `f` under `constraint`.
 
-    `Modular`, `Coverage`, `Cut` and their sums, under a cardinality, partition, knapsack or
-    label constraint, go to a mixed-integer program. Anything else is enumerated, and raises ValueError
-    past 2,000,000 feasible solutions.
+    `Modular`, `Coverage`, `Cut` and their sums go to a mixed-integer program, unless the
+    constraint is a graphic or a general matroid. Anything else is enumerated, and raises
+    ValueError past 2,000,000 feasible solutions.
 
     With a `time_limit` in seconds nothing is refused: the result is the best solution and the
     best bound found by then. Compiled objectives spend the time on simulated annealing, while a
-    second thread works on the bound. A black box's bound assumes that it is k-submodular; it is infinite
-    if the search disproves that, or if the time does not suffice for the n × k singleton gains.
+    second thread works on the bound. A black box's bound assumes that it is k-submodular; it is
+    infinite if the search disproves that, or if there is no time for the n × k singleton gains.
 
     >>> from ksub import Knapsack, Modular
     >>> optimum(Modular([[5, 0], [0, 3], [3, 3]]), Knapsack([3, 2, 2], 4))
@@ -135,8 +135,8 @@ class _Search:
             if value > self.value:
                 self.labels, self.value = labels.copy(), value
 
-    def tighten(self, bound: float) -> None:
-        if self.grain and bound / 2**53 < self.grain:
+    def tighten(self, bound: float, rounded: bool = True) -> None:
+        if rounded and self.grain and bound / 2**53 < self.grain:
             bound = math.floor(bound * (1 + CLOSE) / self.grain) * self.grain
         self.bound = min(self.bound, bound)
 
@@ -156,7 +156,9 @@ class _Search:
             return False
         if mip.entries(f.terms) > ENTRIES_PER_SECOND * self.time_left():
             return False
-        for found, bound, optimal in mip.solve(f.terms, constraint, self.time_left):
+        if self.bound == math.inf:  # no time limit, and so no start yet
+            self._climb(Problem(f, constraint))
+        for found, bound, optimal in mip.solve(f.terms, constraint, self.labels, self.time_left):
             if found is not None:
                 self.consider(found)
             self.tighten(bound)
@@ -168,7 +170,7 @@ class _Search:
         """Try what local search and singleton gains can add to a program that lacked precision."""
         if not self.is_closed():
             problem = Problem(self.f, self.constraint)
-            self.tighten(bounds.singleton_bound(problem))
+            self.tighten(bounds.singleton_bound(problem), self.constraint.is_knapsack)
             self._descend(problem, self.labels)
 
     def use_time(self, seconds: float) -> None:
@@ -176,7 +178,7 @@ class _Search:
         f = self.f
         self.bound = f.ceiling(self.modular_bound)
         problem = Problem(f, self.constraint, self.deadline + GRACE_SECONDS * (f.terms is None))
-        self.tighten(bounds.singleton_bound(problem))
+        self.tighten(bounds.singleton_bound(problem), self.constraint.is_knapsack)
         problem.deadline = self.deadline - (0 if f.terms is None else seconds / 2)
         self._climb(problem)
         self.violation = problem.violation
@@ -224,7 +226,7 @@ class _Search:
     def _anneal(self, problem: Problem, proof: Future[None]) -> None:
         """Anneal briefly, in case that meets the bound, and then for the rest of the time."""
         rng, total, problem.deadline = np.random.default_rng(0), self.time_left(), self.deadline
-        with bar("searching", round(max(total, 1))) as shown:
+        with Bar("searching", round(max(total, 1))) as shown:
             for share in 0.06, 0.98:
                 if self.is_closed() or self.time_left() <= 0:
                     return
@@ -235,8 +237,8 @@ class _Search:
                     if labels is not None:
                         self.consider(labels)
                         self._descend(problem, labels)
-                    shown.set_postfix_str(f"{self.value:g} of at most {self.bound:g}", refresh=False)
-                    shown.update(int(total - self.time_left()) - shown.n)
+                    note = f"{self.value:g} of at most {self.bound:g}"
+                    shown.update(int(total - self.time_left()) - shown.done, note)
             wait([proof], max(0, self.time_left()))
 
     def _descend(self, problem: Problem, labels: Ints) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ksub._progress import bar
+from ksub._progress import Bar
 from ksub._types import Floats, Ints, Number
 from ksub.algorithms.own import checked_answer
 from ksub.constraints import Constraint
@@ -20,23 +20,32 @@ SAMPLE = "sample instead, by averaging maximize(f, constraint, algorithm, seed=s
 Draw = tuple[int, int]  # the option taken, and the number of options
 
 
-def replayed_mean(f: Oracle, constraint: Constraint, algorithm: Any, exact: bool, limit: int = MAX_RUNS) -> Number:
+def replayed_mean(
+    f: Oracle, constraint: Constraint, algorithm: Any, exact: bool, limit: int = MAX_RUNS
+) -> Number:
     """Return the mean value of `algorithm(f, constraint, rng)`."""
     if not exact:
         return float(_mean(_Remembered(f, float), constraint, algorithm, float, limit))
     try:
         return _mean(_Remembered(f, Fraction), constraint, algorithm, Fraction, limit)
-    except (TypeError, AttributeError):  # It needs floats, as np.exp does; its chances stay its own.
+    except (
+        TypeError,
+        AttributeError,
+    ):  # It needs floats, as np.exp does; its chances stay its own.
         return _mean(_Remembered(f, float), constraint, algorithm, Fraction, limit)
 
 
-def _mean(f: "_Remembered", constraint: Constraint, algorithm: Any, number: Any, limit: int) -> Number:
+def _mean(
+    f: "_Remembered", constraint: Constraint, algorithm: Any, number: Any, limit: int
+) -> Number:
     def play(script: list[Draw], probe: Any = None) -> tuple[_Script, tuple[int, ...]]:
         rng = _Script(script, number, probe)
         try:
             answer = algorithm(f, constraint, rng)
         except TypeError as error:  # it handed rng on, to something that needs a Generator
-            raise NoExactMean(f"{error}; or {SAMPLE}") if repr(rng) in str(error) else error from None
+            raise (
+                NoExactMean(f"{error}; or {SAMPLE}") if repr(rng) in str(error) else error
+            ) from None
         return rng, tuple(checked_answer(algorithm, answer, f, constraint).tolist())
 
     # Along a random run, the product of the numbers of options has the number of runs as its mean.
@@ -48,13 +57,15 @@ def _mean(f: "_Remembered", constraint: Constraint, algorithm: Any, number: Any,
             raise NoExactMean(_Script.UNFAITHFUL)
 
     mean, scripts, runs = number(0), [list[Draw]()], 1
-    with bar("runs of the algorithm", None) as shown:
+    with Bar("runs of the algorithm", None) as shown:
         while scripts:
             rng, labels = play(scripts.pop())
             mean += rng.chance * number(f.value(labels))
             scripts += rng.others
             if (runs := runs + len(rng.others)) > limit:
-                raise NoExactMean(f"the algorithm has more than the limit of {limit:,} runs; {SAMPLE}")
+                raise NoExactMean(
+                    f"the algorithm has more than the limit of {limit:,} runs; {SAMPLE}"
+                )
             shown.update()
     return mean
 
@@ -80,7 +91,9 @@ class _Script:
             if self.probe:
                 possible = [self.probe.choice(possible)]
             if len(possible) > 1 and self.at > MAX_DRAWS:
-                raise NoExactMean(f"a run makes more than the limit of {MAX_DRAWS:,} draws; {SAMPLE}")
+                raise NoExactMean(
+                    f"a run makes more than the limit of {MAX_DRAWS:,} draws; {SAMPLE}"
+                )
             self.others += [[*self.script, (j, len(options))] for j in possible[1:]]
             self.script.append((possible[0], len(options)))
         j, count = self.script[self.at]

@@ -50,7 +50,7 @@ def _largest_eigenvalue(
 
     if (n := matrix.shape[0]) <= DENSE:
         return float(np.linalg.eigvalsh(matrix.toarray())[-1])
-    before, vector, diagonal, beside = np.zeros(n), rng.normal(size=n), [], [0.0]
+    before, vector, diagonal, beside = np.zeros(n), rng.normal(size=n), list[float](), [0.0]
     vector /= _lengths(vector[None])
     while len(diagonal) < steps and (not diagonal or beside[-1] > 1e-14):
         after = matrix @ vector - beside[-1] * before

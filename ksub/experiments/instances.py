@@ -89,12 +89,14 @@ def rebuild(row: Any) -> tuple[Oracle, Constraint]:
         number, n, k = (_checks.whole(name, fields[name]) for name in ("instance", "n", "k"))
         budget, seed = _share("budget", fields["budget"]), fields.get("seed", 0)
     except KeyError as error:
-        raise ValueError(f"the row lacks the column {error}; pass one row of a result file") from None
-    known = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES}.get(_checks.one_of("scale", scale, SCALES))
-    _checks.one_of("family", family, known or FAMILIES)
+        raise ValueError(
+            f"the row lacks the column {error}; pass one row of a result file"
+        ) from None
+    known: dict[str, Any] = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES}
+    _checks.one_of("family", family, known.get(_checks.one_of("scale", scale, SCALES), FAMILIES))
     kinds = {variant: kind for kind, variants in VARIANTS.items() for variant in variants}
-    key = *_stream(kinds[_checks.one_of("constraint", variant, kinds)], seed), 1 + SCALES.index(scale)
-    key = key if scale == "large" else (*key, 1 + number)
+    stream = _stream(kinds[_checks.one_of("constraint", variant, kinds)], seed)
+    key = (*stream, 1 + SCALES.index(scale), *([] if scale == "large" else [1 + number]))
     return Instance(scale, number, family, variant, n, k, budget, key).build()[:2]
 
 
@@ -177,7 +179,17 @@ def large_grid(families: Any, n: int, k: int, budgets: Any, seed: int) -> list[I
     makers, budgets = _families(families, LARGE_FAMILIES), _each("budgets", budgets, _share)
     n, k = _checks.whole("n", n, 2), _checks.label_count(k)
     return [
-        Instance("large", j, family, VARIANTS[kind][0], n, k, budget, (*_stream(kind, seed), 4), makers[family])
+        Instance(
+            "large",
+            j,
+            family,
+            VARIANTS[kind][0],
+            n,
+            k,
+            budget,
+            (*_stream(kind, seed), 4),
+            makers[family],
+        )
         for j, (family, kind, budget) in enumerate(product(makers, VARIANTS, budgets))
     ]
 

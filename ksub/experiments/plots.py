@@ -1,84 +1,173 @@
 """Figures of ratios."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
-from ksub.algorithms.policy import GUARANTEES
-from ksub.experiments.style import COLOURS, draw_bounds
+from ksub.experiments.style import COLOURS, colours, draw_bounds
+from ksub.experiments.tables import headline
+from ksub.rule import RATIO
 
 RATIO_AXIS = "mean value / optimum"
 
 
-def small_ratios(rows: pd.DataFrame, kind: str) -> Figure:
+def spread(rows: pd.DataFrame, title: str) -> Figure:
     """Draw the spread of each algorithm's ratio, family by family."""
-    small = rows[rows.scale == "small"]
-    figure, axes = plt.subplots(figsize=(9, 1.5 + 1.1 * small.family.nunique()))
-    sns.boxplot(
-        small,
-        x="ratio",
-        y="family",
-        hue="algorithm",
-        palette=COLOURS,
-        fill=False,
-        gap=0.2,
-        whis=(0, 100),
-    )
+    height = 1.5 + 0.22 * rows.family.nunique() * max(5, rows.algorithm.nunique())
+    figure, axes = plt.subplots(figsize=(9, height), layout="constrained")
+    look = {"palette": colours(rows.algorithm), "fill": False, "gap": 0.2, "whis": (0, 100)}
+    sns.boxplot(rows, x="ratio", y="family", hue="algorithm", ax=axes, **look)
     draw_bounds(axes)
-    lowest = np.floor(100 * small[small.algorithm == "top2"].ratio.min()) / 100  # "or more"
-    axes.set(xlabel=f"{RATIO_AXIS} (boxes: quartiles; whiskers: extremes)", ylabel="family")
-    axes.set_title(f"Small {kind} instances: top2 stays at {lowest:.2f} or more")
+    axes.set(
+        xlabel=f"{RATIO_AXIS} (boxes: quartiles; whiskers: extremes)", ylabel="family", title=title
+    )
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
     return figure
+
+
+def small_ratios(rows: pd.DataFrame, kind: str) -> Figure:
+    """Draw the `spread` on the small instances."""
+    small = rows[rows.scale == "small"]
+    lowest = np.floor(100 * small[small.algorithm == "top2"].ratio.min()) / 100  # "or more"
+    return spread(small, f"Small {kind} instances: top2 stays at {lowest:.2f} or more")
 
 
 def sampled_ratios(rows: pd.DataFrame, kind: str) -> Figure:
-    """Draw each medium and real instance, with the 95% interval of each mean."""
-    larger = rows[rows.scale != "small"].sort_values(["scale", "family", "n", "k"], kind="stable")
-    names = larger[larger.algorithm == "top2"]
-    figure, axes = plt.subplots(figsize=(9, 1.8 + 0.3 * len(names)))
-    for shift, (algorithm, colour) in enumerate(COLOURS.items()):
+    """Draw the medium and real instances, each as a dot for each algorithm, and enlarge the top."""
+    larger = rows[rows.scale != "small"]
+    figure, panels = plt.subplots(1, 2, figsize=(10, 3.8), sharey=True, width_ratios=[2, 3])
+    palette = colours(larger.algorithm)
+    for y, (algorithm, colour) in enumerate(palette.items()):
         own = larger[larger.algorithm == algorithm]
-        height, error = np.arange(len(own)) + 0.14 * (shift - 2), own.ratio_high - own.ratio
-        axes.errorbar(own.ratio, height, xerr=error, fmt="o", ms=4, color=colour, label=algorithm)
-    draw_bounds(axes)
-    ticks = [f"{r.family}, n={r.n}, k={r.k}, budget {r.budget:g}" for r in names.itertuples()]
-    axes.set_yticks(range(len(ticks)), ticks, fontsize=9)
-    axes.invert_yaxis()
-    axes.set(xlabel=f"{RATIO_AXIS}, with 95% intervals", ylabel="instance")
-    axes.set_title(f"Larger {kind} instances: top2 averages {names.ratio.mean():.2f}")
-    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+        heights = y + np.linspace(-0.3, 0.3, len(own))
+        for axes in panels:
+            axes.errorbar(
+                own.ratio, heights, xerr=own.ratio_high - own.ratio, fmt="o", ms=3, lw=0.7, c=colour
+            )
+    draw_bounds(panels[0])
+    panels[0].legend(loc="upper left", bbox_to_anchor=(0.3, 1), fontsize=9)
+    panels[0].set_yticks(range(len(palette)), palette)
+    panels[0].invert_yaxis()
+    panels[0].set(xlabel=RATIO_AXIS, ylabel="algorithm")
+    low = larger[larger.algorithm != "random"].ratio_low.min()
+    panels[1].set(
+        xlim=(low - 0.01, 1.005),
+        xlabel="the same, enlarged: a dot for each instance, with its 95% interval",
+    )
+    mean = larger.groupby("algorithm").ratio.mean()
+    figure.suptitle(
+        f"Larger {kind} instances: top2 averages {mean['top2']:.3f}, greedy {mean['greedy']:.3f}"
+    )
     return figure
 
 
-def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[str, float]) -> Figure:
-    """Draw guarantees, worst cases found and ordinary instances on one ratio axis."""
-    small = pd.concat([rows[rows.scale == "small"] for rows in results.values()], ignore_index=True)
-    figure, axes = plt.subplots(figsize=(9, 4.2))
-    draw_bounds(axes)
-    order = ["greedy", "top2-greedy", "top2", "best", "random"]
-    for y, algorithm in enumerate(order):
-        colour, own = COLOURS[algorithm], small[small.algorithm == algorithm].ratio
-        axes.plot([own.min(), own.max()], [y, y], color=colour, linewidth=1.5)
-        axes.plot(own.quantile([0.05, 0.95]), [y, y], color=colour, lw=9, solid_capstyle="butt")
-        axes.plot(own.mean(), y, "o", color="white", markeredgecolor="black")
-        if guarantee := GUARANTEES[algorithm]:
-            axes.plot(guarantee, y, "|", color=colour, markersize=26, markeredgewidth=4)
-        if algorithm in worst:
-            axes.plot(worst[algorithm], y, "D", color=colour, markersize=9, markeredgecolor="black")
-            axes.annotate(
-                f"{worst[algorithm]:.3f}", (worst[algorithm], y), (8, 7), textcoords="offset points"
-            )
-    axes.plot([], "|", color="grey", markersize=14, markeredgewidth=4, label="guarantee")
-    axes.plot([], "D", color="grey", markeredgecolor="black", label="worst instance found")
-    axes.plot([], color="grey", linewidth=7, label="ordinary: 5% to 95% (line: all)")
-    axes.plot([], "o", color="white", markeredgecolor="black", label="ordinary: mean")
-    axes.set_yticks(range(len(order)), order)
-    axes.set(xlabel=RATIO_AXIS, ylabel="algorithm", ylim=(len(order) - 0.5, -0.7))
-    axes.set_title("The top-2 rule breaks the 1/3 barrier; on ordinary instances the greedy wins")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> Figure:
+    """Draw, for each constraint, what is proved, the worst known and the ordinary."""
+    table = headline(results, worst).set_index(["constraint", "algorithm"])
+    figure, panels = plt.subplots(len(results), figsize=(9, 7), sharex=True)
+    order = ["greedy", "top2", "top2-greedy", "best"]
+    for axes, (kind, rows) in zip(panels, results.items(), strict=True):
+        for y, algorithm in enumerate(order):
+            colour, row = COLOURS[algorithm], table.loc[kind, algorithm]
+            own = rows[(rows.scale == "small") & (rows.algorithm == algorithm)].ratio
+            axes.barh(y, row["we prove"], 0.6, facecolor="white", edgecolor=colour, hatch="////")
+            axes.barh(y, row["published"], 0.6, color=colour, edgecolor=colour)
+            axes.plot([own.min(), own.max()], [y, y], color=colour, linewidth=1.5)
+            axes.plot(own.quantile([0.05, 0.95]), [y, y], color=colour, lw=7, solid_capstyle="butt")
+            axes.plot(own.mean(), y, "o", color="white", markeredgecolor="black")
+            if not np.isnan(known := row["worst known"]):
+                axes.plot(known, y, "D", color="black", markersize=6)
+                axes.annotate(
+                    f"{known:.3f}", (known, y), (7, -4), textcoords="offset points", size=10
+                )
+        draw_bounds(axes)
+        axes.set_yticks(range(len(order)), order)
+        axes.set(ylabel=kind, ylim=(len(order) - 0.5, -0.5), xlim=(0.25, 1.02))
+        axes.grid(False, axis="y")
+    axes.barh(0, 0, color="grey", label="proved in the paper, or before it")
+    axes.barh(
+        0, 0, facecolor="white", edgecolor="grey", hatch="////", label="proved here, unrefereed"
+    )
+    axes.plot([], "kD", label="worst instance known")
+    axes.plot(
+        [],
+        "o-",
+        color="grey",
+        lw=6,
+        mfc="white",
+        mec="black",
+        label="ordinary: mean, 5% to 95%, range",
+    )
+    axes.set_xlabel(RATIO_AXIS)
+    figure.suptitle("The top-2 rule wins in the worst case; on ordinary instances the greedy does")
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+    )
+    return figure
+
+
+def over_budget(rows: pd.DataFrame, column: str, title: str) -> Figure:
+    """Draw "value", "ratio" or "queries" against the budget, for each family and constraint."""
+    shape, palette = (rows.family.nunique(), rows.constraint.nunique()), colours(rows.algorithm)
+    figure, panels = plt.subplots(
+        *shape, figsize=(10.5, 1.5 + 2.1 * shape[0]), squeeze=False, sharex=True, sharey="row"
+    )
+    names = {"value": "mean value", "ratio": "certified ratio", "queries": "oracle queries"}
+    groups = rows.groupby(["family", "constraint"], sort=False)
+    for axes, ((family, constraint), part) in zip(panels.flat, groups, strict=True):
+        for algorithm, own in part.groupby("algorithm", sort=False):
+            error = (own.ratio_high - own.ratio) * {"value": own.optimum, "ratio": 1, "queries": 0}[
+                column
+            ]
+            style = "o-" if algorithm in COLOURS else "s--"
+            if column != "queries" or algorithm != "random":
+                axes.errorbar(
+                    own.budget,
+                    own[column],
+                    error,
+                    fmt=style,
+                    ms=3,
+                    c=palette[algorithm],
+                    label=algorithm,
+                )
+        if column == "ratio":
+            axes.axhline(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
+        if column == "value":
+            axes.plot(own.budget, own.optimum, "k:", label="upper bound")
+        axes.set(xscale="log", yscale="linear" if column == "ratio" else "log")
+        axes.set_xticks(
+            budgets := rows.budget.unique(), [f"{b:.1%}".replace(".0", "") for b in budgets]
+        )
+        axes.xaxis.set_minor_locator(NullLocator())
+        axes.set_title(
+            f"{family}, {str(constraint).replace('uniform costs', 'knapsack')}",
+            size=10,
+            parse_math=False,
+        )
+    figure.supylabel(names[column], size=12)
+    panels[-1, shape[1] // 2].set_xlabel("budget, as a share of the elements or of their cost")
+    figure.suptitle(title)
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
+    )
+    return figure
+
+
+def lead(table: pd.DataFrame, x: str, hue: str, title: str) -> Figure:
+    """Draw the columns "lead" and "±" against `x`, with a line for each value of `hue`."""
+    figure, axes = plt.subplots(figsize=(8, 4.2))
+    palette = sns.color_palette("cividis", table[hue].nunique())
+    for colour, (value, part) in zip(palette, table.groupby(hue), strict=True):
+        axes.errorbar(
+            part[x], part.lead, part["±"], fmt="o-", color=colour, label=f"{hue} {value:g}"
+        )
+    axes.axhline(0, color="black", linewidth=1)
+    axes.set(xlabel=x, ylabel="lead of top2-greedy over the greedy", title=title)
+    axes.legend()
     return figure

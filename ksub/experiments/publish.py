@@ -11,7 +11,6 @@ from ksub.experiments.instances import VARIANTS
 from ksub.experiments.style import use_style
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
 
-
 __all__ = ["Output", "locate"]
 
 
@@ -49,6 +48,10 @@ class Output:
             for suffix, metadata in ("png", {}), ("pdf", {"CreationDate": None}):
                 with replacing(self.folder / "figures" / f"{name}.{suffix}") as scratch:
                     figure.savefig(scratch, dpi=130, metadata=metadata)
+        self.show(figure)
+
+    def show(self, figure: Figure) -> None:
+        """Show a figure that only illustrates."""
         plt.show()
         plt.close(figure)
 

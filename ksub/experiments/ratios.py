@@ -60,7 +60,9 @@ def compare(
         algorithms = {getattr(a, "__name__", str(a)): a for a in listed}
     if not jobs or not algorithms:
         raise ValueError("compare needs at least one instance and one algorithm")
-    options = {name: a if isinstance(a, dict) else {"algorithm": a} for name, a in algorithms.items()}
+    options = {
+        name: a if isinstance(a, dict) else {"algorithm": a} for name, a in algorithms.items()
+    }
     trials = _checks.whole("trials", trials, 2)
     small = trials if small_trials is None else _checks.whole("small_trials", small_trials, 2)
     work = partial(_rows, options, _checks.whole("seed", seed), small, trials)
@@ -76,7 +78,9 @@ def measure(
     instances: list[Instance], small_trials: int, trials: int, n_jobs: int | None = None
 ) -> pd.DataFrame:
     """Compare our five algorithms on the recipes of a grid."""
-    return compare(instances, list(GUARANTEES), n_jobs=n_jobs, trials=trials, small_trials=small_trials)
+    return compare(
+        instances, list(GUARANTEES), n_jobs=n_jobs, trials=trials, small_trials=small_trials
+    )
 
 
 def _short(number: float) -> float:
@@ -118,7 +122,11 @@ def _rows(
         runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
 
     best = max((run for results in runs.values() for run in results), key=lambda run: run.value)
-    bound = quick_certificate(f, constraint, best) if about["scale"] == "large" else optimum(table, constraint)
+    bound = (
+        quick_certificate(f, constraint, best)
+        if about["scale"] == "large"
+        else optimum(table, constraint)
+    )
     rows = []
     for name, results in runs.items():
         values, mean = np.array([run.value for run in results]), None
@@ -133,7 +141,12 @@ def _rows(
         ratio, low, high = (x / top if top else 1.0 for x in (value, value - error, value + error))
         rows.append(
             about
-            | {"n": f.n, "k": f.k, "algorithm": name, "method": "sampled" if mean is None else "exact"}
+            | {
+                "n": f.n,
+                "k": f.k,
+                "algorithm": name,
+                "method": "sampled" if mean is None else "exact",
+            }
             | {"optimum": top, "value": value, "ratio": ratio, "ratio_low": low, "ratio_high": high}
             | {"queries": np.mean([run.queries for run in results]), "proven": bound.proven}
             | {"seed": job[1].seed[0] if ours else seed}
@@ -151,9 +164,16 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
     check_oracle(f := instance[0])
     constraint = matched(instance[1], f)
     provable = f.terms is not None and constraint.counts and f.n <= PROVABLE_ELEMENTS
-    scale = "small" if supports(f, constraint, SMALL_SOLUTIONS) else "medium" if provable else "large"
+    scale = (
+        "small" if supports(f, constraint, SMALL_SOLUTIONS) else "medium" if provable else "large"
+    )
     family = name[0] if isinstance(name, tuple) else "own"
-    return f, constraint, None, dict(zip(columns, (scale, name, family, repr(constraint), np.nan), strict=True))
+    return (
+        f,
+        constraint,
+        None,
+        dict(zip(columns, (scale, name, family, repr(constraint), np.nan), strict=True)),
+    )
 
 
 def _exact_mean(f: Oracle, constraint: Constraint, algorithm: Any, **options: Any) -> float | None:
@@ -164,7 +184,9 @@ def _exact_mean(f: Oracle, constraint: Constraint, algorithm: Any, **options: An
     return None
 
 
-def _check_guarantee(about: Any, name: str, run: Result, mean: float | None, bound: Optimum) -> None:
+def _check_guarantee(
+    about: Any, name: str, run: Result, mean: float | None, bound: Optimum
+) -> None:
     floor = max(run.guarantees.values(), default=-np.inf) - 1e-12
     low = mean is not None and bound.proven and bound.value > 0 and mean < floor * bound.value
     if low or max(run.value, mean or 0) > bound.upper_bound * (1 + 1e-9):

@@ -1,5 +1,7 @@
 """One look for every notebook and figure."""
 
+from collections.abc import Iterable
+from itertools import cycle
 from typing import Any
 
 import pandas as pd
@@ -16,6 +18,7 @@ COLOURS = {
     "random": "#999999",
     "best": "#009e73",
 }
+OTHER_COLOURS = "#e69f00", "#cc79a7", "#332288", "#882255", "#999933"
 LABEL_COLOURS = "#cc79a7", "#e69f00", "#332288", "#44aa99", "#882255", "#999933", "#000000"
 LABEL_MARKERS = "os^Dv"
 
@@ -27,6 +30,12 @@ def use_style() -> None:
     pd.set_option("display.html.use_mathjax", False)
     pd.set_option("display.max_rows", 100, "display.max_columns", 30, "display.width", 200)
     pd.set_option("display.max_colwidth", 100)
+
+
+def colours(algorithms: Iterable[str]) -> dict[str, str]:
+    """Return our algorithms' colours, and further ones for any others."""
+    spare = cycle(OTHER_COLOURS)
+    return {name: COLOURS.get(name) or next(spare) for name in dict.fromkeys(algorithms)}
 
 
 def draw_bounds(axes: Axes) -> None:

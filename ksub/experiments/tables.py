@@ -1,28 +1,32 @@
 """Tables from the raw rows."""
 
 from collections.abc import Iterable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ksub.algorithms.guarantees import OURS, proved
 from ksub.algorithms.maximize import Result
 from ksub.algorithms.policy import GUARANTEES, POLICIES
-from ksub.constraints import Constraint, Knapsack
+from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, matched
 from ksub.exact.chain import Chain, with_label
 from ksub.experiments.ratios import settled
 from ksub.oracles.base import Oracle
 from ksub.rule import RATIO
 
 
-def summary(rows: pd.DataFrame, scale: str) -> pd.DataFrame:
+def summary(rows: pd.DataFrame, scale: str | None = None) -> pd.DataFrame:
     """Give each family and algorithm its mean and lowest ratio, margin over √2−1, and queries.
 
-    Off the small scale, "±" is the 95% half width of the mean, from the coin flips alone.
+    It covers one `scale`, or all rows. Off the small scale, "±" is the 95% half width of the mean,
+    from the coin flips alone.
     """
-    rows = rows[rows.scale == scale].assign(square=lambda r: (r.ratio_high - r.ratio) ** 2)
+    rows = rows if scale is None else rows[rows.scale == scale]
+    rows = rows.assign(square=lambda r: (r.ratio_high - r.ratio) ** 2)
     cells = rows.groupby(["family", "algorithm"], sort=False)
     table = pd.DataFrame({"instances": cells.size(), "mean": cells.ratio.mean()})
-    if scale != "small":
+    if (rows.scale != "small").any():
         table["±"] = np.sqrt(cells.square.sum()) / cells.size()
     table["lowest"] = cells.ratio.min()
     table["margin"] = table.lowest - RATIO
@@ -33,7 +37,7 @@ def summary(rows: pd.DataFrame, scale: str) -> pd.DataFrame:
 def means_by(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     """Return each algorithm's mean ratio on the small instances, split by `column`."""
     small = rows[rows.scale == "small"]
-    table = small.pivot_table("ratio", column, "algorithm")[list(GUARANTEES)]
+    table = small.pivot_table("ratio", column, "algorithm")[small.algorithm.unique()]
     return settled(table, 3).rename_axis(columns=None).reset_index()
 
 
@@ -47,21 +51,61 @@ def duel(rows: pd.DataFrame) -> str:
     )
 
 
-def headline(results: Mapping[str, pd.DataFrame], worst: Mapping[str, float]) -> pd.DataFrame:
-    """Set each algorithm's guarantee and worst case found beside its means on small instances."""
-    table = pd.DataFrame({"guarantee": pd.Series(GUARANTEES, dtype=float)})
-    table["worst found"] = pd.Series(worst, dtype=float)
-    small = {kind: rows[rows.scale == "small"] for kind, rows in results.items()}
-    table["lowest ordinary"] = pd.concat(small.values()).groupby("algorithm").ratio.min()
-    for kind, rows in small.items():
-        table[f"mean, {kind}"] = rows.groupby("algorithm").ratio.mean()
-    return settled(table, 3).rename_axis("algorithm").reset_index()
+def headline(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> pd.DataFrame:
+    """For each constraint and algorithm: what is proved, the worst known, and the ordinary."""
+    typical = {
+        "cardinality": Cardinality(1),
+        "matroid": PartitionMatroid("aab", 1),
+        "knapsack": Knapsack([1, 1, 1], 1),
+    }
+    table = []
+    for kind, rows in results.items():
+        for name in GUARANTEES:
+            ratios = rows[(rows.scale == "small") & (rows.algorithm == name)].ratio
+            claims = proved(name, typical[kind], 3, monotone=False)
+            published = max((r for source, r in claims.items() if OURS not in source), default=0)
+            ours = max((r for r in claims.values() if r > published), default=np.nan)
+            known = worst.get((kind, name), np.nan)
+            table.append(
+                (kind, name, published or np.nan, ours, known, ratios.min(), ratios.mean())
+            )
+    columns = (
+        "constraint",
+        "algorithm",
+        "published",
+        "we prove",
+        "worst known",
+        "lowest ordinary",
+        "mean",
+    )
+    return settled(pd.DataFrame(table, columns=columns), 3)
+
+
+def scores(rows: pd.DataFrame) -> pd.DataFrame:
+    """Set the algorithms on one instance side by side. A share of a bound is rounded down."""
+    table = pd.DataFrame({"algorithm": rows.algorithm, "value": rows.value.round(3)})
+    table["±"] = ((rows.ratio_high - rows.ratio) * rows.optimum).round(2)
+    if rows.proven.all():
+        table["share of optimum"] = rows.ratio.round(3)
+    else:
+        table["share, at least"] = np.floor(1000 * rows.ratio + 1e-6) / 1000
+    return table.assign(queries=rows.queries.round().astype(int))
+
+
+def curves(rows: pd.DataFrame, budget: float) -> pd.DataFrame:
+    """Return each algorithm's certified ratio at one budget, with its 95% half width."""
+    rows = rows[rows.budget == budget]
+    text = rows.ratio.map("{:.3f}".format) + (rows.ratio_high - rows.ratio).map(" ±{:.3f}".format)
+    table = rows.assign(text=text.str.removesuffix(" ±0.000"))
+    cells = table.groupby(["family", "constraint", "algorithm"], sort=False).text.first()
+    return cells.unstack(sort=False).fillna("").rename_axis(columns=None).reset_index()
 
 
 def steps(f: Oracle, constraint: Constraint, result: Result) -> pd.DataFrame:
     """Show what the paper's algorithm saw at each step of the run that gave `result`."""
+    constraint = matched(constraint, f)
     chain, state, rows = Chain(f, constraint, POLICIES["top2"]), (0,) * f.n, []
-    is_knapsack = isinstance(constraint, Knapsack)
+    is_knapsack = constraint.is_knapsack
     for step, chosen in enumerate(result.order):
         if step or not is_knapsack:  # a branch's first element is a guess, not a step
             value, gains, offers, choices = chain.node(state)
@@ -71,8 +115,8 @@ def steps(f: Oracle, constraint: Constraint, result: Result) -> pd.DataFrame:
                     "gains": _listed(gains[e]),
                     "score": POLICIES["top2"].offer(gains[e]).priority,
                 }
-                if isinstance(constraint, Knapsack):
-                    cost = constraint.costs[e]
+                if is_knapsack:
+                    cost = constraint.traits(f.n)[e]
                     row |= {"cost": cost, "density": row["score"] / cost if cost else np.inf}
                 else:
                     row["in base"] = "yes" if e in choices else ""

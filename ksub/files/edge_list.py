@@ -1,192 +1,156 @@
-"""Finds the layout of an edge list: its header, delimiter, comments and columns."""
+"""A list of edges: which columns are the ends and the weight, and what the file declares."""
 
-import ast
 import re
-import warnings
 from collections import Counter
-from typing import NamedTuple
 
-from ksub.files.text import SPACES, Header, Line, TextFile, column_key, is_number, is_remark
+import numpy as np
 
-_NODE = r"(node|vertex|user|id|nodeid|name)"
-_ROLES = {
-    "source": re.compile(rf"(source|src|from|origin|tail|start){_NODE}?|{_NODE}[1au]|u|i"),
-    "target": re.compile(rf"(target|dst|dest|destination|to|head|end){_NODE}?|{_NODE}[2bv]|v|j"),
-    "weight": re.compile(r"(edge)?weights?|w|wt|value|strength|count|p|prob|probability"),
-}
-_WEIGHT_ONLY = re.compile(r"""\{(?:['"]weight['"]: ([^\s,'"()]+))?\}""")
-_NAME_COLUMNS = "name the columns source, target and weight"
+from ksub.files.columns import NAME_COLUMNS, Table, read_table, role
+from ksub.files.listing import Listing, Weight, named, numbered, weights_of
+from ksub.files.sizes import Sizes, find_sizes
+from ksub.files.text import TextFile, column_key, is_remark
 
-
-class Rows(NamedTuple):
-    """The data lines as [source, target] or [source, target, weight], with their numbers."""
-
-    lines: list[int]
-    fields: list[list[str]]
-    delimiter: str
-    headed: bool = False
+# Seconds since 1970 from 1985 to 2039, or finer units of them; or a date.
+_TIME = re.compile(r"([5-9]\d{8}|(1\d|2[01])\d{8})(\d{3}){0,3}(\.\d+)?|\d{4}-\d\d-\d\d.*")
+_DECLARED = re.compile(
+    r"[#%\s]*(sym|asym|bip)\b|[#%\s]*(undirected|directed|bipartite) (graph|network)", re.I
+)
 
 
-def edge_rows(file: TextFile) -> Rows:
-    """Return the rows of a list of edges in any supported layout."""
-    lines = file.lines
-    top = next((j for j, (_, text) in enumerate(lines) if not is_remark(text)), len(lines))
-    if header := _header(file, lines[top:]):
-        return _by_header(file, header, lines[top + header.position :])
-    if top and (header := _commented_header(file, lines[top - 1 :])):
-        return _by_header(file, header, lines[top - 1 :])
-    data, remarks = list[Line](), list[Line]()
-    for line in lines:
-        (remarks if is_remark(line[1]) else data).append(line)
-    if data and data[0][1].rstrip().endswith("}") and "{" in data[0][1]:
-        rows = [_with_attributes(file, line) for line in data]
-        return Rows([number for number, _ in data], rows, SPACES)
-    delimiter = _delimiter(file, data[:200])
-    rows = [file.split(line, delimiter) for line in data]
-    _check_remarks(file, remarks, delimiter, len(rows[-1]) if rows else 2)
-    _check_first_row(file, data, rows)
-    return Rows([number for number, _ in data], rows, delimiter)
+def edge_list(
+    file: TextFile, weight: Weight, form: str | None = None, as_arcs: bool = False
+) -> Listing:
+    """Read a list. `form` may be "edgelist" (no sizes), "gset" (sizes), "table" or "bipartite"."""
+    header, lines, rows, delimiter = table = read_table(file, weight, form == "table")
+    if not rows:
+        raise file.error(None, "the file lists no edges")
+    found = (_DECLARED.match(text) for _, text in file.lines[:8] if is_remark(text))
+    declared = next(((match[1] or match[2]).lower() for match in found if match), "")
+    two_kinds, sizes = form == "bipartite" or declared.startswith("bip"), Sizes()
+    if two_kinds and "matrixmarket" in file.lines[0][1].lower():
+        sizes = Sizes(1)
+    elif form == "gset" or not (header or form == "edgelist" or declared in ("sym", "asym", "bip")):
+        sizes = find_sizes(file, lines, rows, form == "gset", as_arcs)
+    lines, rows = lines[sizes.rows :], rows[sizes.rows :]
+    directed = {"sym": False, "undirected": False, "asym": True, "directed": True}.get(declared)
 
-
-def _role(key: str) -> str | None:
-    return next((role for role, pattern in _ROLES.items() if pattern.fullmatch(key)), None)
-
-
-def _header(file: TextFile, lines: list[Line]) -> Header | None:
-    def recognized(keys: list[str]) -> bool:
-        roles = [_role(key) for key in keys]
-        if "source" in roles and "target" in roles:
-            return True
-        return (
-            len(keys) == 3 and roles.count("weight") == 1 and len(keys[roles.index("weight")]) > 5
+    if header:
+        columns = _by_header(file, table, weight)
+        rows = [row + [""] * (len(header[1]) - len(row)) for row in rows]
+        for j in (j for j, name in enumerate(header[1]) if column_key(name) == "type"):  # Gephi's
+            kinds = {row[j].lower() for row in rows}
+            directed = "directed" in kinds if kinds <= {"directed", "undirected"} else directed
+    else:
+        columns = _by_content(file, lines, rows, weight, declared in ("sym", "asym", "bip"))
+    if columns != list(range(len(columns))):
+        rows = [[row[column] for column in columns] for row in rows]
+    weights = np.ones(len(rows))
+    if len(columns) == 3:
+        weights = weights_of(
+            file, [(j, row[2]) for j, row in zip(lines, rows, strict=True)], delimiter
         )
-
-    header = file.find_header(lines, recognized)
-    if header is None:
-        return None
-    # "u v" or "start end" is an edge if its words come back as nodes.
-    ends = {field for field in header.fields if _role(column_key(field)) in ("source", "target")}
-    if len(header.fields) == 2 or any(map(is_number, header.fields)):
-        others = lines[: header.position] + lines[header.position + 1 :]
-        suspects = (line for line in others if any(end in line[1] for end in ends))
-        plain = {column_key(end) for end in ends} == {"source", "target"}
-        recurs = any(ends & set(file.try_split(line, header.delimiter)) for line in suspects)
-        if any(map(is_number, header.fields)) or (recurs and not plain):
-            return None
-    above = [file.try_split(line, header.delimiter) for line in lines[: header.position]]
-    if len(above) > 1 and all(len(fields) == len(header.fields) for fields in above):
-        raise file.error(
-            lines[header.position][0],
-            "this looks like a header, but the lines above look like edges; "
-            "start title lines with '# ', or put a header on the first line",
+    if two_kinds or sizes.two_kinds:
+        rows = [[row[0] and f"left {row[0]}", row[1] and f"right {row[1]}"] for row in rows]
+    elif sizes.nodes is not None:
+        return Listing(
+            *numbered(file, lines, rows, sizes.nodes, sizes.first), weights, lines, directed
         )
-    return header
+    return Listing(*named(file, lines, rows), weights, lines, directed)
 
 
-def _commented_header(file: TextFile, lines: list[Line]) -> Header | None:
-    """Recognize SNAP's "# FromNodeId  ToNodeId", if it names the columns that follow."""
-    bare = lines[0][0], lines[0][1].lstrip("#% \t")
-    header = file.find_header([bare], lambda keys: len(keys) > 2 and all(map(_role, keys)))
-    if header and len(lines) > 1 and len(file.try_split(lines[1], header.delimiter)) == 3:
-        return header
-    return None
-
-
-def _by_header(file: TextFile, header: Header, lines: list[Line]) -> Rows:
-    number, roles = lines[0][0], [_role(column_key(field)) for field in header.fields]
-    for role, times in Counter(filter(None, roles)).items():
+def _by_header(file: TextFile, table: Table, weight: Weight) -> list[int]:
+    """Return the columns of the two ends, and of the weight if there is one."""
+    assert table.header
+    line, names = table.header
+    roles = [role(column_key(name)) for name in names]
+    if weight is not None:
+        roles = [None if r == "weight" else r for r in roles]
+    if weight is not None and weight is not False:
+        keys = [column_key(name) for name in names]
+        at = keys.index(column_key(str(weight))) if column_key(str(weight)) in keys else weight
+        if not isinstance(at, int) or not 0 <= at < len(names):
+            raise file.error(line, f"weight is {weight!r}, but the columns are {names}")
+        roles[at] = "weight"
+    for kind, times in Counter(filter(None, roles)).items():
         if times > 1:
-            raise file.error(number, f"{times} columns could be the {role}; {_NAME_COLUMNS}")
-    if "source" not in roles or "target" not in roles:  # only the weight is named
-        unnamed = iter(role for role in ("source", "target") if role not in roles)
-        roles = [role or next(unnamed) for role in roles]
-    unused = [f for f, role in zip(header.fields, roles, strict=True) if f and not role]
-    if unused:
-        note = f"ignoring the column(s) {', '.join(map(repr, unused))}; to use one, {_NAME_COLUMNS}"
-        warnings.warn(f"{file.path}, line {number}: {note}", stacklevel=5)
-    columns = [roles.index(role) for role in _ROLES if role in roles]
-    numbers, rows = [], []
-    for line in lines[1:]:
-        fields = file.split(line, header.delimiter)
-        if is_remark(line[1]) and (len(fields) < 2 or re.match(r"\s*[#%]+\s", line[1])):
-            continue
-        if len(fields) > len(roles):
-            raise file.error(line[0], f"{len(fields)} fields, but the header has {len(roles)}")
-        if fields == header.fields:
-            raise file.error(line[0], "the header is repeated here; remove this line")
-        fields += [""] * (len(roles) - len(fields))
-        numbers.append(line[0])
-        rows.append([fields[column] for column in columns])
-    return Rows(numbers, rows, header.delimiter, headed=True)
+            mend = "choose one with weight=" if kind == "weight" else NAME_COLUMNS
+            raise file.error(line, f"{times} columns could be the {kind}; {mend}")
+    for end in "source", "target":
+        if end not in roles:
+            unnamed = [j for j, name in enumerate(names) if name and not roles[j]]
+            if not unnamed:
+                raise file.error(line, f"this header lacks a column; {NAME_COLUMNS}")
+            roles[unnamed[0]] = end
+    unused = [name for name, r in zip(names, roles, strict=True) if name and not r]
+    if (
+        unused := [name for name in unused if column_key(name) != "type" or len(unused) > 1]
+    ) and weight is None:
+        mend = f"to use one as the weight, pass weight={unused[0]!r}"
+        file.warn(line, f"ignoring the column(s) {', '.join(map(repr, unused))}; {mend}")
+    return [roles.index(kind) for kind in ("source", "target", "weight") if kind in roles]
 
 
-def _delimiter(file: TextFile, sample: list[Line]) -> str:
-    """Return the delimiter of a list without a header."""
-    words = [file.try_split(line, SPACES) for line in sample]
-    # "1 2 0,5" and "1 2<tab>3" are weighted edges, though a comma or tab splits them in two.
-    if all(len(w) == 3 and is_number(w[2]) and not set(w[0] + w[1]) & set(",;|") for w in words):
-        if not any("\t" in text for _, text in sample) or all(w[0].isdigit() for w in words):
-            return SPACES
-    for delimiter in "\t;,|":
-        rows = [file.try_split(line, delimiter) for line in sample]
-        if 2 * sum(len(row) > 1 for row in rows) > len(rows):
-            ragged = any(len(row) < 2 or "" in row for row in rows)
-            if delimiter != "\t" or not ragged or len({len(w) for w in words}) > 1:
-                return delimiter
-            break
-    return SPACES
-
-
-def _check_remarks(file: TextFile, remarks: list[Line], delimiter: str, width: int) -> None:
-    """Refuse a line that could be a comment, or an edge of a node such as "#python"."""
-    for number, text in remarks:
-        if not re.match(r"\s*([#%]+(\s|$)|[#%]{2})", text):
-            fields = file.try_split((number, text), delimiter)
-            is_header = all(_role(column_key(field)) for field in fields)
-            if len(fields) == width and all(map(is_number, fields[2:])) and not is_header:
-                raise file.error(
-                    number,
-                    f"{fields[0]!r} could be a name or a comment; put the name in quotes, "
-                    "or a space after the comment sign",
-                )
-
-
-def _check_first_row(file: TextFile, lines: list[Line], rows: list[list[str]]) -> None:
-    """Refuse what looks like an unknown or incomplete header, which would become an edge."""
-    if rows and any(column_key(field) in _ROLES for field in rows[0]):
-        if all(_role(column_key(field)) for field in rows[0]) and not _recurs(rows):
-            raise file.error(lines[0][0], f"this header lacks a column; {_NAME_COLUMNS}")
-    if len(rows) > 2 and not any(map(is_number, rows[0])):
-        if all(field.isdigit() for row in rows[1:] for field in row[:2]):
+def _by_content(
+    file: TextFile, lines: list[int], rows: list[list[str]], weight: Weight, konect: bool
+) -> list[int]:
+    """Like `_by_header`, for a list without one. KONECT's columns are ends, weight and time."""
+    widths = Counter(map(len, rows))
+    usual = max(widths, key=lambda width: (width > 1, widths[width], width), default=2)
+    times = [j for j in range(usual) if all(len(r) > j and _TIME.fullmatch(r[j]) for r in rows)]
+    if times[:1] == [0] and (1 in times or usual < 3 or not _second_and_third_share_nodes(rows)):
+        times = [j for j in times if j > 1]  # large numbers as the names of nodes
+    times = [j for j in times if j != 1 and weight is None]
+    columns = [j for j in range(usual) if j not in times]
+    explained = weight is not None or len(columns) <= 3 or (konect and usual == 4)
+    for line, row in (
+        zip(lines, rows, strict=True) if len(widths) > 1 or not explained or usual < 2 else []
+    ):
+        if len(row) == 2 < usual and weight is not False:
             raise file.error(
-                lines[0][0],
-                f"{lines[0][1].strip()!r} stands above numbered nodes; if it is a header, "
-                f"{_NAME_COLUMNS}; if it is a title, start it with '# '",
+                line, "the weight is missing, though other lines have one; weight=False ignores all"
             )
+        if len(row) < 2 or not explained or (len(row) != usual and weight is not False):
+            raise file.error(
+                line,
+                f"{len(row)} field(s) where an edge has two nodes{' and a weight' * (usual > 2)}; "
+                + (
+                    "a title must start with '# ', "
+                    "and lists of neighbours need format='adjlist' or 'metis'"
+                    if len(widths) > 1 or usual < 2
+                    else "pass weight=2 for the third column, or weight=False for none"
+                ),
+            )
+    if weight is False:
+        return [0, 1]
+    if weight is not None:
+        column = 2 if weight == "weight" else weight
+        if not isinstance(column, int) or not 2 <= column < usual:
+            raise file.error(
+                None,
+                f"weight is {weight!r}, but no header names such a column; without a header, "
+                f"weight is a column's number, and here they count from 0 to {usual - 1}",
+            )
+        return [0, 1, column]
+    if times and not (konect and times == [3]):
+        mend = f"; if they are weights, pass weight={times[0]}" * (times[0] > 1)
+        file.warn(
+            lines[0], f"column {times[0]}, counting from 0, looks like times, and is ignored{mend}"
+        )
+    if (
+        len(columns) == 3
+        and rows
+        and not any(re.search(r"\d", row[columns[2]]) for row in rows[:50])
+    ):
+        text = rows[0][columns[2]]
+        raise file.error(
+            lines[0], f"the weight {text!r} is not a number; weight=False ignores the column"
+        )
+    return columns[:3]
 
 
-def _recurs(rows: list[list[str]]) -> bool:
-    return any(field in rows[0] for row in rows[1:] for field in row)
-
-
-def _with_attributes(file: TextFile, line: Line) -> list[str]:
-    """Split NetworkX's `u v {'weight': w}`. The braces are parsed, never evaluated."""
-    number, text = line
-    ends, brace, rest = text.strip().partition("{")
-    delimiter = next((d for d in "\t;," if ends.rstrip(" ").endswith(d)), SPACES)
-    nodes = file.split((number, ends), delimiter)
-    if len(nodes) != 2 or not brace:
-        raise file.error(number, "expected two nodes and their attributes: u v {'weight': 1}")
-    if simple := _WEIGHT_ONLY.fullmatch(brace + rest):
-        return [*nodes, simple[1] or "1"]
-    try:
-        attributes = ast.parse(brace + rest, mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        attributes = None
-    if not isinstance(attributes, ast.Dict):
-        raise file.error(number, f"{brace + rest!r} is not a dictionary of attributes")
-    for key, value in zip(attributes.keys, attributes.values, strict=True):
-        if isinstance(key, ast.Constant) and str(key.value).casefold() == "weight":
-            written = ast.get_source_segment(brace + rest, value) or ""
-            return [*nodes, re.sub(r"^np\.(?:float|u?int)\d+\((.*)\)$", r"\1", written)]
-    return [*nodes, "1"]
+def _second_and_third_share_nodes(rows: list[list[str]]) -> bool:
+    """Tell "time u v" from "u v weight"."""
+    first = [row[0] for row in rows]
+    return first == sorted(first) and not {row[1] for row in rows}.isdisjoint(
+        row[-1] for row in rows
+    )

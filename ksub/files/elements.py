@@ -2,14 +2,14 @@
 
 import os
 import re
-import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ksub._names import matching_key
 from ksub._types import Floats
-from ksub.files.names import matching_key, warn_of_lookalikes
+from ksub.files.names import warn_of_lookalikes
 from ksub.files.text import Header, Line, TextFile, column_key, is_remark
 
 _NAME = ("name", "node", "element", "id")  # the first that is present holds the names
@@ -27,7 +27,10 @@ class Elements:
 
 
 def read_elements(
-    path: str | os.PathLike[str], names: Iterable[Hashable] | None = None
+    path: str | os.PathLike[str],
+    names: Iterable[Hashable] | None = None,
+    *,
+    encoding: str | None = None,
 ) -> Elements:
     """Read a table with the columns name, cost, group, bonus1, bonus2, ...; only name is needed.
 
@@ -35,7 +38,7 @@ def read_elements(
     order; each name needs exactly one row. Raises ValueError, with the line and the cause, for
     anything wrong or ambiguous, and warns of columns that it does not use.
     """
-    file = TextFile(path)
+    file = TextFile(path, encoding)
     lines = [line for line in file.lines if not re.match(r"\s*#+(\s|$)", line[1])]
     header = file.find_header(lines, _has_name_and_data) or file.find_header(lines, _has_name)
     if header is None:
@@ -108,7 +111,7 @@ def _columns(file: TextFile, header: Header, line: int) -> dict[str, int]:
         note = (
             f"ignoring the column(s) {', '.join(unused)}; known are name, cost, group, bonus1, ..."
         )
-        warnings.warn(f"{file.path}, line {line}: {note}", stacklevel=3)
+        file.warn(line, note)
     return columns
 
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +12,8 @@ import pandas as pd
 
 from ksub.files.text import is_number
 
+SHEET_ROWS = 2**20 - 1  # below the header
+_NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
@@ -34,11 +37,13 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str, encoding: str = "utf-8") -> None:
     """Replace the file at `path`, with the same bytes on every system."""
     with replacing(path) as scratch:
-        scratch.write_bytes(text.encode(encoding))
+        scratch.write_bytes(text.encode(encoding, "replace"))
 
 
-def write_for_spreadsheets(frame: pd.DataFrame, stem: Path) -> None:
-    """Write `stem`.csv and `stem`.xlsx.
+def write_for_spreadsheets(
+    frame: pd.DataFrame, stem: Path, most_rows: int = SHEET_ROWS
+) -> list[Path]:
+    """Write `stem`.csv and, up to `most_rows`, `stem`.xlsx. Return the files.
 
     In the CSV file, a name that a spreadsheet would run as a formula gets an apostrophe in front.
     Only the workbook can also stop a spreadsheet from reading the name 007 as a number.
@@ -48,15 +53,37 @@ def write_for_spreadsheets(frame: pd.DataFrame, stem: Path) -> None:
         formula = isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r"))
         return f"'{cell}" if formula and not is_number(cell) else cell
 
-    with replacing(stem.with_suffix(".xlsx")) as scratch:
-        with pd.ExcelWriter(scratch, engine="openpyxl") as book:
-            frame.replace(r"[\x00-\x08\x0b-\x1f]", "\ufffd", regex=True).to_excel(book, index=False)
-            for row in book.book.active.iter_rows():
-                for cell in row:
-                    if isinstance(cell.value, str):
-                        cell.data_type = "s"
-        text = frame.map(defused).to_csv(index=False, lineterminator="\n")
-        write_text(stem.with_suffix(".csv"), text, "utf-8" if text.isascii() else "utf-8-sig")
+    csv, workbook = stem.with_suffix(".csv"), stem.with_suffix(".xlsx")
+    texts = {c: frame[c].map(defused) for c in frame if not pd.api.types.is_numeric_dtype(frame[c])}
+    text = frame.assign(**texts).to_csv(index=False, lineterminator="\n")
+    if len(frame) > most_rows:
+        write_text(csv, text, "utf-8" if text.isascii() else "utf-8-sig")
+        workbook.unlink(missing_ok=True)  # it would be of another run
+        warnings.warn(
+            f"{len(frame):,} rows are too many for a workbook; see {csv.name}", stacklevel=2
+        )
+        return [csv]
+    with replacing(workbook) as scratch:
+        _write_workbook(frame, scratch)
+        write_text(csv, text, "utf-8" if text.isascii() else "utf-8-sig")
+    return [csv, workbook]
+
+
+def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str):
+            return value
+        text = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", value))
+        text.data_type = "s"
+        return text
+
+    sheet = (book := Workbook(write_only=True)).create_sheet("Sheet1")
+    for row in [frame.columns, *frame.itertuples(index=False)]:
+        sheet.append([cell(value) for value in row])
+    book.save(path)
 
 
 def to_markdown(frame: pd.DataFrame) -> str:

@@ -2,17 +2,17 @@
 
 import codecs
 import csv
-import gzip
 import math
 import os
 import re
-import zlib
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ksub._types import Floats
+from ksub.files.containers import Refusal, unpacked
 
 MAX_BYTES = 2**30  # after unpacking
 TITLE_LINES = 8  # how far down a header may stand
@@ -26,6 +26,15 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
+}
+_NO_TEXT = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls)",
+    b"\x93NUMPY": "a NumPy array",
+    b"\x80\x04\x95": "a pickle",
+    b"\x80\x05\x95": "a pickle",
+    b"PAR1\x15": "a Parquet file",
+    b"MATLAB 5.0": "a MATLAB file",
+    b"\x89HDF": "an HDF5 file",
 }
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -45,49 +54,83 @@ class Header(NamedTuple):
 
 
 class TextFile:
-    """The lines of a text file that are not blank, gzipped or not, in any common encoding."""
+    """The lines of a text file that are not blank, packed or not, in any common encoding."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
+    def __init__(self, path: str | os.PathLike[str], encoding: str | None = None) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"path must be a str or a Path, got {path!r}")
         self.path = os.fspath(path)
-        text = self._decode(self._bytes()).replace("\r\n", "\n").replace("\r", "\n")
-        numbered = enumerate(text.removesuffix("\x1a").split("\n"), 1)
-        self.lines: list[Line] = [(j, line) for j, line in numbered if line.strip(_FILLER)]
+        with open(self.path, "rb") as file:
+            try:
+                data, name = unpacked(file, self.path, MAX_BYTES)
+            except Refusal as refusal:
+                raise self.error(None, str(refusal)) from None
+        self.suffix = os.path.splitext(name)[1].lower()
+        text = self._decode(data, encoding).replace("\r\n", "\n").replace("\r", "\n")
+        self.text = text.removeprefix("\ufeff").removesuffix("\x1a")
+        self.lines: list[Line] = [line for line in self.all_lines() if line[1].strip(_FILLER)]
+
+    def all_lines(self) -> Iterator[Line]:
+        """Yield the lines, blank ones too."""
+        return enumerate(self.text.split("\n"), 1)
 
     def error(self, line: int | None, cause: str) -> FileFormatError:
         """Return the error to raise for `cause`."""
         return FileFormatError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
 
-    def _bytes(self) -> bytes:
-        with open(self.path, "rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-            pieces, size = [], 0
-            try:
-                while (piece := stream.read(2**24)) and (size := size + len(piece)) <= MAX_BYTES:
-                    pieces.append(piece)
-            except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-                raise self.error(None, f"the gzip data is damaged ({error})") from None
-        if size > MAX_BYTES:
-            raise self.error(None, f"the text is longer than the limit of {MAX_BYTES:,} bytes")
-        return b"".join(pieces)
+    def warn(self, line: int | None, doubt: str) -> None:
+        """Say what was guessed or left out."""
+        warnings.warn(str(self.error(line, doubt)), stacklevel=2)
 
-    def _decode(self, data: bytes) -> str:
-        encodings = [name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)][:1]
+    def _decode(self, data: bytes, given: str | None) -> str:
+        for magic, kind in _NO_TEXT.items():
+            if data.startswith(magic):
+                raise self.error(None, f"this is {kind}, which ksub does not read; save it as CSV")
+        marked = next(
+            (name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), None
+        )
+        declared = re.match(rb"""<\?xml[^>]*encoding=["']([\w.-]+)""", data)
         even, odd = data[:2000:2].count(0), data[1:2000:2].count(0)
-        if not encodings and max(even, odd) > len(data[:2000]) / 8:
-            encodings = ["utf-16-be" if even > odd else "utf-16-le"]
-        for encoding in encodings or ["utf-8", "cp1252"]:
+        wide = (
+            ("utf-16-be" if even > odd else "utf-16-le")
+            if max(even, odd) > len(data[:2000]) / 8
+            else None
+        )
+        known = marked or given or wide or (declared and declared[1].decode())
+        for encoding in [known] if known else ["utf-8", "cp1252"]:
             try:
                 text = data.decode(encoding)
-            except UnicodeDecodeError as error:
-                if encoding == "utf-8" and re.search(r"[^\0-\x7f]", data.decode(errors="ignore")):
-                    line = data.count(b"\n", 0, error.start) + 1
-                    raise self.error(line, "UTF-8 is mixed with another encoding here") from None
-            else:
-                if "\0" not in text:
-                    return text
-        raise self.error(None, "this is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV")
+            except LookupError:
+                raise self.error(
+                    None, f"the encoding {encoding!r} is unknown; pass encoding="
+                ) from None
+            except UnicodeError as error:
+                stray = len(re.findall("\ufffd", lenient := data.decode(errors="replace")))
+                if (
+                    not known
+                    and encoding == "utf-8"
+                    and len(re.findall(r"[^\0-\x7f]", lenient)) >= 2 * stray
+                ):
+                    line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+                    raise self.error(
+                        line,
+                        "UTF-8 is mixed with another encoding here; "
+                        "if it is one code page, pass encoding=",
+                    ) from None
+                continue
+            if "\0" not in text:
+                if encoding == "cp1252" and not known:
+                    self.warn(
+                        None,
+                        "this is not UTF-8, and is read as Windows-1252; "
+                        "if names come out wrong, pass encoding=",
+                    )
+                return text
+        raise self.error(
+            None,
+            f"this is not text in {known or 'UTF-8, UTF-16 or Windows-1252'}; "
+            "if it is text, pass its encoding=",
+        )
 
     def split(self, line: Line, delimiter: str) -> list[str]:
         """Return a line's fields, without quotes, outer spaces or empty fields at the end."""
@@ -170,10 +213,14 @@ class TextFile:
             )
         return usual
 
-    def refuse_negative(self, what: str, cells: Sequence[Line], values: Floats) -> None:
+    def refuse_negative(
+        self, what: str, cells: Sequence[Line], values: Floats, mend: str = ""
+    ) -> None:
         """Raise for the first negative value."""
         for j in np.flatnonzero(values < 0).tolist():
-            raise self.error(cells[j][0], f"the {what} {cells[j][1]} is negative; it must be ≥ 0")
+            raise self.error(
+                cells[j][0], f"the {what} {cells[j][1]} is negative; it must be ≥ 0{mend}"
+            )
 
 
 def column_key(field: str) -> str:

@@ -6,7 +6,7 @@ Users need `n`, `k`, `names`, the call and `gains`. The other methods are what t
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -157,12 +157,12 @@ class Sum(Oracle):
 
     def evaluate(self, points: Ints) -> Floats:
         with np.errstate(over="ignore"):
-            total = sum(part.evaluate(points) for part in self.parts)
+            total = reduce(np.add, (part.evaluate(points) for part in self.parts))
         _checks.refuse("the sum's value", total, ~np.isfinite(total), "scale the parts down")
         return total
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
-        return sum(part.gains_at(point, elements) for part in self.parts)
+        return reduce(np.add, (part.gains_at(point, elements) for part in self.parts))
 
     def cursor(self, labels: Ints) -> Cursor:
         return _SumCursor(self, labels)
@@ -186,7 +186,7 @@ class _SumCursor(Cursor):
         return [sum(terms) for terms in zip(*(part.values(e) for part in self.parts), strict=True)]
 
     def gains(self, elements: Ints) -> Floats:
-        return sum(part.gains(elements) for part in self.parts)
+        return reduce(np.add, (part.gains(elements) for part in self.parts))
 
     def set(self, e: int, label: int) -> None:
         super().set(e, label)

@@ -50,7 +50,9 @@ class Function(Oracle):
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         if self._gains is None:
             return super().gains_at(point, elements)
-        gains = _checks.numbers("gains(labels, elements)", self._gains(point.copy(), elements.copy()))
+        gains = _checks.numbers(
+            "gains(labels, elements)", self._gains(point.copy(), elements.copy())
+        )
         if gains.shape != (len(elements), self.k):
             raise ValueError(
                 f"gains returned the shape {gains.shape} for {len(elements)} elements; it must "
@@ -86,7 +88,9 @@ class Function(Oracle):
 
 def check_gain(gain: float, before: float, after: float, e: int, label: int) -> None:
     """Refuse a gain from the user's `gains` that is not the difference of two values of `fn`."""
-    if abs(before + gain - after) > SINGLE_PRECISION_ROUNDING * max(abs(before), abs(after), abs(gain)):
+    if abs(before + gain - after) > SINGLE_PRECISION_ROUNDING * max(
+        abs(before), abs(after), abs(gain)
+    ):
         raise ValueError(
             f"gains disagrees with fn: it gives element {e} the gain {gain:.9g} with label "
             f"{label}, where fn goes from {before:.9g} to {after:.9g}"

@@ -100,7 +100,7 @@ class _EntropyCursor(Cursor):
         return pairs if self.f._alphabet <= 32 else np.unique(pairs, return_inverse=True)[1]
 
     def _entropy(self, sizes: Ints) -> float:
-        # Added up by size, so that equal entropies are equal floats and ties go to the lower element.
+        # Added up by size, so that equal entropies are equal floats, and tie.
         classes = np.bincount(sizes, minlength=2)
         classes[0], classes[1] = 0, classes[1] + self.f._times - len(self.times)
         return float(np.repeat(self.f._bits[: len(classes)], classes).sum() + 0.0)

@@ -124,7 +124,9 @@ def reachable(
     seen, sizes = np.zeros(n, np.bool_), np.zeros(len(roots), np.int64)
     walk = compiled(_walk, len(tails) * len(roots) / 100, allocates=True)
     pieces = slices(len(roots), "cascades")
-    nodes = np.concatenate([walk(*ways, roots[a:b], rng, seen, sizes[a:b]).astype(np.int32) for a, b in pieces])
+    nodes = np.concatenate(
+        [walk(*ways, roots[a:b], rng, seen, sizes[a:b]).astype(np.int32) for a, b in pieces]
+    )
     return compressed(np.ones(len(nodes), np.bool_), nodes, np.r_[0, np.cumsum(sizes)], n)
 
 

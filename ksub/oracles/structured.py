@@ -102,7 +102,9 @@ class Cut(Sparse):
                 edges.data[:] = 1
         if (loops := edges.diagonal()).any():
             edges = edges - sparse.diags_array(loops, format="csr")
-        super().__init__(make_terms(np.zeros((edges.shape[0], k)), edges), names, _names.index_of(graph))
+        super().__init__(
+            make_terms(np.zeros((edges.shape[0], k)), edges), names, _names.index_of(graph)
+        )
 
 
 def _symmetric(edges: sparse.csr_array) -> sparse.csr_array:

@@ -148,7 +148,9 @@ def gains_at(terms: Terms, point: Ints, elements: Ints) -> Floats:
     return gains
 
 
-def _subtract_losses(terms: Terms, point: Ints, elements: Ints, covered: Any, gains: Floats) -> None:
+def _subtract_losses(
+    terms: Terms, point: Ints, elements: Ints, covered: Any, gains: Floats
+) -> None:
     k = gains.shape[1]
     for e in range(len(point) if len(covered) else 0):
         if point[e]:

@@ -1,5 +1,6 @@
 """The exact check of the two theorems, over many small instances."""
 
+import numpy as np
 import pandas as pd
 
 from ksub.algorithms.policy import POLICIES
@@ -7,7 +8,7 @@ from ksub.constraints import Knapsack
 from ksub.experiments.families import FAMILIES
 from ksub.experiments.instances import small_instances
 from ksub.proofs.hybrid import Hybrid, Step, verdict
-from ksub.proofs.knapsack import KnapsackHybrid
+from ksub.proofs.knapsack import KnapsackHybrid, trap
 from ksub.proofs.matroid import MatroidHybrid
 
 
@@ -34,3 +35,17 @@ def audit_instances(kinds: list[str], count: int, seed: int) -> pd.DataFrame:
     if table.broken.any():
         raise RuntimeError(f"the √2 inequality is broken:\n{table}")
     return table
+
+
+def audit_traps(count: int, seed: int) -> pd.DataFrame:
+    """Audit all three greedy algorithms on knapsacks that are built to punish a sure label."""
+    rng = np.random.default_rng(seed)
+    traps = [trap(rng) for _ in range(count)]
+    rows = []
+    for name, policy in POLICIES.items():
+        audits = [KnapsackHybrid(f, knapsack, policy).audit() for f, knapsack in traps]
+        failing = sum(not all(step.holds for step in steps) for steps in audits)
+        rows.append(
+            {"algorithm": name, "instances": count, "failing": failing} | verdict(sum(audits, []))
+        )
+    return pd.DataFrame(rows)

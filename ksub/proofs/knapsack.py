@@ -11,7 +11,9 @@ from ksub.constraints import Knapsack
 from ksub.exact.chain import State, with_label
 from ksub.exact.optimum import optimum
 from ksub.oracles.base import Oracle
+from ksub.oracles.black_box import Table
 from ksub.proofs.hybrid import Hybrid, Residual
+from ksub.proofs.local import instance_a
 
 
 class KnapsackHybrid(Hybrid):
@@ -75,3 +77,16 @@ class KnapsackHybrid(Hybrid):
             "m": best - guess - rest,
             "E g(s)": Fraction(mean),
         }
+
+
+def trap(rng: np.random.Generator) -> tuple[Oracle, Knapsack]:
+    """Return Instance A of Lemma 3.3 at a random z, among three elements with modular gains.
+
+    Element 2 is worth the most, so it is the guess, and element 3 costs the most, so it is dropped.
+    Element 0 is the densest, and its best label spoils element 1. Element 4 is left out.
+    """
+    z, x = Fraction(int(rng.integers(30, 100)), 100), np.indices((3,) * 5)
+    modular = 400 * (x[2] == 1) + 60 * (x[3] == 1) + 5 * (x[4] == 1)
+    costs = [1, *rng.integers([3, 1, 7, 1], [6, 6, 10, 6])]
+    values = 100 * np.array(instance_a(z), object)[x[0], x[1]] + modular
+    return Table(values.astype(int)), Knapsack(costs, sum(costs[:4]))

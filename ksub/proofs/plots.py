@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from ksub.experiments.style import COLOURS
+from ksub.proofs.half import weight
 from ksub.proofs.local import addition_bound, scalar_score
 from ksub.rule import RATIO, proportional
 
@@ -47,7 +48,7 @@ def saddle() -> Figure:
 
 
 def potential(runs: list[pd.DataFrame], title: str) -> Figure:
-    """Draw the solution, the hybrid and the potential: single runs faintly, and their mean."""
+    """Draw the means of the solution, the hybrid and the potential over some runs."""
     figure, axes = plt.subplots(figsize=(7.5, 4.2))
     steps = range(max(map(len, runs)))
     for column, colour in (
@@ -55,13 +56,54 @@ def potential(runs: list[pd.DataFrame], title: str) -> Figure:
         ("potential", "black"),
         ("solution", COLOURS["top2"]),
     ):
-        curves = np.array([run[column].reindex(steps).ffill() for run in runs])
-        axes.plot(curves[:20].T, color=colour, alpha=0.12)
-        axes.plot(
-            curves.mean(axis=0), "o-", color=colour, label=f"{column}, mean of {len(runs)} runs"
+        mean = np.mean([run[column].reindex(steps).ffill() for run in runs], axis=0)
+        axes.plot(mean, "o-", color=colour, lw=3.5 if column == "potential" else 1.5)
+        axes.annotate(
+            column,
+            (0, mean[0]),
+            (-8, 0),
+            textcoords="offset points",
+            color=colour,
+            ha="right",
+            va="center",
         )
-    axes.set(xlabel="step", ylabel="value", xticks=steps, title=title)
-    axes.legend()
+    axes.axhline(
+        start := runs[0].potential.iloc[0], 0.19, color="black", linestyle="--", linewidth=1
+    )
+    note = "where the potential starts: the guarantee"
+    axes.annotate(
+        note, (steps[-1], start), (0, -14), textcoords="offset points", ha="right", size=10
+    )
+    axes.set(xlabel="step", ylabel=f"mean of {len(runs)} runs", xticks=steps, title=title)
+    axes.set_xlim(-0.25 * steps[-1], 1.05 * steps[-1])
+    return figure
+
+
+def falling_weight(runs: list[pd.DataFrame]) -> Figure:
+    """Draw the weight on the hybrid in the two proofs, and what ours does along some runs."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(10, 3.9))
+    w = np.linspace(0, 1, 101)
+    left.plot(
+        w, weight(w, 0.5), color=COLOURS["top2-greedy"], lw=3, label="ours: nothing is deleted"
+    )
+    left.plot(w, 0 * w + RATIO, "k--", label="the paper's: the hybrid shrinks")
+    left.set(
+        xlabel="w, cost spent outside the target over its cost left",
+        ylabel="V, the weight on the hybrid",
+    )
+    left.legend(loc="lower left")
+    for column, colour in (
+        ("hybrid", "#e69f00"),
+        ("potential", "black"),
+        ("solution", COLOURS["top2"]),
+    ):
+        mean = np.mean([run[column] for run in runs], axis=0)
+        right.plot(mean, "o-", color=colour, lw=3 if column == "potential" else 1.5, label=column)
+    right.set(xlabel="step", ylabel=f"mean of {len(runs)} runs", xticks=range(len(runs[0])))
+    right.legend()
+    figure.suptitle(
+        "The weight falls from 1/2 to 0, so the potential rises from half the optimum to the result"
+    )
     return figure
 
 

@@ -75,6 +75,15 @@ class Descent:
         upper = np.minimum(self.cone.sizes, 1.0)
         return self._solve(costs, np.zeros(len(upper)), upper, deadline)
 
+    def lift(self, values: Floats) -> Floats:
+        """Raise the best infeasible solution as far as the cone allows. No algorithm sees that."""
+        lower, upper = np.zeros(len(values)), np.full(len(values), np.inf)
+        lower[self.feasible], upper[self.feasible] = values[self.feasible] + [[-1e-9], [1e-9]]
+        full = np.setdiff1d(np.flatnonzero(self.cone.sizes == self.cone.n), self.feasible)
+        targets = full[np.argsort(-values[full])[:8]]
+        lifted = [self._solve(-1.0 * (self._columns == j), lower, upper, np.inf) for j in targets]
+        return max([values, *(x for x in lifted if x is not None)], key=np.max)
+
     def _step(
         self,
         values: Floats,

@@ -47,6 +47,11 @@ class Record:
         """The largest feasible value."""
         return int(self.values[[self.constraint.allows(s) for s in self.cone.states]].max())
 
+    @property
+    def binding(self) -> float:
+        """The share of the unconstrained optimum that the constraint takes away."""
+        return 1 - self.optimum / int(self.values.max())
+
     @cached_property
     def ratio(self) -> Fraction:
         """The algorithm's exact expected value over the optimum."""
@@ -58,9 +63,20 @@ class Record:
             return self.ratio
         return chain_mean(self.chain(policy_for(algorithm))) / self.optimum
 
-    def chain(self, policy: Policy) -> Chain:
-        """Return a policy's chain on this instance, in exact arithmetic."""
-        return Chain(self.f, self.constraint, policy, exact=True, merge=self.cone.merge)
+    def float_ratio(self, algorithm: str, rule: LabelRule | None = None) -> float:
+        """Like `ratio_of`, in floating point, which is far quicker on the large records."""
+        if (algorithm, rule) not in self._floats:
+            chain = self.chain(policy_for(algorithm, rule), exact=False)
+            self._floats[algorithm, rule] = chain_mean(chain) / self.optimum
+        return self._floats[algorithm, rule]
+
+    def chain(self, policy: Policy, exact: bool = True) -> Chain:
+        """Return a policy's chain on this instance."""
+        return Chain(self.f, self.constraint, policy, exact, self.cone.merge)
+
+    @cached_property
+    def _floats(self) -> dict[Any, float]:
+        return {}
 
     @cached_property
     def _own_chain(self) -> Chain:

@@ -1,18 +1,19 @@
 """The stored records as a table, and a small one as a decision tree."""
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ksub.algorithms.policy import GUARANTEES, POLICIES
-from ksub.constraints import GraphicMatroid, Knapsack
+from ksub._paths import locate
+from ksub.algorithms.guarantees import proved
+from ksub.algorithms.policy import POLICIES
 from ksub.exact.chain import Chain, State
-from ksub.experiments.publish import locate
 from ksub.experiments.style import COLOURS
 from ksub.worst.records import Record, load_record
 
@@ -28,83 +29,125 @@ def record_paths() -> list[Path]:
     return paths
 
 
-def stored_records() -> dict[str, Record]:
-    """Load and verify every stored record. Raise if one is below its algorithm's guarantee."""
-    records = {path.stem: load_record(path) for path in record_paths()}
+def stored_records(most_elements: float = np.inf) -> dict[str, Record]:
+    """Load and verify every stored record. Raise if one is below a guarantee of its algorithm."""
+    records = {
+        path.stem: load_record(path)
+        for path in record_paths()
+        if json.loads(path.read_bytes())["n"] <= most_elements
+    }
     for name, record in records.items():
-        if record.ratio < (GUARANTEES[record.algorithm] or 0):
-            raise RuntimeError(f"{name} has the ratio {float(record.ratio)}, below its guarantee")
+        ratio = record.float_ratio(record.algorithm)
+        if ratio < max(proved(record.algorithm, record.constraint, record.cone.n, False).values()):
+            raise RuntimeError(f"{name} has the ratio {ratio}, below its guarantee")
     return records
 
 
-def lowest(records: Mapping[str, Record]) -> dict[str, float]:
-    """Return the lowest ratio found for each algorithm."""
-    by_ratio = sorted(records.values(), key=lambda record: -record.ratio)
-    return {record.algorithm: float(record.ratio) for record in by_ratio}
+def lowest(records: Mapping[str, Record]) -> dict[Any, float]:
+    """Return the lowest ratio found for each algorithm, and for each (constraint, algorithm).
+
+    A cardinality bound counts as a matroid too. The largest records count only for their own
+    algorithm, as the others take long on them.
+    """
+    found: dict[Any, float] = {}
+    for record in records.values():
+        kinds = ["knapsack" if record.constraint.is_knapsack else "matroid"]
+        if kinds == ["matroid"] and record.constraint.is_one_budget(record.cone.n):
+            kinds.append("cardinality")
+        for name in POLICIES if record.cone.n <= 12 else [record.algorithm]:
+            for key in name, *((kind, name) for kind in kinds):
+                found[key] = min(found.get(key, 1), record.float_ratio(name))
+    return found
 
 
 def record_table(records: Mapping[str, Record]) -> pd.DataFrame:
-    """List the records, with every algorithm's exact ratio on each."""
+    """List the records, with every algorithm's ratio on each."""
     rows = [
         {
             "found for": record.algorithm,
             "constraint": _describe(record),
             "n": record.cone.n,
             "k": record.cone.k,
-            **{name: round(float(record.ratio_of(name)), 4) for name in POLICIES},
+            **{name: round(record.float_ratio(name), 4) for name in POLICIES},
+            "lowers the optimum": _binding(record),
             "rests on a tie": "yes" if record.meets_a_tie() else "no",
             "file": name,
         }
-        for name, record in sorted(records.items(), key=lambda r: (r[1].algorithm, r[1].ratio))
+        for name, record in records.items()
     ]
+    rows.sort(key=lambda row: (row["found for"], row[str(row["found for"])]))
     return pd.DataFrame(rows)
 
 
 def _describe(record: Record) -> str:
-    constraint, n = record.constraint, record.cone.n
-    if isinstance(constraint, Knapsack):
-        return f"knapsack, budget {constraint.budget:g} of {constraint.costs.sum():g}"
-    if isinstance(constraint, GraphicMatroid):
-        return f"graphic, rank {constraint.rank(n)}"
-    groups, ranks = constraint.blocks(n)
-    return f"at most {ranks[0]}" if len(ranks) == 1 else f"groups {''.join(map(str, groups))}"
+    fields = record.constraint.fields(record.cone.n)
+    if "costs" in fields:
+        return f"knapsack, budget {fields['budget']:g} of {sum(fields['costs']):g}"
+    if "edges" in fields:
+        return f"graphic, rank {record.constraint.rank(record.cone.n)}"
+    groups = "".join(map(str, fields["groups"]))
+    return f"groups {groups}" if any(fields["groups"]) else f"at most {fields['capacity']}"
+
+
+def _binding(record: Record) -> str:
+    if record.constraint.rank(record.cone.n) == record.cone.n:
+        return "no: all fits"
+    return (
+        f"by {record.binding:.0%}"
+        if record.binding >= 0.01
+        else "by under 1%"
+        if record.binding
+        else "no"
+    )
 
 
 def decision_trees(record: Record, unit: float) -> Figure:
-    """Draw the greedy's one path beside the choices of Algorithm 1, with values over `unit`."""
-    figure, panels = plt.subplots(1, 2, figsize=(11, 6.4), width_ratios=[1, 4])
-    for axes, algorithm in zip(panels, ("greedy", "top2"), strict=True):
-        _tree(axes, record.chain(POLICIES[algorithm]), unit, COLOURS[algorithm])
-        axes.set_title(f"{algorithm}: ratio {float(record.ratio_of(algorithm)):.3f}")
-    figure.suptitle("The greedy walks into a trap that Algorithm 1 mostly avoids")
-    figure.supxlabel("Boxes: a solution and its value. Arrows: the chance of the move.", size=11)
+    """Draw where Algorithm 1's runs flow, with the greedy's one path among them."""
+    figure, axes = plt.subplots(figsize=(10, 5.4))
+    chain, greedy = record.chain(POLICIES["top2"]), record.chain(POLICIES["greedy"])
+    chances = {s: float(p) for s, p in chain.reach(chain.starts()[0]).items() if p >= FAINT}
+    trap = [s for s in greedy.reach(greedy.starts()[0]) if s in chances]
+    place = _places(chain, chances)
+    for state, chance in chances.items():
+        for move in (move for move in chain.moves(state) if move.state in place):
+            colour = COLOURS["greedy" if state in trap and move.state in trap else "top2"]
+            line = np.array([place[state], place[move.state]]).T
+            axes.plot(
+                *line, color=colour, lw=40 * chance * float(move.probability), alpha=0.7, zorder=1
+            )
+        text = " ".join(map(str, state))
+        if not chain.moves(state):
+            text += f"\nvalue {float(chain.node(state).value) / unit:.0f}\n{chance:.0%} of runs"
+        box = {
+            "boxstyle": "round",
+            "fc": "white",
+            "ec": COLOURS["greedy" if state in trap else "top2"],
+        }
+        axes.text(*place[state], text, ha="center", va="center", size=10, bbox=box)
+    for name, words in (
+        ("greedy", "the greedy's only path"),
+        ("top2", "Algorithm 1; width is chance"),
+    ):
+        axes.plot(
+            [], color=COLOURS[name], lw=6, label=f"{words}: ratio {record.float_ratio(name):.3f}"
+        )
+    axes.set_title("The greedy walks into a trap that Algorithm 1 mostly avoids")
+    axes.margins(0.08, 0.1)
+    axes.axis("off")
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
     return figure
 
 
-def _tree(axes: Axes, chain: Chain, unit: float, colour: str) -> None:
-    """Lay the solutions out by size. Paths that meet again share a box."""
-    layer: list[State] = chain.starts()
-    place, depth = {layer[0]: (0.5, 0)}, 0
-    while layer:
-        moves = [(s, m) for s in layer for m in chain.moves(s) if m.probability >= FAINT]
-        parents = {m.state: [place[s][0] for s, n in moves if n.state == m.state] for _, m in moves}
-        layer, depth = sorted(parents, key=lambda s: (np.mean(parents[s]), s)), depth + 1
-        place |= {state: ((j + 0.5) / len(layer), -depth) for j, state in enumerate(layer)}
-        for j, (state, move) in enumerate(moves):
-            start, end, chance = (
-                np.array(place[state]),
-                np.array(place[move.state]),
-                move.probability,
-            )
-            arrow = {"arrowstyle": "-|>", "color": colour, "lw": 0.6 + 2 * float(chance)}
-            axes.annotate("", end + (0, 0.16), start - (0, 0.16), arrowprops=arrow)  # type: ignore[arg-type]
-            along = 0.2 + 0.2 * (j % 2)  # staggered, so that neighbours do not collide
-            blank = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-            x, y = start + (0, -0.16) + along * (end - start + (0, 0.32))
-            axes.text(x, y, f"{float(chance):.2f}", size=8, ha="center", va="center", bbox=blank)
-    for state, (x, y) in place.items():
-        text = f"{' '.join(map(str, state))}\nf = {float(chain.node(state).value) / unit:.2f}"
-        box = {"boxstyle": "round", "facecolor": "white", "edgecolor": colour}
-        axes.text(x, y, text, ha="center", va="center", size=10, bbox=box)
-    axes.set(xlim=(0, 1), ylim=(0.7 - depth, 0.3))
-    axes.axis("off")
+def _places(chain: Chain, chances: Mapping[State, float]) -> dict[State, tuple[float, float]]:
+    """Lay the solutions out from left to right by size, and upwards by the value in prospect."""
+    prospect: dict[State, float] = {}
+    for state in reversed(list(chain.reach(next(iter(chances))))):
+        ends = [move.probability * prospect[move.state] for move in chain.moves(state)]
+        prospect[state] = float(sum(ends) if ends else chain.node(state).value)
+    place: dict[State, tuple[float, float]] = {}
+    for size in range(chain.rank + 1):
+        layer = sorted(
+            (s for s in chances if np.count_nonzero(s) == size), key=prospect.__getitem__
+        )
+        place |= {state: (float(size), (j + 0.5) / len(layer)) for j, state in enumerate(layer)}
+    return place

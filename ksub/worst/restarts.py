@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from ksub import _checks
-from ksub._progress import bar
+from ksub._progress import Bar
 from ksub._types import Floats, Seed
 from ksub.algorithms.policy import LabelRule, policy_for
 from ksub.constraints import Constraint
@@ -59,13 +59,15 @@ def search(
 
     best = _interior(cone) if start is None else _stretch(start, cone) + 1e-6 * _interior(cone)
     lowest, began = descent.ratio(best), time.monotonic()
-    with bar(f"{algorithm}, n = {n}", round(seconds)) as shown, suppress(KeyboardInterrupt):
+    with Bar(f"{algorithm}, n = {n}", round(seconds)) as shown, suppress(KeyboardInterrupt):
         for values, ratio in _descents(descent, None if start is None else best, rng, deadline):
             if ratio < lowest:
                 best, lowest = values, ratio
-            shown.set_postfix_str(f"ratio {lowest:.4f}", refresh=False)
-            shown.update(int(min(seconds, time.monotonic() - began)) - shown.n)
-    return _in_integers(Record(algorithm, constraint, cone, cone.sizes, rule), best, rng)
+            spent = int(min(seconds, time.monotonic() - began))
+            shown.update(spent - shown.done, f"ratio {lowest:.4f}")
+    return _in_integers(
+        Record(algorithm, constraint, cone, cone.sizes, rule), descent.lift(best), rng
+    )
 
 
 def _descents(

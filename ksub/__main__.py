@@ -1,0 +1,5 @@
+"""`python -m ksub` is the `ksub` command."""
+
+from ksub.command import main
+
+main()

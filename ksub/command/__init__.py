@@ -1,0 +1,104 @@
+"""The `ksub` command: its arguments, and how it ends."""
+
+import argparse
+import io
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from ksub.files.graphs import FORMATS
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"ksub: error: {message}; see {self.prog} --help\n")
+
+
+def _limit(text: str) -> Any:
+    try:
+        numbers = [float(part) for part in text.strip("[]").split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is no number, or list such as 3,2,2") from None
+    return numbers if len(numbers) > 1 else numbers[0]
+
+
+def _weight(text: str) -> Any:
+    return False if text.lower() in ("false", "none") else int(text) if text.isdecimal() else text
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="ksub", description="Maximize k-submodular functions.")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    about = "Select nodes of a graph, give each one of k labels, and certify the answer."
+    add = commands.add_parser("solve", help=about, description=about).add_argument
+    add(
+        "graph",
+        metavar="GRAPH",
+        help="a file: edge list, CSV, workbook, GraphML, ...; packed or not",
+    )
+    add(
+        "--elements", default="", metavar="FILE", help="a table with name, cost, group, bonus1, ..."
+    )
+    add("--objective", choices=["cut", "coverage", "influence"], default="cut", help="(cut)")
+    add("--k", type=int, help="the number of labels (3, or as many as bonuses or sizes are given)")
+    kinds = ["cardinality", "partition", "knapsack", "labels"]
+    add("--constraint", choices=kinds, help="(cardinality, or labels if --limit is a list)")
+    sizes = (
+        "nodes in all, nodes in each group, the budget, or nodes for each label, as in 3,2,2 (6)"
+    )
+    add("--limit", type=_limit, default=6, help=sizes)
+    add("--time-limit", type=float, default=30, metavar="SECONDS", help="(30)")
+    add("--probability", type=float, help="for influence, on every edge (the edge's weight)")
+    add("--error", type=float, default=0.02, help="for influence, as a share of the reach (0.02)")
+    add("--seed", type=int, default=0, help="(0)")
+    add("--out", metavar="DIR", help="write assignment.csv and assignment.xlsx there")
+    add("--directed", action="store_true", help="keep the direction of the edges")
+    add("--format", metavar="NAME", help=f"one of {', '.join(FORMATS)} (found from the content)")
+    add("--encoding", help="such as cp1251 (UTF-8 or UTF-16)")
+    add("--weight", type=_weight, metavar="COLUMN", help="a name, a number from 0, or false")
+    add("--repeats", choices=["sum", "first"], help="for an edge that is listed more than once")
+
+    about = "Run the notebooks, and write their tables and figures."
+    add = commands.add_parser("reproduce", help=about, description=about).add_argument
+    add("settings", nargs="*", metavar="name=value", help="a notebook's parameter, as in ks=[2,3]")
+    add("--only", metavar="NAME", help="a part of one notebook's name")
+    add("--out", default="out", metavar="DIR", help="(out)")
+    add("--refresh", action="store_true", help=argparse.SUPPRESS)  # for make refresh
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. A warning or an error is one line on standard error."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # not every terminal can print √ or a node's name
+            stream.reconfigure(errors="backslashreplace", line_buffering=True)
+    parser = _parser()
+    options, rest = parser.parse_known_args(arguments)
+    if rest and (options.command == "solve" or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    if rest:  # settings on both sides of an option
+        options.settings += rest
+
+    def stop(number: int, _: Any) -> NoReturn:
+        print("ksub: interrupted; earlier results are untouched", file=sys.stderr)
+        raise SystemExit(128 + number)
+
+    for name in "SIGINT", "SIGTERM", "SIGHUP":
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), stop)
+    warnings.showwarning = lambda message, *_, **__: print(
+        f"ksub: warning: {message}", file=sys.stderr
+    )
+    try:
+        import_module(f"ksub.command.{options.command}").main(options)
+    except ModuleNotFoundError as error:
+        extra = "install ksub with its extra, as in pip install '.[notebooks]'"
+        raise SystemExit(f"ksub: error: {error.name} is missing; {extra}") from None
+    except (ValueError, TypeError, OSError, MemoryError) as error:
+        raise SystemExit(
+            f"ksub: error: {' '.join(str(error).splitlines()) or 'out of memory'}"
+        ) from None

@@ -1,0 +1,167 @@
+"""`ksub reproduce`. Results move into place only after all notebooks have succeeded."""
+
+import logging
+import os
+import re
+import shutil
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import joblib
+import nbformat
+import papermill
+import psutil
+from nbclient import NotebookClient
+
+from ksub._paths import HOME
+from ksub.command.parameters import parameters, unbraced
+from ksub.files.output import write_text
+
+# Each kernel would otherwise log that its loopback connection is not encrypted.
+QUIET_KERNEL: dict[str, Any] = {"extra_arguments": ["--log-level=ERROR"]}
+# The first notebook compiles for all, while those that need little compiled code run beside it.
+ORDER = "03", "04", "09", "05", "10", "01", "02", "07", "06", "00a", "08", "00"
+MEASURING, SUMMING_UP = {"01", "02", "03"}, {"00", "06"}  # the latter read the former's rows
+KERNEL_BYTES = 700e6
+
+
+def notebooks(only: str | None) -> list[Path]:
+    """Return all notebooks, or the one with this number or this part of a name."""
+    paths = sorted((HOME / "notebooks").glob("*.ipynb"))
+    if only is None:
+        return paths
+    chosen = [path for path in paths if _number(path) == only.zfill(2)]
+    chosen = chosen or [path for path in paths if only in path.stem]
+    if len(chosen) != 1:
+        raise ValueError(f"{only!r} must pick exactly one of {', '.join(p.stem for p in paths)}")
+    return chosen
+
+
+def _number(path: Path) -> str:
+    return path.stem.partition("_")[0]
+
+
+def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
+    """Call `work` on each notebook, two at a time if they fit; stop all kernels if one fails."""
+    lanes = max(
+        1, min(2, joblib.cpu_count(), int(psutil.virtual_memory().available / KERNEL_BYTES))
+    )
+    waiting = sorted(paths, key=lambda path: (*ORDER, _number(path)).index(_number(path)))
+    running: dict[Future[None], Path] = {}
+    others = set(psutil.Process().children(recursive=True))
+    with ThreadPoolExecutor(lanes) as threads:
+        try:
+            while waiting or running:
+                measuring = MEASURING & {*map(_number, [*waiting, *running.values()])}
+                ready = [
+                    path for path in waiting if not (measuring and _number(path) in SUMMING_UP)
+                ]
+                for path in ready[: lanes - len(running)]:
+                    running[threads.submit(work, path)] = waiting.pop(waiting.index(path))
+                for done in wait(running, 1, FIRST_COMPLETED).done:
+                    del running[done]
+                    done.result()
+        finally:
+            while running and wait(running, 0.1).not_done:
+                logging.disable()  # the cause is known, and the kernels' deaths are no news
+                for child in set(psutil.Process().children(recursive=True)) - others:
+                    with suppress(psutil.Error):
+                        child.kill()
+            logging.disable(logging.NOTSET)
+
+
+def run(plan: dict[Path, dict[str, Any]], out: Path) -> None:
+    """Execute the notebooks into a staging folder, then move their files into `out`."""
+
+    def execute(path: Path) -> None:
+        print(f"{path.stem} starts")
+        began, executed = time.monotonic(), staging / "build" / path.name
+        # In a full run, the example's assignment is no published result.
+        aside = len(plan) > 1 and "your_data" in path.stem
+        given = plan[path] | {
+            "output_dir": str(staging / "build" / "example" if aside else staging)
+        }
+        try:
+            papermill.execute_notebook(
+                unbraced(path),
+                unbraced(executed),
+                given,
+                progress_bar=len(plan) == 1 and sys.stderr.isatty(),
+                request_save_on_cell_execute=False,
+                on_cell_executed=_repeat_messages,
+                **QUIET_KERNEL,
+            )
+        except papermill.PapermillExecutionError as error:
+            (kept := out / "build").mkdir(exist_ok=True)
+            shutil.copy(executed, failed := kept / f"failed_{path.name}")
+            raise ValueError(
+                f"{path.stem} failed. {error.ename}: {error.evalue}\n"
+                f"(Earlier results are untouched. The run so far is in {failed})"
+            ) from None
+        except RuntimeError as error:  # such as a kernel that ran out of memory
+            raise ValueError(
+                f"{path.stem} failed: {error}. Earlier results are untouched."
+            ) from None
+        print(f"{path.stem} is done, after {time.monotonic() - began:.0f} s")
+
+    out.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as folder:
+        staging = Path(folder)
+        (staging / "build").mkdir()
+        side_by_side(execute, list(plan))
+        if (staging / "assignment.csv").exists():  # if it is too long for a workbook, none may stay
+            (out / "assignment.xlsx").unlink(missing_ok=True)
+        for file in sorted(file for file in staging.rglob("*") if file.is_file()):
+            target = out / file.relative_to(staging)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(file, target)
+
+
+def _repeat_messages(cell: Any, **_: Any) -> None:
+    """Print a cell's warnings, and its output if it is tagged "verdict"."""
+    for output in cell.get("outputs", []):
+        lines = re.findall(r"(?:User|Submodular)(Warning: .*)", output.get("text", ""))
+        if output.get("name") == "stdout" and "verdict" in cell.metadata.get("tags", []):
+            lines = output.text.splitlines()
+        for line in lines:
+            print(f"  {line}")
+
+
+def refresh(path: Path) -> None:
+    """Store a notebook's outputs under its default parameters, with no trace of this machine."""
+    print(path.stem)
+    os.environ["KSUB_PROGRESS"] = "0"
+    notebook = nbformat.read(path, 4)
+    quiet: Any = {"record_timing": False, "coalesce_streams": True, "store_widget_state": False}
+    NotebookClient(notebook, **quiet, **QUIET_KERNEL).execute(cwd=str(path.parent))
+    notebook.metadata.language_info = {"name": "python"}
+    write_text(path, re.sub(r'("model_id": )"\w+"', r'\1""', nbformat.writes(notebook)) + "\n")
+
+
+def main(options: Namespace) -> None:
+    """Run the notebooks that the options pick."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # this environment's kernel, not another
+    paths, out = notebooks(options.only), Path(options.out).expanduser().resolve()
+    if options.refresh:
+        side_by_side(refresh, paths)
+        return
+    plan = parameters(options.settings, paths)
+    if out == HOME and (options.settings or options.only):
+        raise ValueError(
+            "only the full default run may replace the published results; add OUT=folder"
+        )
+    if out.exists() and not out.is_dir():
+        raise ValueError(f"{out} is a file; name a folder for the results")
+    run(plan, out)
+    print(f"\nResults are in {out}; the executed notebooks are in its build/ folder.")
+    if options.only is None:
+        print("\nMean value over optimum. The paper guarantees √2−1 = 0.414 for top2.\n")
+        print((out / "figures" / "headline.md").read_text("utf-8"), end="")

@@ -1,0 +1,52 @@
+"""`ksub solve`."""
+
+import time
+from argparse import Namespace
+from pathlib import Path
+
+from ksub import _checks
+from ksub.applications import own_data
+from ksub.applications.solve import solve
+from ksub.files.output import write_for_spreadsheets
+
+SHOWN_ROWS = 30
+WORKBOOK_ROWS = 50_000  # a longer workbook takes too many seconds to write
+
+
+def main(options: Namespace) -> None:
+    """Read, solve, print and write."""
+    began, seconds = time.monotonic(), _checks.amount("--time-limit", options.time_limit)
+    out = options.out and Path(options.out).expanduser()
+    for folder in [out, *out.parents] if out else []:
+        if folder.exists() and not folder.is_dir():
+            raise ValueError(f"--out needs a folder, but {folder} is a file")
+    reading = {name: getattr(options, name) for name in ("format", "encoding", "weight", "repeats")}
+    graph, elements = own_data.read_files(
+        options.graph, options.elements, options.directed, **reading
+    )
+
+    by_label, k = isinstance(options.limit, list), options.k
+    if k is None and elements and elements.bonus is not None:
+        k = elements.bonus.shape[1]
+    answer = solve(
+        graph,
+        elements,
+        objective=options.objective,
+        k=(len(options.limit) if by_label else 3) if k is None else k,
+        constraint=options.constraint or ("labels" if by_label else "cardinality"),
+        limit=options.limit,
+        probability=options.probability,
+        error=options.error,
+        seed=options.seed,
+        time_limit=max(seconds - (time.monotonic() - began), seconds / 3),
+    )
+    assignment = own_data.assignment(graph, elements, answer.labels)
+    files = write_for_spreadsheets(assignment, out / "assignment", WORKBOOK_ROWS) if out else []
+    print(f"\n{answer.comparison.to_string(index=False)}\n")
+    selected = assignment[assignment.label > 0]
+    if len(selected):
+        print((selected.head(SHOWN_ROWS) if out else selected).to_string(index=False))
+    if out and len(selected) > SHOWN_ROWS:
+        print(f"and {len(selected) - SHOWN_ROWS:,} more")
+    for file in files:
+        print(f"Wrote {file}")

@@ -1,0 +1,186 @@
+"""Pictures of instances and of solutions."""
+
+import io
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import networkx as nx
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ksub import paper
+from ksub._types import Ints
+from ksub.experiments.style import COLOURS, label_style
+from ksub.graph import Graph
+
+MAX_EDGES, MAX_NAMED, TIES = 600, 40, 8
+
+
+def toy_graph(weights: Any, title: str, labels: Any = None, notes: Sequence[str] = ()) -> Figure:
+    """Draw a small weighted graph, with a note under each node, and a solution if one is given."""
+    figure, axes = plt.subplots(figsize=(5.6, 3.4))
+    _toy(axes, np.array(weights), np.zeros(len(weights), int) if labels is None else labels, notes)
+    axes.set_title(title)
+    return figure
+
+
+def toy_steps(weights: Any, f: Any, solutions: Sequence[Any], title: str) -> Figure:
+    """Draw several solutions of one small graph side by side, each with its value."""
+    figure, panels = plt.subplots(
+        1, len(solutions), figsize=(2.7 * len(solutions), 3.2), squeeze=False
+    )
+    for axes, labels in zip(panels[0], solutions, strict=True):
+        _toy(axes, np.array(weights), labels, ())
+        axes.set_title(f"f({np.asarray(labels).tolist()}) = {f(labels):g}", size=10)
+    for label in range(1, f.k + 1):
+        panels[0, 0].scatter([], [], label=f"label {label}", **label_style(label))
+    figure.legend(loc="outside lower center", ncols=f.k, frameon=False)
+    figure.suptitle(title)
+    return figure
+
+
+def _toy(axes: Axes, weights: Any, labels: Any, notes: Sequence[str]) -> None:
+    angles = np.pi / 2 + np.pi / len(weights) - 2 * np.pi * np.arange(len(weights)) / len(weights)
+    points = np.c_[np.cos(angles), np.sin(angles)]
+    blank = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+    for u, v in np.argwhere(np.triu(weights)):
+        clash = labels[u] == labels[v] != 0
+        axes.plot(*points[[u, v]].T, ":" if clash else "-", color="#999999", zorder=0)
+        x, y = 0.55 * points[u] + 0.45 * points[v]
+        axes.text(x, y, f"{weights[u, v]:g}", ha="center", va="center", size=9, bbox=blank)
+    for e, (x, y) in enumerate(points):
+        look = label_style(labels[e]) if labels[e] else {"color": "white"}
+        axes.scatter(x, y, s=380, edgecolors="black", **look)
+        axes.text(x, y, str(e), ha="center", va="center", weight="bold")
+        if notes:
+            axes.text(
+                1.25 * x, 1.25 * y, notes[e], ha="left" if x > 0 else "right", va="center", size=9
+            )
+    axes.set(xlim=(-1.3 - bool(notes), 1.3 + bool(notes)), ylim=(-1.3, 1.3), aspect=1)
+    axes.axis("off")
+
+
+def toy_coverage(edges: Sequence[Any], covers: Any, weights: Sequence[float]) -> Figure:
+    """Draw a graphic matroid, beside the items that each of its edges covers under each label."""
+    figure, (left, right) = plt.subplots(1, 2, figsize=(8.5, 3.2), width_ratios=[2, 3])
+    layout = nx.kamada_kawai_layout(graph := nx.Graph(list(edges)))
+    nx.draw_networkx(graph, layout, ax=left, node_color="white", edgecolors="black")
+    names = {tuple(edge): f"element {e}" for e, edge in enumerate(edges)}
+    nx.draw_networkx_edge_labels(graph, layout, names, ax=left, font_size=8)
+    left.set_title("Selected edges may form no cycle")
+    left.axis("off")
+    for label, cover in enumerate(covers, 1):
+        element, item = np.nonzero(cover)
+        right.scatter(item, element, s=150, label=f"label {label}", **label_style(label))
+    right.set_xticks(range(len(weights)), [f"{j}\nweight {w}" for j, w in enumerate(weights)])
+    right.set(
+        xlabel="item", ylabel="element", yticks=range(len(edges)), ylim=(len(edges) - 0.5, -0.5)
+    )
+    right.set_title("Each label covers its own items")
+    right.legend(loc="upper left", bbox_to_anchor=(1, 1))
+    return figure
+
+
+def toy_tables(tables: dict[str, Any], title: str) -> Figure:
+    """Draw functions of two elements as shaded tables, each under its name."""
+    figure, panels = plt.subplots(
+        1, len(tables), figsize=(max(6, 3 * len(tables)), 3.4), squeeze=False
+    )
+    top = max(np.max(table) for table in tables.values())
+    for axes, (name, table) in zip(panels[0], tables.items(), strict=True):
+        axes.imshow(table := np.array(table, float), cmap="Blues", vmin=0, vmax=1.8 * top)
+        for (row, column), value in np.ndenumerate(table):
+            axes.text(column, row, f"{round(value, 2):g}", ha="center", va="center")
+        ticks = range(len(table))
+        axes.set(
+            xticks=ticks, yticks=ticks, xlabel="label of element 1", ylabel="label of element 0"
+        )
+        axes.set_title(name, size=10)
+        axes.grid(False)
+    figure.suptitle(title)
+    return figure
+
+
+def coin(z: float, figure: Figure | None = None) -> Figure:
+    """Draw the top-2 rule for the gains (1, z): the two chances, and the score."""
+    figure = figure or plt.figure(figsize=(8, 3.1))
+    left, right = figure.subplots(1, 2, width_ratios=[2, 3])
+    score, _, _, p = paper.top2([1.0, z])
+    colours = [label_style(label)["color"] for label in (1, 2)]
+    left.bar_label(left.bar(["gain 1", f"gain z = {z:.2f}"], [p, 1 - p], color=colours), fmt="%.2f")
+    left.set(ylabel="chance of the label", ylim=(0, 1.12))
+    line = np.linspace(0, 1, 101)
+    right.plot(line, [paper.score(1, x) for x in line], color=COLOURS["top2"])
+    right.plot(z, score, "ko")
+    right.set(xlabel="z, the second gain over the first", ylabel="score G", ylim=(0.8, 1.01))
+    figure.suptitle(
+        f"At z = {z:.2f} the coin keeps {score:.0%} of the best gain; never less than 82%"
+    )
+    return figure
+
+
+def coin_slider(z: float) -> Any:
+    """Return `coin` with a slider for z."""
+    import ipywidgets
+
+    def redraw(*_: Any) -> None:
+        coin(slider.value, Figure(figsize=(8, 3.1))).savefig(png := io.BytesIO(), format="png")
+        picture.value = png.getvalue()
+
+    slider = ipywidgets.FloatSlider(z, min=0, max=1, step=0.01, description="z")
+    picture = ipywidgets.Image(format="png", layout={"max_width": "720px"})
+    slider.observe(redraw, "value")
+    redraw()
+    return ipywidgets.VBox([slider, picture])
+
+
+def draw_network(graph: Graph, labels: Ints, title: str, word: str = "label") -> Figure:
+    """Draw a solution. Of a dense graph, draw only the selected nodes and their strongest ties."""
+    links = graph.adjacency()
+    links = links + links.T
+    shown, note = np.arange(graph.n), ""
+    if links.nnz > 2 * MAX_EDGES or graph.n > MAX_EDGES:
+        centres, links = np.flatnonzero(labels)[:MAX_NAMED], links.tocsr()
+        ends = [
+            (e, links.indices[links.indptr[e] + j])
+            for e in centres
+            for j in np.argsort(-links.data[links.indptr[e] : links.indptr[e + 1]], kind="stable")[
+                :TIES
+            ]
+        ]
+        shown = np.union1d(centres, np.ravel(ends)).astype(int) if len(centres) else shown[:1]
+        part = nx.empty_graph(len(shown))
+        part.add_edges_from(np.searchsorted(shown, ends).tolist())
+        note = f"\n{len(centres)} of {graph.n:,} nodes, each with its {TIES} strongest ties"
+    else:
+        part = nx.from_scipy_sparse_array(links)
+    apart = dict(nx.shortest_path_length(part))  # separate pieces are drawn a few steps apart
+    distance = {u: {v: apart[u].get(v, 5) for v in part} for u in part}
+    layout = (
+        nx.kamada_kawai_layout(part, distance)
+        if len(part) <= 150
+        else nx.spring_layout(part, weight=None, seed=0)
+    )
+    points, own = np.array([layout[j] for j in range(len(shown))]), labels[shown]
+
+    figure, axes = plt.subplots(figsize=(9, 6.5))
+    segments = [points[[u, v]] for u, v in part.edges]
+    axes.add_collection(LineCollection(segments, colors="#c8c8c8", zorder=0, linewidths=0.7))
+    x, y = points.T
+    axes.scatter(x[own == 0], y[own == 0], s=18, color="#999999", label="unselected")
+    for label in np.unique(own[own > 0]).tolist():
+        axes.scatter(
+            x[own == label], y[own == label], s=90, label=f"{word} {label}", **label_style(label)
+        )
+    named = np.arange(len(shown)) if len(shown) <= MAX_NAMED else np.flatnonzero(own)[:MAX_NAMED]
+    for j in named:
+        name = str(graph.names[shown[j]])
+        axes.annotate(name, points[j], (6, 6), textcoords="offset points", size=9, parse_math=False)
+    axes.set_title(title + note, parse_math=False)
+    axes.margins(0.08)
+    axes.axis("off")
+    figure.legend(loc="outside lower center", ncols=6, frameon=False)
+    return figure

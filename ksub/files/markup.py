@@ -1,0 +1,101 @@
+"""GML, GraphML and GEXF, which networkx parses."""
+
+import io
+import re
+import warnings
+from collections.abc import Callable
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from ksub.files.columns import role
+from ksub.files.listing import Listing, Weight
+from ksub.files.text import TextFile, column_key
+
+
+def gml(file: TextFile, weight: Weight) -> Listing:
+    """Read GML. Parallel edges are let through, for `repeats` to settle."""
+
+    def parse(nx: Any) -> Any:
+        text = file.text.encode("ascii", "xmlcharrefreplace").decode()
+        text = re.sub(r"\bmultigraph\s+[01]\b(?=\s)", "", text, count=1)
+        return nx.parse_gml(re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1), None)
+
+    return _listing(file, "GML", parse, weight)
+
+
+def graphml(file: TextFile, weight: Weight) -> Listing:
+    """Read GraphML."""
+    return _listing(file, "GraphML", lambda nx: nx.read_graphml(_xml(file)), weight)
+
+
+def gexf(file: TextFile, weight: Weight) -> Listing:
+    """Read GEXF of any version; networkx needs one spelling of its namespace."""
+
+    def parse(nx: Any) -> Any:
+        known = f'xmlns="{nx.readwrite.gexf.GEXF.versions["1.2draft"]["NS_GEXF"]}"'.encode()
+        data = re.sub(rb"""xmlns=["'][^"']*["']""", known, _xml(file).getvalue(), count=1)
+        return nx.read_gexf(io.BytesIO(data))
+
+    return _listing(file, "GEXF", parse, weight)
+
+
+def _xml(file: TextFile) -> io.BytesIO:
+    if "<!ENTITY" in file.text:
+        raise ValueError("it defines XML entities, which could expand past any limit")
+    return io.BytesIO(re.sub(r"^\s*<\?xml[^>]*\?>", "", file.text).encode())
+
+
+def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Weight) -> Listing:
+    import networkx as nx
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about types and ports, which do not matter here
+            graph = parse(nx)
+    except Exception as error:  # networkx lets through whatever a damaged file causes
+        raise file.error(
+            None, f"this {kind} cannot be read: {error or type(error).__name__}"
+        ) from None
+    names: list[Any] = list(map(str, graph))
+    for field in "name", "label":  # tools keep names there, and number the nodes
+        labels = [str(label) for _, label in graph.nodes(data=field) if label not in (None, "")]
+        if len(set(labels)) == len(graph):
+            names = labels
+    if len(set(names)) < len(graph):
+        raise file.error(None, "two nodes have the same id")
+
+    position, rows = {node: e for e, node in enumerate(graph)}, list(graph.edges(data=True))
+    defaults = graph.graph.get("edge_default")
+    attributes = [(defaults if isinstance(defaults, dict) else {}) | data for *_, data in rows]
+    key, weights = _weight_key(file, attributes, weight), np.ones(len(rows))
+    for j, data in enumerate(attributes):
+        try:
+            weights[j] = float(data.get(key, 1))
+        except (TypeError, ValueError, OverflowError):
+            weights[j] = np.nan
+        if not 0 <= weights[j] < np.inf:
+            u, v = (names[position[end]] for end in rows[j][:2])
+            raise file.error(
+                None,
+                f"the edge {u!r} - {v!r} has the weight {data[key]!r}, which is negative or no "
+                "finite number; weight=False ignores the weights",
+            )
+    edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
+    return Listing(names, edges, weights, [None] * len(rows), graph.is_directed())
+
+
+def _weight_key(file: TextFile, attributes: list[dict[str, Any]], weight: Weight) -> Weight:
+    keys = sorted({str(key) for data in attributes for key in data} - {"id", "key", "networkx_key"})
+    if weight is not None:
+        if weight is not False and weight not in keys and attributes:
+            raise file.error(None, f"weight is {weight!r}, but the edges have only {keys}")
+        return weight
+    likely = [key for key in keys if column_key(key) == "weight"]
+    likely = likely or [key for key in keys if role(column_key(key)) == "weight"]
+    if len(likely) == 1:
+        return likely[0]
+    if numeric := [key for key in keys if any(isinstance(d.get(key), Real) for d in attributes)]:
+        file.warn(None, f"ignoring the edges' {numeric}; to use one, pass weight={numeric[0]!r}")
+    return False

@@ -1,0 +1,99 @@
+"""An adjacency matrix as a table, with or without names."""
+
+import numpy as np
+
+from ksub.files.columns import delimiter_of, is_default_header, role
+from ksub.files.listing import Listing, Weight, weights_of
+from ksub.files.text import Line, TextFile, column_key, is_number, is_remark
+
+
+def is_matrix(file: TextFile) -> bool:
+    """Tell a matrix from a list of edges, which a few rows of three columns could be too."""
+    lines = _lines(file)
+    if len(lines) < 2:
+        return False
+    delimiter = delimiter_of(file, lines[:3])
+    top = file.try_split(lines[0], delimiter)
+    if {"source", "target"} <= {role(column_key(field)) for field in top}:
+        return False
+    two_kinds = top[:1] == [""] and not is_default_header(top[1:]) and len(top) > 2
+    if abs(len(top) - len(lines)) > 1 and not two_kinds:
+        return False
+    rows, columns, cells = _layout([file.try_split(line, delimiter) for line in lines])
+    if not all(len(row) == len(columns) and all(map(is_number, row)) for row in cells):
+        return False
+    if set(rows) != set(columns):
+        return two_kinds and set(rows).isdisjoint(columns) and not all(map(str.isdigit, rows))
+    if len(cells) != len(columns) or len(cells) < 2:
+        return False
+    has_names = not is_number(top[0]) and not is_default_header(columns) and top[0] != rows[0]
+    symmetric = all(
+        a == b
+        for row, column in zip(cells, zip(*cells, strict=True), strict=True)
+        for a, b in zip(row, column, strict=True)
+    )
+    hollow = not any(row[j].strip("0.,e+") for j, row in enumerate(cells))
+    small_but_plain = hollow and (not is_number(top[0]) or (symmetric and len(cells) == 3))
+    return len(columns) > 3 or has_names or small_but_plain
+
+
+def matrix(file: TextFile, weight: Weight) -> Listing:
+    """Read the matrix. Rows and columns with different names are two kinds of node."""
+    if weight not in (None, False):
+        raise file.error(None, f"weight is {weight!r}, but a matrix has no columns to choose from")
+    if not (lines := _lines(file)):
+        raise file.error(None, "the file lists no edges")
+    delimiter = delimiter_of(file, lines[:3])
+    rows, columns, cells = _layout([file.split(line, delimiter) for line in lines])
+    numbers = [number for number, _ in lines[len(lines) - len(cells) :]]
+    for number, row in zip(numbers, cells, strict=True):
+        if len(row) != len(columns):
+            raise file.error(
+                number, f"{len(row)} entries, but the matrix has {len(columns)} columns"
+            )
+    alike = set(rows) == set(columns) or set(rows).isdisjoint(columns)
+    if not alike or len(rows) != len(cells) or any(len(set(x)) < len(x) for x in (rows, columns)):
+        raise file.error(None, "the rows and the columns must name the same nodes, once each")
+    flat = [(number, cell) for number, row in zip(numbers, cells, strict=True) for cell in row]
+    parsed = (
+        file.numbers("entry", flat, delimiter)
+        if weight is False
+        else weights_of(file, flat, delimiter)
+    )
+    values = parsed.reshape(len(rows), len(columns))
+    position = {name: e for e, name in enumerate(dict.fromkeys(rows + columns))}
+    i, j = values.nonzero()
+    edges = np.c_[i, np.array([position[name] for name in columns], np.int64)[j]]
+    one_triangle = (edges[:, 0] <= edges[:, 1]).all() or (edges[:, 0] >= edges[:, 1]).all()
+    weights = np.ones(len(i)) if weight is False else values[i, j]
+    return Listing(
+        list(position), edges, weights, [numbers[r] for r in i], None if one_triangle else True
+    )
+
+
+def _lines(file: TextFile) -> list[Line]:
+    start = next(
+        (j for j, (_, text) in enumerate(file.lines) if not is_remark(text)), len(file.lines)
+    )
+    return file.lines[start:]
+
+
+def _layout(table: list[list[str]]) -> tuple[list[str], list[str], list[list[str]]]:
+    """Return the names of the rows and of the columns, and the cells; an empty one is 0."""
+    top, *body = table
+    rows = [(row or [""])[0] for row in body]
+    no_corner = sorted(top) == sorted(set(rows)) and max(map(len, body), default=0) > len(
+        top
+    )  # R's
+    if (
+        no_corner
+        or top[:1] == [""]
+        or (sorted(top[1:]) == sorted(rows) and rows and not is_number(top[0]))
+    ):
+        columns = top if no_corner else top[1:]
+        padded = (row[1:] + [""] * (len(columns) + 1 - len(row)) for row in body)
+        return rows, columns, [[cell or "0" for cell in row] for row in padded]
+    if len(body) == len(top):
+        return top, top, body
+    numbers = [str(j) for j in range(len(top))]
+    return numbers, numbers, table
