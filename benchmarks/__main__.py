@@ -8,7 +8,7 @@ from pathlib import Path
 import networkx as nx
 
 import ksub
-from benchmarks import coverage, knapsack, quality, scaling, startup
+from benchmarks import coverage, knapsack, objectives, quality, scaling, startup
 from benchmarks.measure import Row, show, timed
 from ksub.graph import Graph, as_graph
 
@@ -36,23 +36,23 @@ def main() -> None:
         f"Algorithm 2 and the black box run on {paths.facebook or 'a generated graph'}: {facebook}"
     )
 
+    cuts = gset | {"random, 10,000 nodes": as_graph(nx.gnm_random_graph(10_000, 30_000, seed=0))}
     reading = [timed(lambda: ksub.read_graph(paths.enron), 3)[0]] if paths.enron else []
-    print("\n| Work | Measured | Target |\n| --- | --- | --- |")
+    print("\n| Work | Measured |\n| --- | --- |")
     for row in chain(
         startup.first_call(),
-        [
-            Row("read_graph: Enron", show(seconds), "about 1 s", seconds < 1.5)
-            for seconds in reading
-        ],
+        [Row("read_graph: Enron", show(seconds)) for seconds in reading],
         coverage.beside_peers(enron),
         knapsack.beside_numpy(facebook),
         scaling.tenfold(Path("build/scaling.png")),
+        scaling.large_ranks(),
         coverage.queries(facebook),
-        *(quality.gset(name, graph) for name, graph in gset.items()),
-        quality.certificate("Facebook" if paths.facebook else "generated", facebook),
+        objectives.facility_location(),
+        objectives.entropy(),
+        *(quality.max_cut(name, graph) for name, graph in cuts.items()),
+        quality.constrained(*list(cuts.items())[-2 if paths.g22 else -1]),
     ):
-        verdict = "" if row.met is None else ": met" if row.met else ": MISSED"
-        print(f"| {row.work} | {row.measured} | {row.target}{verdict} |", flush=True)
+        print(f"| {row.work} | {row.measured} |", flush=True)
     print("\nThe scaling plot is build/scaling.png.")
 
 

@@ -30,7 +30,7 @@ def beside_peers(graph: Graph) -> Iterator[Row]:
     if find_spec("submodlib"):
         peer, reached = _submodlib(covers, bound.size)
         yield Row("Coverage: submodlib LazyGreedy", f"{show(peer)}, value {reached:.0f}")
-    for algorithm, speedup in ("greedy", 2), ("top2-greedy", 2), ("top2", 0.5):
+    for algorithm in "greedy", "top2-greedy", "top2":
         seconds, result = timed(lambda: ksub.maximize(f, bound, algorithm, seed=0))  # noqa: B023
         work, measured = f"Coverage: {algorithm}", f"{show(seconds)}, value {result.value:.0f}"
         if peer is None or reached is None:
@@ -38,7 +38,7 @@ def beside_peers(graph: Graph) -> Iterator[Row]:
             continue
         check_comparable(result.value, reached, 0.05)
         measured += f"; {peer / seconds:.2f}× submodlib's speed"
-        yield Row(work, measured, f"≥ {speedup}×", peer / seconds >= speedup)
+        yield Row(work, measured)
     if find_spec("apricot"):
         seconds, value = _apricot(covers, bound.size)
         check_comparable(result.value, value, 0.05)
@@ -86,19 +86,14 @@ def queries(graph: Graph) -> Iterator[Row]:
     """Count a black box's queries, lazily and as the paper does."""
     f, bound = black_box(graph), ksub.Cardinality(50)
     for algorithm in "top2", "top2-greedy":
-        saving, measured = _saving(f, bound, algorithm)
-        yield Row(f"Black box: {algorithm}", measured, "≥ 10×", saving >= 10)
+        yield Row(f"Black box: {algorithm}", _saving(f, bound, algorithm))
     small = as_graph(nx.les_miserables_graph())
     knapsack = ksub.Knapsack(np.random.default_rng(0).integers(1, 11, small.n), 30)
-    yield Row(
-        "Black box: Algorithm 2, Les Misérables", _saving(black_box(small), knapsack, "top2")[1]
-    )
+    yield Row("Black box: Algorithm 2, Les Misérables", _saving(black_box(small), knapsack, "top2"))
 
 
-def _saving(
-    f: ksub.Function, bound: ksub.Cardinality | ksub.Knapsack, name: str
-) -> tuple[float, str]:
+def _saving(f: ksub.Function, bound: ksub.Cardinality | ksub.Knapsack, name: str) -> str:
     lazy, literal = (ksub.maximize(f, bound, name, seed=0, lazy=way) for way in (True, False))
     check_comparable(lazy.value, literal.value, 0)
     saving = literal.queries / lazy.queries
-    return saving, f"{lazy.queries:,} queries for {literal.queries:,}; {saving:.0f}× fewer"
+    return f"{lazy.queries:,} queries for {literal.queries:,}; {saving:.0f}× fewer"

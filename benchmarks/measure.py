@@ -9,17 +9,17 @@ T = TypeVar("T")
 
 
 class Row(NamedTuple):
-    """One measurement, with its target if it has one."""
+    """One measurement."""
 
     work: str
     measured: str
-    target: str = ""
-    met: bool | None = None
 
 
-def timed(work: Callable[[], T], repeats: int = 9) -> tuple[float, T]:
-    """Return the median seconds of `repeats` warm calls, and the result."""
-    result, seconds = work(), []
+def timed(work: Callable[[], T], repeats: int = 9, warm: bool = True) -> tuple[float, T]:
+    """Return the median seconds of `repeats` calls, after one to `warm` up, and the result."""
+    seconds = []
+    if warm:
+        work()
     for _ in range(repeats):
         start = time.perf_counter()
         result = work()

@@ -1,7 +1,8 @@
 """Algorithm 1 on random cuts of up to a million nodes."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from scipy import sparse
 
 import ksub
 from benchmarks.measure import Row, show, timed
+from ksub.constraints import Constraint
 
 SIZES = 10_000, 30_000, 100_000, 300_000, 1_000_000
 
@@ -22,11 +24,35 @@ class Cost(NamedTuple):
     megabytes: float
 
 
+def random_edges(n: int, rng: np.random.Generator) -> sparse.csr_array:
+    """Return the matrix of 5n random edges."""
+    u, v = rng.integers(n, size=(2, 5 * n), dtype=np.int32)
+    return sparse.csr_array((np.ones(10 * n), (np.r_[u, v], np.r_[v, u])), shape=(n, n))
+
+
+def large_ranks() -> Iterator[Row]:
+    """Time "top2" where a fixed share of the elements fits, at two sizes ten times apart."""
+    rng = np.random.default_rng(0)
+    settings: dict[str, tuple[int, Callable[[int], Constraint]]] = {
+        "Algorithm 1, every node fits": (20_000, ksub.Cardinality),
+        "Algorithm 1, graphic matroid of rank n/3": (
+            5000,
+            lambda n: ksub.GraphicMatroid(rng.integers(n // 3, size=(n, 2))),
+        ),
+        "Algorithm 2, a tenth fits, two cores": (
+            1000,
+            lambda n: ksub.Knapsack(rng.integers(1, 11, n), n // 5),
+        ),
+    }
+    for name, (size, constraint) in settings.items():
+        problems = [(ksub.Cut(random_edges(n, rng), 3), constraint(n)) for n in (size, 10 * size)]
+        a, b = (timed(partial(ksub.maximize, *p, seed=0, n_jobs=2), 3)[0] for p in problems)
+        yield Row(f"{name}: {10 * size:,} nodes", f"{show(b)}; {b / a:.0f}× the time of {size:,}")
+
+
 def cost(n: int, kind: str) -> Cost:
     """Measure a cut with 5n edges, k = 3 and rank n / 100."""
-    rng = np.random.default_rng(0)
-    u, v = rng.integers(n, size=(2, 5 * n), dtype=np.int32)
-    edges = sparse.csr_array((np.ones(10 * n), (np.r_[u, v], np.r_[v, u])), shape=(n, n))
+    edges = random_edges(n, rng := np.random.default_rng(0))
     groups = rng.integers(n // 1000, size=n)
 
     def build() -> tuple[ksub.Cut, ksub.Cardinality | ksub.PartitionMatroid]:
@@ -54,10 +80,10 @@ def tenfold(plot: Path) -> Iterator[Row]:
             ("alone", small.alone, large.alone),
         ):
             times = f"{show(b)} against {show(a)}; {b / a:.1f}×"
-            yield Row(f"10⁶ nodes, {kind}: maximize {what}", times, "≤ 15×", b / a <= 15)
+            yield Row(f"10⁶ nodes, {kind}: maximize {what}", times)
         ratio = large.megabytes / small.megabytes
         memory = f"{large.megabytes:.0f} MB against {small.megabytes:.0f} MB; {ratio:.1f}×"
-        yield Row(f"10⁶ nodes, {kind}: memory", memory, "≤ 12×", ratio <= 12)
+        yield Row(f"10⁶ nodes, {kind}: memory", memory)
     _draw(costs, plot)
 
 

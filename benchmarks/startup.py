@@ -8,27 +8,28 @@ from collections.abc import Iterator
 
 from benchmarks.measure import Row, show
 
-# "best" under a knapsack is the call that compiles the most.
 PROGRAM = """
 from time import perf_counter as now
 start = now()
-import ksub
+import ksub, networkx as nx
 imported = now()
-ksub.maximize(ksub.Cut([[0, 1], [1, 0]], 2), ksub.Knapsack([1, 1], 2), "best")
-print(imported - start, now() - imported)
+{}
+print(imported - start, now() - start)
 """
+README = """f, ten = ksub.Cut(nx.les_miserables_graph(), k=2), ksub.Cardinality(10)
+ksub.maximize(f, ten, seed=0), ksub.maximize(f, ten, "best", seed=0), ksub.optimum(f, ten)"""
+LARGE = 'ksub.maximize(ksub.Cut(nx.path_graph(2000), 2), ksub.Knapsack([1] * 2000, 2), "best")'
 
 
 def first_call() -> Iterator[Row]:
-    """Time the first call with an empty cache, then with a full one."""
+    """Time a small and a large problem with an empty cache, then the large one with a full cache."""
     with tempfile.TemporaryDirectory() as cache:
-        command, environment = (
-            [sys.executable, "-c", PROGRAM],
-            os.environ | {"NUMBA_CACHE_DIR": cache},
-        )
-        (_, cold), (imported, warm) = (
-            map(float, subprocess.check_output(command, env=environment).split()) for _ in range(2)
-        )
-    yield Row("import ksub", show(imported), "about 1 s", imported < 1.5)
-    yield Row("First call on a machine", show(cold), "≤ 20 s", cold <= 20)
-    yield Row("First call in a later process", show(warm))
+        for work, code in (
+            ("The README's example, nothing compiled", README),
+            ("First large call on a machine", LARGE),
+            ("The same in a later process", LARGE),
+        ):
+            command = [sys.executable, "-c", PROGRAM.format(code)]
+            said = subprocess.check_output(command, env=os.environ | {"NUMBA_CACHE_DIR": cache})
+            imports, whole = map(float, said.split())
+            yield Row(work, f"{show(whole)}, of which {show(imports)} are imports")

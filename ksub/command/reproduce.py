@@ -25,7 +25,7 @@ from ksub.command.parameters import parameters, unbraced
 from ksub.files.output import write_text
 
 # Each kernel would otherwise log that its loopback connection is not encrypted.
-QUIET_KERNEL: dict[str, Any] = {"extra_arguments": ["--log-level=ERROR"]}
+QUIET_KERNEL: dict[str, Any] = {"extra_arguments": ["--log-level=CRITICAL"]}
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 ORDER = "03", "04", "09", "05", "10", "01", "02", "07", "06", "00a", "08", "00"
 MEASURING, SUMMING_UP = {"01", "02", "03"}, {"00", "06"}  # the latter read the former's rows

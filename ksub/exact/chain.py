@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from ksub.algorithms.policy import Policy
 from ksub.constraints import Constraint
 from ksub.oracles.base import Oracle
 from ksub.paper import Offer
-from ksub.room import fill, release_all
+from ksub.room import Room, fill, release_all
 
 State = tuple[int, ...]
 
@@ -65,9 +65,10 @@ class Chain:
         self.room, self.rank = constraint.room(f.n), constraint.rank(f.n)
         self._prices = constraint.prices(f.n).tolist()
         self._nodes: dict[State, Node] = {}
-        self._moves: dict[State, list[Move]] = {}
-        self._look = cache(self._gains_and_offer)  # many elements and solutions look alike
-        self._admitted = cache(self._find_admitted)
+        # Many elements and solutions look alike, and many solutions share a support.
+        self._look = cache(partial(_gains_and_offer, policy, self.number))
+        self._fill = lru_cache(50_000)(partial(_fill, self.room))
+        self._admitted = cache(partial(_admitted, self.room))
         self._allowance = CHAIN_LIMIT // max(1, f.n * f.k)
 
     def starts(self) -> list[State]:
@@ -87,31 +88,18 @@ class Chain:
 
     def moves(self, state: State) -> list[Move]:
         """Return the outcomes of the step at `state` that have a positive probability."""
-        if state not in self._moves:
-            _, _, offers, choices = self.node(state)
-            self._moves[state] = [
-                Move(self.number(chance) / len(choices), e, label, self.after(state, e, label))
-                for e in choices
-                for label, chance in (
-                    (offers[e].alpha, offers[e].p),
-                    (offers[e].beta, 1 - offers[e].p),
-                )
-                if chance > 0
-            ]
-        return self._moves[state]
+        (_, _, offers, choices), moves = self.node(state), []
+        for e in choices:
+            _, alpha, beta, p = offers[e]
+            for label, chance in (alpha, p), (beta, 1 - p):
+                if chance:
+                    share = self.number(chance) / len(choices)
+                    moves.append(Move(share, e, label, self.after(state, e, label)))
+        return moves
 
     def base(self, state: State, ranking: list[int]) -> list[int]:
         """Return those of `ranking` that join `state` if each in turn joins when it can."""
-        support, base = _support(state), []
-        if len(state) > 12:  # too many supports to remember
-            taken = fill(self.room, [e for e, label in enumerate(state) if label])
-            release_all(self.room, taken + (base := fill(self.room, ranking)))
-            return base
-        for e in ranking:
-            if e in self._admitted(support):
-                support |= 1 << e
-                base.append(e)
-        return base
+        return self._fill(bytes(map(bool, state)), *ranking)
 
     def after(self, state: State, e: int, label: int) -> State:
         """Return the solution that a step leads to."""
@@ -127,10 +115,7 @@ class Chain:
             reached.update(layer)
             below: dict[State, Number] = {}
             for state, probability in layer.items():
-                chances: dict[State, Number] = {}  # added up first: exact products are slow
-                for move in self.moves(state):
-                    chances[move.state] = chances.get(move.state, 0) + move.probability
-                for child, chance in chances.items():
+                for chance, _, _, child in self.moves(state):
                     below[child] = below.get(child, 0) + probability * chance
                 self._afford(len(below))
             layer = below
@@ -140,20 +125,9 @@ class Chain:
         if states > self._allowance:
             raise too_many_states(self.f)
 
-    def _find_admitted(self, support: int) -> dict[int, None]:
-        taken = fill(self.room, [e for e in range(self.f.n) if support >> e & 1])
-        others = (e for e in range(self.f.n) if not support >> e & 1)
-        admitted = dict.fromkeys(e for e in others if self.room.admits(e))
-        release_all(self.room, taken)
-        return admitted
-
-    def _gains_and_offer(self, price: float, value: float, *values: float) -> tuple[Any, Offer]:
-        gains = [self.number(after) - self.number(value) for after in values]
-        return gains, self.policy.offer(gains, self.number(price or 1))
-
     def _visit(self, state: State) -> Node:
         cursor, prices = self.f.cursor(np.array(state, np.int64)), self._prices
-        elements = self._admitted(_support(state))
+        elements = self._admitted(bytes(map(bool, state)))
         value, gains, offers = cursor.value(), {}, {}
         for e in [e for e in elements if prices[e] == 0][:1] or elements:
             gains[e], offers[e] = self._look(prices[e], value, *cursor.values(e))
@@ -165,8 +139,24 @@ class Chain:
         return Node(self.number(value), gains, offers, choices if drawn else choices[:1])
 
 
-def _support(state: State) -> int:
-    return sum(1 << e for e, label in enumerate(state) if label)
+def _gains_and_offer(
+    policy: Policy, number: Any, price: float, value: float, *values: float
+) -> Any:
+    gains = [number(after) - number(value) for after in values]
+    return gains, policy.offer(gains, number(price or 1))
+
+
+def _fill(room: Room, support: bytes, *ranking: int) -> list[int]:
+    taken = fill(room, [e for e, selected in enumerate(support) if selected])
+    release_all(room, taken + (base := fill(room, ranking)))
+    return base
+
+
+def _admitted(room: Room, support: bytes) -> list[int]:
+    taken = fill(room, [e for e, selected in enumerate(support) if selected])
+    admitted = [e for e, selected in enumerate(support) if not selected and room.admits(e)]
+    release_all(room, taken)
+    return admitted
 
 
 def ranked(offers: dict[int, Offer]) -> list[int]:

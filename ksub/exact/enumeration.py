@@ -48,11 +48,14 @@ def supports(
 def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096) -> Iterator[Ints]:
     """Yield, `rows` at a time, every way to give `support` labels from `lowest` to k."""
     base = f.k + 1 - lowest
-    count, places = base ** len(support), base ** np.arange(len(support))[::-1]
+    count = base ** len(support)
     for start in range(0, count, rows):
         numbers = np.arange(start, min(count, start + rows))
         points = np.zeros((len(numbers), f.n), np.int64)
-        points[:, support] = numbers[:, None] // places % base + lowest
+        if support:
+            points[:, support] = (
+                np.transpose(np.unravel_index(numbers, (base,) * len(support))) + lowest
+            )
         yield points
 
 

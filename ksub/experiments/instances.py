@@ -61,6 +61,9 @@ class Instance:
             f = _large_objective(make, self.n, self.k, self.seed[0])
         else:
             f = (self.make or FAMILIES[self.family])(self.n, self.k, rng)
+        if self.scale == "large" and self.variant == "partition":  # small budgets must differ too
+            places = np.bincount(np.arange(max(1, round(self.budget * f.n))) % 4, minlength=4)
+            return f, PartitionMatroid(rng.permutation(f.n) % 4, dict(enumerate(places))), rng
         return f, _constraint(self.variant, f, self.budget, rng), rng
 
 

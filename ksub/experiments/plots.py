@@ -58,7 +58,7 @@ def sampled_ratios(rows: pd.DataFrame, kind: str) -> Figure:
     low = larger[larger.algorithm != "random"].ratio_low.min()
     panels[1].set(
         xlim=(low - 0.01, 1.005),
-        xlabel="the same, enlarged: a dot for each instance, with its 95% interval",
+        xlabel="enlarged: each instance, with its 95% interval",
     )
     mean = larger.groupby("algorithm").ratio.mean()
     figure.suptitle(
@@ -140,7 +140,7 @@ def over_budget(rows: pd.DataFrame, column: str, title: str) -> Figure:
             axes.axhline(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
         if column == "value":
             axes.plot(own.budget, own.optimum, "k:", label="upper bound")
-        axes.set(xscale="log", yscale="linear" if column == "ratio" else "log")
+        axes.set(xscale="log", yscale="log" if column == "queries" else "linear")
         axes.set_xticks(
             budgets := rows.budget.unique(), [f"{b:.1%}".replace(".0", "") for b in budgets]
         )

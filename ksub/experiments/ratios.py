@@ -1,7 +1,7 @@
 """Measures algorithms against the optimum: ours and yours, through one door."""
 
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -36,7 +36,7 @@ def compare(
     *,
     seed: int = 0,
     n_jobs: int | None = None,
-    trials: int = 40,
+    trials: int | Callable[[str, Constraint], int] = 40,
     small_trials: int | None = None,
 ) -> pd.DataFrame:
     """Return a row for each instance and algorithm, in the columns of data/results/*.csv.
@@ -47,7 +47,8 @@ def compare(
         instance into the family "mine". Or the recipes that `grid` returns.
     algorithms : a mapping from a name to what `maximize` takes: the name of ours, or a callable
         of yours. For a label rule, give {"algorithm": "top2", "rule": rule}. Or a list of names.
-    trials : the runs behind a sampled mean. Where it can be had, the mean is exact.
+    trials : the runs behind a sampled mean, or a function from an algorithm's name and the
+        constraint to that. Where it can be had, the mean is exact.
     small_trials : the same on small instances, if it differs.
 
     >>> from ksub import Cardinality, Modular
@@ -61,9 +62,9 @@ def compare(
     if not jobs or not algorithms:
         raise ValueError("compare needs at least one instance and one algorithm")
     options = {
-        name: a if isinstance(a, dict) else {"algorithm": a} for name, a in algorithms.items()
+        name: {"algorithm": "top2"} | a if isinstance(a, dict) else {"algorithm": a}
+        for name, a in algorithms.items()
     }
-    trials = _checks.whole("trials", trials, 2)
     small = trials if small_trials is None else _checks.whole("small_trials", small_trials, 2)
     work = partial(_rows, options, _checks.whole("seed", seed), small, trials)
     # The slow instances come last; starting with them keeps all workers busy to the end.
@@ -109,7 +110,7 @@ def half_width(values: Floats) -> float:
 
 
 def _rows(
-    algorithms: dict[str, dict[str, Any]], seed: int, small_trials: int, trials: int, job: Any
+    algorithms: dict[str, dict[str, Any]], seed: int, small_trials: Any, trials: Any, job: Any
 ) -> list[dict[str, Any]]:
     ours, (f, constraint, rng, about) = isinstance(job[1], Instance), _described(*job)
     small = about["scale"] == "small"
@@ -118,7 +119,9 @@ def _rows(
     for name, options in algorithms.items():
         if seed or not ours:  # a recipe brings the generator of the published run
             rng = np.random.default_rng([seed, zlib.crc32(repr((job[0], name)).encode())])
-        count = 1 if options["algorithm"] == "greedy" else small_trials if small else trials
+        count = small_trials if small else trials
+        count = _checks.whole("trials", count(name, constraint) if callable(count) else count, 2)
+        count = 1 if options.get("algorithm") == "greedy" else count
         runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
 
     best = max((run for results in runs.values() for run in results), key=lambda run: run.value)

@@ -47,9 +47,10 @@ def lowest(records: Mapping[str, Record]) -> dict[Any, float]:
     """Return the lowest ratio found for each algorithm, and for each (constraint, algorithm).
 
     A cardinality bound counts as a matroid too. The largest records count only for their own
-    algorithm, as the others take long on them.
+    algorithm, as the others take long on them. Under a knapsack, the family `proofs.half.pairs`
+    goes lower than any record, and counts with its limit.
     """
-    found: dict[Any, float] = {}
+    found: dict[Any, float] = {("knapsack", name): 1 / 2 for name in ("top2", "top2-greedy")}
     for record in records.values():
         kinds = ["knapsack" if record.constraint.is_knapsack else "matroid"]
         if kinds == ["matroid"] and record.constraint.is_one_budget(record.cone.n):
