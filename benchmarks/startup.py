@@ -22,7 +22,7 @@ LARGE = 'ksub.maximize(ksub.Cut(nx.path_graph(2000), 2), ksub.Knapsack([1] * 200
 
 
 def first_call() -> Iterator[Row]:
-    """Time a small and a large problem with an empty cache, then the large one with a full cache."""
+    """Time a small and a large problem with an empty cache, then the large one with a full one."""
     with tempfile.TemporaryDirectory() as cache:
         for work, code in (
             ("The README's example, nothing compiled", README),

@@ -23,6 +23,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba import extending, types
+from numba.core import event
 from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -77,6 +78,31 @@ def _typer(function: Any) -> Any:
         return None if any(isinstance(x, types.Literal) for x in arguments) else function
 
     return implementation
+
+
+class _Stopwatch(event.Listener):
+    """Adds up the time that numba spends compiling."""
+
+    depth, since, total = 0, 0.0, 0.0
+
+    def on_start(self, _: Any) -> None:
+        self.since = self.since if self.depth else time.monotonic()
+        self.depth += 1
+
+    def on_end(self, _: Any) -> None:
+        self.total += time.monotonic() - self.since if self.depth == 1 else 0
+        self.depth -= 1
+
+
+event.register("numba:compile", _stopwatch := _Stopwatch())
+
+
+def clock() -> float:
+    """Return seconds on a clock that stands still while code compiles, for deadlines.
+
+    Otherwise the first run on a machine would spend its time limit on compiling, and find nothing.
+    """
+    return (_stopwatch.since if _stopwatch.depth else time.monotonic()) - _stopwatch.total
 
 
 class _Cache(FunctionCache):

@@ -2,13 +2,14 @@
 
 import os
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
 import joblib
 from tqdm import tqdm
+
+from ksub._jit import clock
 
 T = TypeVar("T")
 
@@ -20,8 +21,8 @@ class OutOfTime(Exception):
 
 
 def check_deadline(deadline: float) -> None:
-    """Raise `OutOfTime` once `time.monotonic()` is past `deadline`."""
-    if time.monotonic() > deadline:
+    """Raise `OutOfTime` once `clock()` is past `deadline`."""
+    if clock() > deadline:
         raise OutOfTime
 
 
@@ -32,13 +33,13 @@ class Bar:
     """
 
     def __init__(self, title: str, total: float | None, done: int = 0) -> None:
-        self.title, self.total, self.done, self.began = title, total, done, time.monotonic()
+        self.title, self.total, self.done, self.began = title, total, done, clock()
         self.shown: Any = None
 
     def update(self, more: int = 1, note: str = "") -> None:
         """Count `more` units of work as done."""
         self.done += more
-        if self.shown is None and time.monotonic() - self.began >= QUIET_SECONDS:
+        if self.shown is None and clock() - self.began >= QUIET_SECONDS:
             off = os.environ.get("KSUB_PROGRESS") == "0"
             stay = "ipykernel" in sys.modules  # in a notebook, a cleared bar leaves a red box
             self.shown = tqdm(
@@ -92,8 +93,8 @@ def slices(count: int, title: str, deadline: float = float("inf")) -> Iterator[t
     with Bar(title, count, done=start) as shown:
         while start < count:
             check_deadline(deadline)
-            began, stop = time.monotonic(), min(count, start + size)
+            began, stop = clock(), min(count, start + size)
             yield start, stop
             shown.update(stop - start)
-            size = min(2 * size, 4096) if time.monotonic() - began < 0.05 else max(1, size // 2)
+            size = min(2 * size, 4096) if clock() - began < 0.05 else max(1, size // 2)
             start = stop

@@ -1,7 +1,6 @@
 """No bound is below a feasible value, and the search that uses the time finds true solutions."""
 
 import itertools
-import types
 
 import networkx as nx
 import numpy as np
@@ -86,15 +85,12 @@ def test_the_semidefinite_bound_of_pentagons_is_the_known_one(copies):
 
 @pytest.mark.parametrize("kind", ["cardinality", "partition", "graphic", "knapsack", "labels"])
 def test_annealing_finds_the_optimum_from_nothing(kind, monkeypatch):
-    ticks = (
-        itertools.count()
-    )  # a clock that counts calls, so that the test does not depend on speed
-    clock = types.SimpleNamespace(monotonic=lambda: next(ticks) / 1000)
-    monkeypatch.setattr(annealing, "time", clock)
+    ticks = itertools.count()  # a clock that counts calls, so that speed does not matter
+    monkeypatch.setattr(annealing, "clock", lambda: next(ticks) / 1000)
     for seed in range(5):
         f, constraint, *_ = case(kind.replace("labels", "cardinality"), 7, 2 + seed % 2, seed)
         constraint = ksub.LabelBudgets([2, 1, 3][: f.k]) if kind == "labels" else constraint
         problem, rng = Problem(f, constraint), np.random.default_rng(0)
         if problem.rank:
-            *_, labels = annealing.anneal(problem, np.zeros(7, int), clock.monotonic() + 0.304, rng)
+            *_, labels = annealing.anneal(problem, np.zeros(7, int), annealing.clock() + 0.304, rng)
             assert constraint.allows(labels) and f(labels) == brute_force(f, constraint)

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import joblib
@@ -13,7 +14,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from distributed import Client, LocalCluster
-from numba.core import caching
+from numba.core import caching, event
 
 import ksub
 from ksub import _jit, _progress
@@ -126,6 +127,14 @@ def test_a_cache_that_fails_on_writing_does_not_stop_a_run(monkeypatch):
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
     monkeypatch.setattr(caching.IndexDataCacheFile, "load", full)
     assert _jit.compiled(three)() == 3
+
+
+def test_the_clock_of_deadlines_stands_still_while_code_compiles():
+    with event.trigger_event("numba:compile"):
+        assert _jit.clock() == _jit.clock()
+    before = _jit.clock()
+    time.sleep(0.02)
+    assert _jit.clock() > before
 
 
 def test_the_readmes_example_needs_no_compiler():

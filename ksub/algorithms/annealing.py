@@ -5,13 +5,12 @@ kept if it loses less than a random allowance, whose mean is the temperature. Th
 steered so that the share of losing moves follows one curve, whatever the scale of the weights.
 """
 
-import time
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._jit import compiled, record, shared
+from ksub._jit import clock, compiled, record, shared
 from ksub._types import Floats, Ints
 from ksub.algorithms.problem import Problem
 from ksub.oracles.terms import Terms, edge_matrix, writable
@@ -135,15 +134,15 @@ def anneal(
     selected = max(1, np.count_nonzero(labels))
     heat = np.abs(problem.singles[elements]).mean() / 20
     began, spent = None, 0.0
-    while (now := time.monotonic()) < deadline:
+    while (now := clock()) < deadline:
         seed = rng.integers(2**63, dtype=np.uint64)
         losses = compiled(_wander)(walk, elements, at, tries, heat, noise, toll, seed, values, best)
-        at, took = (at + tries) % len(elements), time.monotonic() - now
+        at, took = (at + tries) % len(elements), clock() - now
         if began is None:  # that call only loaded the code
-            began, tries = time.monotonic(), 256
+            began, tries = clock(), 256
             continue
         spent += tries / len(elements)
-        done = (time.monotonic() - began) / max(deadline - began, 1e-9)
+        done = (clock() - began) / max(deadline - began, 1e-9)
         hot = HOT * min(1.0, spent / max(done, 1e-9) / 200)  # few sweeps cannot rebuild much
         wanted = (hot * max(0.0, 1 - done) ** 2 + COLD) * selected * tries / len(elements)
         heat *= np.clip((wanted + 1) / (losses + 1), 0.2, 5) ** 0.15

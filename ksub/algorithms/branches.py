@@ -69,11 +69,14 @@ def _ceilings(problem: Problem) -> Floats:
 
 def _batch(problem: Problem) -> int:
     """Return the branches to a batch: enough to hide its set-up, few enough to stop promptly."""
-    if (terms := problem.terms) is None:
-        return 16
+    return 16 if problem.terms is None else int(np.clip(1e8 // branch_work(problem), 1, 512))
+
+
+def branch_work(problem: Problem) -> float:
+    """Estimate the nanoseconds that one compiled branch takes."""
+    terms: Any = problem.terms
     entries, steps = len(terms.neighbour) + len(terms.holder), problem.rank
-    work = terms.bonus.size + 200 * steps + min(1, 20 * steps / problem.f.n) * entries
-    return int(np.clip(1e8 // work, 1, 512))
+    return terms.bonus.size + 200 * steps + min(1, 20 * steps / problem.f.n) * entries
 
 
 def _run_batch(

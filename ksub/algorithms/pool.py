@@ -162,11 +162,12 @@ class BatchPool(Pool):
         heap, bound, count = self.heap[span], self.bound[span], 2 * place + 32
         needed = max(0, place + 1 - self.ranking.length(block))
         while len(run.unknown(heap[:needed])):
-            head = np.lexsort((heap, -bound))[:count]
+            head = np.argpartition(-bound, min(count, len(heap)) - 1)[:count]
+            head = np.union1d(head, np.arange(min(needed, len(heap))))
             run.prepare(heap[head])
             fresh = np.maximum(run.gains[heap[head]].max(axis=1), 0) / self.cost[heap[head]]
             bound[head] = np.minimum(bound[head], fresh)
-            order, count = np.lexsort((heap, -bound)), 4 * count
+            order, count = np.lexsort((heap, -bound)), 3 * count
             heap[:], bound[:] = heap[order], bound[order]  # a sorted array is a heap
         return Pool.nth(self, run, room, block, place, prune)
 

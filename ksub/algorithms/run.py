@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
@@ -74,7 +75,7 @@ class OracleRun:
         self._scale = abs(self.current)  # of the values seen, to tell rounding from violation
         self._doubt = 0.0  # stays 0 while no value has used its last bits
         self.order: list[int] = []
-        self._known: dict[int, list[float]] = {}  # the answers at the current solution
+        self._known: dict[int, Sequence[float]] = {}  # the answers here, unless in a batch
         self._asked_at: dict[int, int] = {}  # element -> len(order) at its latest answer
         self._watched: dict[int, None] = {}
         self._disturbed: list[int] = []
@@ -133,7 +134,7 @@ class OracleRun:
             int(elements[worst]), gains[worst].tolist()
         )
         self.gains[elements] = gains
-        self._known.update(zip(elements.tolist(), values.tolist(), strict=True))
+        self._known.update(dict.fromkeys(elements.tolist(), ()))
         self.count += gains.size
         if self.order:
             self._asked_at.update(dict.fromkeys(elements.tolist(), len(self.order)))
@@ -185,7 +186,8 @@ class OracleRun:
 
     def assign(self, e: int, label: int) -> None:
         if e in self._known:
-            value = self._known[e][label - 1]
+            values = self._known[e] or (self.current + self.gains[e]).tolist()
+            value = values[label - 1]
         else:
             value = math.inf if self.order else float(self._single_values[e, label - 1])
         before, checked = self.current, e in self._known and self.f.batched and not self.f.terms

@@ -1,11 +1,11 @@
 """Topics that spread through a network: how many samples to take, and the true reach."""
 
 import math
-import time
 
 import numpy as np
 
 from ksub import _checks
+from ksub._jit import clock
 from ksub._types import Floats, Ints, Seed
 from ksub.algorithms.coins import MatroidCoins
 from ksub.algorithms.lazy import algorithm1
@@ -47,9 +47,12 @@ def samples_for(
     """
     if not 0 < _checks.amount("error", error) < 1:
         raise ValueError(f"error is {error}; it is a share between 0 and 1, such as 0.02")
-    influence(graph, probabilities, 16, seed)  # loads the compiled code, which is not to be timed
-    began, pilot = time.monotonic(), influence(graph, probabilities, 2 * PILOT, seed + 1)
-    took, entries = (time.monotonic() - began) / (2 * PILOT), len(pilot.terms.item) / (2 * PILOT)
+    ticks = []
+    for count in 16, 16, 2 * PILOT:  # the first loads the code, and the second times the set-up
+        pilot = influence(graph, probabilities, count, seed + 1)
+        ticks.append(clock())
+    took = max(np.diff(ticks, 2)[0], 1e-6) / (2 * PILOT - 16)
+    entries = len(pilot.terms.item) / (2 * PILOT)
     problem = Problem(pilot, matched(constraint, pilot))
     coins, labels = (
         MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0)),
@@ -79,7 +82,7 @@ def fresh_reach(
     It runs cascades until that is half the share `error`, or until `seconds` have passed.
     """
     rng, (tails, heads), n = np.random.default_rng(seed), arcs(graph), graph.n
-    reach, runs, deadline = np.zeros(0), 16, time.monotonic() + seconds
+    reach, runs, deadline = np.zeros(0), 16, clock() + seconds
     while True:
         reached = []
         for label, chance in enumerate(probabilities, 1):  # node n starts all seeds of a topic
@@ -89,7 +92,7 @@ def fresh_reach(
             reached.append(reachable(*ways, chances, n + 1, np.full(runs, n), rng))
         reach = np.r_[reach, np.diff(sum(reached[1:], reached[0]).indptr) - 1]
         precise = len(reach) >= 64 and half_width(reach) <= error / 2 * reach.mean()
-        if precise or time.monotonic() > deadline or len(reach) > MOST_SAMPLES:
+        if precise or clock() > deadline or len(reach) > MOST_SAMPLES:
             return float(reach.mean()), half_width(reach)
         runs = int(np.clip(2e6 / (reach.mean() + 1), 16, len(reach)))
 

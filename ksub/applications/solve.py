@@ -1,6 +1,5 @@
 """One problem from files to a certified answer, in a given time: the command and notebook 8."""
 
-import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -9,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ksub import _checks
+from ksub._jit import clock
 from ksub._progress import OutOfTime
 from ksub._types import Ints
+from ksub.algorithms.branches import branch_work
 from ksub.algorithms.maximize import Result, maximize, run_engine
 from ksub.algorithms.problem import Problem
 from ksub.applications import cascades, own_data
@@ -45,14 +46,10 @@ def solve(
     """Build the problem, run the algorithms, search on for a bound, and `say` what happens."""
     unlimited = time_limit is None or time_limit == np.inf
     seconds = np.inf if unlimited else _checks.amount("time_limit", time_limit)
-    deadline, k, seed = (
-        time.monotonic() + seconds,
-        _checks.label_count(k),
-        _checks.whole("seed", seed),
-    )
+    deadline, k, seed = clock() + seconds, _checks.label_count(k), _checks.whole("seed", seed)
 
     def left() -> float:
-        return max(deadline - time.monotonic(), seconds / 10)
+        return max(deadline - clock(), seconds / 10)
 
     limit = [limit] * k if constraint == "labels" and np.ndim(limit) == 0 else limit
     allowed, samples = own_data.make_constraint(constraint, limit, elements), 0
@@ -60,22 +57,23 @@ def solve(
     if objective == "influence":
         topics = own_data.topics(graph, k, probability)
         samples, reached = cascades.samples_for(graph, topics, allowed, error, seed, seconds / 4)
-        short = f"; memory or time allows no more, though error is {error}" * (
-            reached > 1.01 * error
-        )
-        say(f"Taking {samples:,} samples, for an error of about {reached:.1%}{short}.")
+        say(f"Taking {samples:,} samples, for an error of about {reached:.1%}.")
+        if reached > 1.01 * error:
+            say(f"Memory or time allows no more, though error is {error}.")
     elif probability is not None:
         raise ValueError(f"probability is for the objective 'influence', not for {objective!r}")
     f = own_data.make_objective(objective, graph, elements, k, probability, seed, samples)
     allowed = matched(allowed, f)
 
-    # The greedy goes first, in case there is time for only one.
-    names, runs, until = algorithms_for(allowed), dict[str, Result](), time.monotonic() + left() / 3
-    for name in sorted(names, key=lambda name: (name != "random", name != "greedy")):
+    names, runs, until = algorithms_for(allowed), dict[str, Result](), clock() + left() / 3
+    # Even if 49 of 50 branches can be skipped, Algorithm 2 takes this long.
+    hopeless = allowed.is_knapsack and f.n * k * branch_work(Problem(f, allowed)) / 50e9
+    quickest_first = sorted(names, key=lambda name: (name != "random", name != "greedy"))
+    for name in quickest_first:
         with suppress(OutOfTime):
             if name == "random":
                 runs[name] = maximize(f, allowed, name, seed=seed)
-            elif time.monotonic() < until:
+            elif clock() + hopeless < until:
                 runs[name] = run_engine(
                     Problem(f, allowed, until), name, np.random.default_rng(seed), -1
                 )

@@ -1,10 +1,13 @@
 """`ksub solve`."""
 
-import time
+import sys
 from argparse import Namespace
 from pathlib import Path
 
+from numba.core import event
+
 from ksub import _checks
+from ksub._jit import clock
 from ksub.applications import own_data
 from ksub.applications.solve import solve
 from ksub.files.output import write_for_spreadsheets
@@ -13,9 +16,26 @@ SHOWN_ROWS = 30
 WORKBOOK_ROWS = 50_000  # a longer workbook takes too many seconds to write
 
 
+class _Notice(event.Listener):
+    """Explains the wait, the first time that something is compiled."""
+
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            print(
+                "Compiling for this machine, once. The time limit does not count that.",
+                file=sys.stderr,
+            )
+        self.said = True
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
 def main(options: Namespace) -> None:
     """Read, solve, print and write."""
-    began, seconds = time.monotonic(), _checks.amount("--time-limit", options.time_limit)
+    began, seconds = clock(), _checks.amount("--time-limit", options.time_limit)
     out = options.out and Path(options.out).expanduser()
     for folder in [out, *out.parents] if out else []:
         if folder.exists() and not folder.is_dir():
@@ -25,6 +45,8 @@ def main(options: Namespace) -> None:
         options.graph, options.elements, options.directed, **reading
     )
 
+    event.register("numba:compile", _Notice())
+    writing = graph.n * (5e-5 if graph.n <= WORKBOOK_ROWS else 3e-6) if out else 0
     by_label, k = isinstance(options.limit, list), options.k
     if k is None and elements and elements.bonus is not None:
         k = elements.bonus.shape[1]
@@ -38,7 +60,7 @@ def main(options: Namespace) -> None:
         probability=options.probability,
         error=options.error,
         seed=options.seed,
-        time_limit=max(seconds - (time.monotonic() - began), seconds / 3),
+        time_limit=max(seconds - (clock() - began) - writing, seconds / 3),
     )
     assignment = own_data.assignment(graph, elements, answer.labels)
     files = write_for_spreadsheets(assignment, out / "assignment", WORKBOOK_ROWS) if out else []

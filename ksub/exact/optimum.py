@@ -2,7 +2,6 @@
 
 import math
 import threading
-import time
 import warnings
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ksub import _checks
-from ksub._jit import SMALL
+from ksub._jit import SMALL, clock
 from ksub._progress import Bar, OutOfTime, check_deadline, slices
 from ksub._types import Floats, Ints
 from ksub.algorithms.annealing import anneal
@@ -67,7 +66,7 @@ def optimum(f: Oracle, constraint: Constraint, *, time_limit: float | None = Non
     constraint = matched(constraint, f)
     limited = time_limit is not None and time_limit != math.inf
     seconds = _checks.amount("time_limit", time_limit) if limited else math.inf
-    search = _Search(f, constraint, time.monotonic() + seconds)
+    search = _Search(f, constraint, clock() + seconds)
     with suppress(OutOfTime):
         if limited:
             search.use_time(seconds)
@@ -116,7 +115,7 @@ class _Search:
         return bounds.modular_bound(self.constraint, worth)
 
     def time_left(self) -> float:
-        return self.deadline - time.monotonic()
+        return self.deadline - clock()
 
     def is_closed(self) -> bool:
         return self.bound <= self.value + (0 if self.grain else CLOSE * abs(self.value))
@@ -230,7 +229,7 @@ class _Search:
             for share in 0.06, 0.98:
                 if self.is_closed() or self.time_left() <= 0:
                     return
-                until = time.monotonic() + share * self.time_left()
+                until = clock() + share * self.time_left()
                 for labels in anneal(problem, self.labels, until, rng):
                     if self.is_closed():
                         return
@@ -242,7 +241,7 @@ class _Search:
             wait([proof], max(0, self.time_left()))
 
     def _descend(self, problem: Problem, labels: Ints) -> None:
-        if time.monotonic() < problem.deadline:
+        if clock() < problem.deadline:
             run, room = problem.start(labels)
             with suppress(OutOfTime):
                 descend(problem, run, room)

@@ -148,7 +148,7 @@ def _has_default_header(file: TextFile, line: int, rows: list[list[str]], delimi
         return False
     if top[0] == "" or _has_row_names(top, body):
         return True
-    nodes = {name for row in body for name in row[:2]}
+    nodes = (name for row in body for name in row[:2])
     if top[0] != "0":
         return not any(re.fullmatch(rf"{top[0][0]}\d+", name) for name in nodes)
     if not any(name.isdigit() for name in nodes):

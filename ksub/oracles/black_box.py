@@ -11,6 +11,8 @@ from ksub._types import Floats, Ints
 from ksub.oracles.base import Cursor, Oracle
 from ksub.witness import SINGLE_PRECISION_ROUNDING, Precision
 
+BATCH = 128  # the most elements in one call of the user's `gains`
+
 
 class Function(Oracle):
     """The paper's value oracle: any callable from a label vector to a number.
@@ -50,6 +52,9 @@ class Function(Oracle):
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         if self._gains is None:
             return super().gains_at(point, elements)
+        if len(elements) > BATCH:  # its temporary arrays then stay in the processor's cache
+            pieces = np.array_split(elements, -(-len(elements) // BATCH))
+            return np.concatenate([self.gains_at(point, piece) for piece in pieces])
         gains = _checks.numbers(
             "gains(labels, elements)", self._gains(point.copy(), elements.copy())
         )
