@@ -1,6 +1,8 @@
 """Settings for the tests, the doc examples and nbval alike."""
 
+import gc
 import os
 
 # Whether a bar appears depends on the clock, and nbval compares standard error.
 os.environ["KSUB_PROGRESS"] = "0"
+gc.set_threshold(100_000)  # frequent collections take a tenth of the time

@@ -10,15 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 
-class Offer(NamedTuple):
-    """An element's claim to be chosen, and the labels that it would get."""
-
-    priority: Any  # its score, or under a knapsack its density: the score over the cost
-    alpha: int
-    beta: int
-    p: Any  # the chance of alpha
-
-
 def top_two(gains: Any) -> tuple[int, int, Any, Any]:
     """Return the two best labels, and their gains cut off at 0."""
     alpha, beta = (0, 1) if gains[0] >= gains[1] else (1, 0)  # line 7
@@ -40,6 +31,15 @@ def score(y1: Any, y2: Any, cost: Any = 1) -> Any:
     if y2 == 0:
         return y1 / cost
     return min((y1 * y1 + y2 * y2) / ((y1 + y2) * cost), y1 / cost)  # line 13
+
+
+class Offer(NamedTuple):
+    """An element's claim to be chosen, and the labels that it would get."""
+
+    priority: Any  # its score, or under a knapsack its density: the score over the cost
+    alpha: int
+    beta: int
+    p: Any  # the chance of alpha
 
 
 def top2(gains: Any, cost: Any = 1) -> Offer:

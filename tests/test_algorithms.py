@@ -257,9 +257,8 @@ def test_single_precision_is_recognized_in_a_python_float():
     w = np.random.default_rng(0).random((30, 2)).astype(np.float32)
     f = ksub.Function(lambda x: w[x > 0, x[x > 0] - 1].sum().item(), 30, 2)
     assert ksub.maximize(f, ksub.Cardinality(20), seed=0).guarantee == 2**0.5 - 1
-    assert ksub.find_violation(
-        ksub.Table([[0, 0, 0], [9e6, 9e6 + 1, 9e6], [0, 0, 0]])
-    )  # but not in counts
+    counts = ksub.Table([[0, 0, 0], [9e6, 9e6 + 1, 9e6], [0, 0, 0]])  # these have no rounding
+    assert ksub.find_violation(counts)
 
 
 def test_the_ranking_is_a_sorted_list(monkeypatch):

@@ -4,8 +4,6 @@ The literal and the fast algorithms read the same coins, and so does every worke
 one seed gives one solution.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from ksub._types import Floats, Ints
@@ -41,11 +39,14 @@ class BranchCoins:
     def __init__(self, steps: int, rng: np.random.Generator) -> None:
         self.steps, self.seed = steps, rng.integers(2**63, size=2)
 
-    def of(self, branches: Iterable[int] | Ints) -> Floats:
+    def of(self, branches: list[int] | Ints) -> Floats:
         """Return a row of coins for each branch. The branch of (e, label) is e * k + label - 1."""
         stream = np.random.PCG64(self.seed)
         draw, rows, at = np.random.Generator(stream).random, [], 0
-        for branch in map(int, branches):
+        wanted = np.asarray(branches)
+        if (end := wanted.max() + 1) * self.steps < 500 * len(wanted):  # cheaper than skipping
+            return draw((end, self.steps))[wanted]
+        for branch in wanted.tolist():
             if branch != at:
                 stream.advance((branch - at) * self.steps % 2**128)
             rows.append(draw(self.steps))

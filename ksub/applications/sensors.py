@@ -6,7 +6,6 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 
 from ksub._types import Floats, Ints, Seed
@@ -54,13 +53,13 @@ def binned(readings: Floats) -> Ints:
 def draw_curves(curves: pd.DataFrame, times: int, errors: pd.DataFrame | None = None) -> Figure:
     """Draw entropy against the number of sensors, with bands for the `errors`."""
     figure, axes = plt.subplots(figsize=(7.5, 4.2))
-    sns.lineplot(curves.set_index("sensors"), palette=COLOURS, markers=True, dashes=False)
+    for name in curves.columns.drop("sensors"):
+        axes.plot(curves.sensors, curves[name], "o-", color=COLOURS[name], label=name)
     for name in [] if errors is None else errors.columns.drop("sensors"):
         low, high = curves[name] - errors[name], curves[name] + errors[name]  # type: ignore[index]
         axes.fill_between(curves.sensors, low, high, color=COLOURS[name], alpha=0.25, linewidth=0)
     axes.axhline(np.log2(times), color="black", linestyle=":", label="all times told apart")
-    axes.set(
-        ylabel="joint entropy, bits", title="A few well-placed sensors carry most of the entropy"
-    )
+    title = "A few well-placed sensors carry most of the entropy"
+    axes.set(xlabel="sensors", ylabel="joint entropy, bits", title=title)
     axes.legend()
     return figure

@@ -24,8 +24,10 @@ from ksub._paths import HOME
 from ksub.command.parameters import parameters, unbraced
 from ksub.files.output import write_text
 
-# Each kernel would otherwise log that its loopback connection is not encrypted.
-QUIET_KERNEL: dict[str, Any] = {"extra_arguments": ["--log-level=CRITICAL"]}
+KERNEL_ARGUMENTS = [
+    "--log-level=CRITICAL",  # or it logs that its loopback connection is not encrypted
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",  # a tenth of the time
+]
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 ORDER = "03", "04", "09", "05", "10", "01", "02", "07", "06", "00a", "08", "00"
 MEASURING, SUMMING_UP = {"01", "02", "03"}, {"00", "06"}  # the latter read the former's rows
@@ -96,7 +98,7 @@ def run(plan: dict[Path, dict[str, Any]], out: Path) -> None:
                 progress_bar=len(plan) == 1 and sys.stderr.isatty(),
                 request_save_on_cell_execute=False,
                 on_cell_executed=_repeat_messages,
-                **QUIET_KERNEL,
+                extra_arguments=[*KERNEL_ARGUMENTS],
             )
         except papermill.PapermillExecutionError as error:
             (kept := out / "build").mkdir(exist_ok=True)
@@ -140,7 +142,8 @@ def refresh(path: Path) -> None:
     os.environ["KSUB_PROGRESS"] = "0"
     notebook = nbformat.read(path, 4)
     quiet: Any = {"record_timing": False, "coalesce_streams": True, "store_widget_state": False}
-    NotebookClient(notebook, **quiet, **QUIET_KERNEL).execute(cwd=str(path.parent))
+    client = NotebookClient(notebook, **quiet, extra_arguments=[*KERNEL_ARGUMENTS])
+    client.execute(cwd=str(path.parent))
     notebook.metadata.language_info = {"name": "python"}
     write_text(path, re.sub(r'("model_id": )"\w+"', r'\1""', nbformat.writes(notebook)) + "\n")
 

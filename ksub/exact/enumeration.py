@@ -64,9 +64,7 @@ def improvements(
 ) -> Iterator[tuple[Ints, float]]:
     """Go through all solutions on the `feasible` supports, and yield each new record."""
     best = -math.inf
-    rows = (
-        4096 if time_left() == math.inf or f.terms else 32
-    )  # so that a slow oracle overruns little
+    rows = 4096 if time_left() == math.inf or f.terms else 32  # a slow oracle must overrun little
     for support in progress(feasible, "enumeration", len(feasible)):
         for points in labellings(f, support, rows=rows):
             if time_left() < 0:

@@ -6,7 +6,6 @@ from typing import Any
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
@@ -19,6 +18,8 @@ RATIO_AXIS = "mean value / optimum"
 
 def spread(rows: pd.DataFrame, title: str) -> Figure:
     """Draw the spread of each algorithm's ratio, family by family."""
+    import seaborn as sns  # slow to load, and only this figure needs it
+
     height = 1.5 + 0.22 * rows.family.nunique() * max(5, rows.algorithm.nunique())
     figure, axes = plt.subplots(figsize=(9, height), layout="constrained")
     look = {"palette": colours(rows.algorithm), "fill": False, "gap": 0.2, "whis": (0, 100)}
@@ -162,7 +163,7 @@ def over_budget(rows: pd.DataFrame, column: str, title: str) -> Figure:
 def lead(table: pd.DataFrame, x: str, hue: str, title: str) -> Figure:
     """Draw the columns "lead" and "±" against `x`, with a line for each value of `hue`."""
     figure, axes = plt.subplots(figsize=(8, 4.2))
-    palette = sns.color_palette("cividis", table[hue].nunique())
+    palette = plt.get_cmap("cividis")(np.linspace(0.1, 0.8, table[hue].nunique()))
     for colour, (value, part) in zip(palette, table.groupby(hue), strict=True):
         axes.errorbar(
             part[x], part.lead, part["±"], fmt="o-", color=colour, label=f"{hue} {value:g}"

@@ -161,9 +161,7 @@ def pajek(file: TextFile, weight: Weight) -> Listing:
         elif section == "*vertices" and is_whole(fields[0]):
             labels[fields[0].lstrip("0")] = _pajek_label(file, (line, text))
         elif section in ("*edges", "*arcs"):
-            has_weight = (
-                len(fields) > 2 and not fields[2].isalpha()
-            )  # else a drawing option follows
+            has_weight = len(fields) > 2 and not fields[2].isalpha()  # a word is a drawing option
             rows.append((line, fields[: 2 + has_weight]))
         elif section in ("*edgeslist", "*arcslist"):
             rows += [(line, [fields[0], other]) for other in fields[1:]]

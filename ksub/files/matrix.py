@@ -82,9 +82,8 @@ def _layout(table: list[list[str]]) -> tuple[list[str], list[str], list[list[str
     """Return the names of the rows and of the columns, and the cells; an empty one is 0."""
     top, *body = table
     rows = [(row or [""])[0] for row in body]
-    no_corner = sorted(top) == sorted(set(rows)) and max(map(len, body), default=0) > len(
-        top
-    )  # R's
+    widest = max(map(len, body), default=0)
+    no_corner = sorted(top) == sorted(set(rows)) and widest > len(top)  # as R writes it
     if (
         no_corner
         or top[:1] == [""]

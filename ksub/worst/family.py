@@ -48,7 +48,7 @@ def compare(sizes: list[int], trials: int, seed: int) -> pd.DataFrame:
     for size in sizes:
         (f, matroid, best), rng = decoys(size), np.random.default_rng([seed, size])
         for algorithm in GUARANTEES:
-            runs = max(2, trials // 10) if algorithm == "best" else trials
+            runs = max(2, trials // 25) if algorithm == "best" else trials
             ratios = sample(f, matroid, algorithm, runs, rng)[0] / best
             formula = by_hand(size) if algorithm == "top2-greedy" else np.nan
             rows.append((size, algorithm, ratios.mean(), half_width(ratios), formula))
