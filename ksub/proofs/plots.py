@@ -101,9 +101,7 @@ def falling_weight(runs: list[pd.DataFrame]) -> Figure:
         right.plot(mean, "o-", color=colour, lw=3 if column == "potential" else 1.5, label=column)
     right.set(xlabel="step", ylabel=f"mean of {len(runs)} runs", xticks=range(len(runs[0])))
     right.legend()
-    figure.suptitle(
-        "The weight falls from 1/2 to 0, so the potential rises from half the optimum to the result"
-    )
+    figure.suptitle("As its weight on the hybrid falls to 0, the potential rises to the result")
     return figure
 
 
