@@ -21,6 +21,12 @@ class Room(Protocol):
     def release(self, e: int) -> None:
         """Remove a taken element."""
 
+    def begin_trial(self) -> None:
+        """Start from the taken elements, to try out a base. Only matroids without groups do."""
+
+    def try_out(self, e: int) -> bool:
+        """Add `e` to the trial if it fits there, and tell whether it did."""
+
     def use_label(self, label: int, change: int) -> None:
         """Note that one more element (+1) or one fewer (-1) has `label`."""
 
@@ -47,6 +53,7 @@ class ArrayRoom(NamedTuple):
     parent: Ints  # node -> its parent, or minus the size of its tree if it is a root
     joins: Ints  # a stack of (element, the root that it hung below another, that root's entry)
     depth: Ints
+    trial: Ints  # a copy of `parent` that is never undone, so that its paths may be shortened
     places: Ints  # label - 1 -> how many more elements may have it
 
     def admits(self, e: int) -> bool:
@@ -69,6 +76,29 @@ class ArrayRoom(NamedTuple):
                 self.join(self.joins[j, 0])
         else:
             self.left[self.group[e]] += self.size[e]
+
+    def begin_trial(self) -> None:
+        trial, parent = self.trial, self.parent
+        for node in range(len(trial)):
+            trial[node] = parent[node]
+
+    def try_out(self, e: int) -> bool:
+        small, large = self.trial_root(self.ends[e, 0]), self.trial_root(self.ends[e, 1])
+        if small == large:
+            return False
+        if self.trial[small] < self.trial[large]:
+            small, large = large, small
+        self.trial[large] += self.trial[small]
+        self.trial[small] = large
+        return True
+
+    def trial_root(self, node: int) -> int:
+        root = node
+        while self.trial[root] >= 0:
+            root = self.trial[root]
+        if root != node:
+            self.trial[node] = root
+        return root
 
     def use_label(self, label: int, change: int) -> None:
         if len(self.places):
@@ -132,7 +162,7 @@ def forest_room(ends: Ints, nodes: int) -> ArrayRoom:
     """Return an empty room that admits an edge unless it closes a cycle."""
     none = np.zeros(0, np.int64)
     forest = np.full(nodes, -1, np.int64), np.zeros((nodes, 3), np.int64), np.zeros(1, np.int64)
-    return ArrayRoom(none, none, none, native(ends, np.int64), *forest, none)
+    return ArrayRoom(none, none, none, native(ends, np.int64), *forest, forest[0].copy(), none)
 
 
 class OracleRoom:
@@ -150,6 +180,14 @@ class OracleRoom:
 
     def release(self, e: int) -> None:
         self.taken.remove(e)
+
+    def begin_trial(self) -> None:
+        self.trial = self.taken.copy()
+
+    def try_out(self, e: int) -> bool:
+        if fits := bool(self.is_independent([*self.trial, int(e)])):
+            self.trial.append(int(e))
+        return fits
 
     def use_label(self, label: int, change: int) -> None:
         pass

@@ -55,7 +55,8 @@ def _draw(
     In a `uniform` block, the base is simply the head of the ranking.
     """
     for t in range(start, stop):
-        block, trial, position, cell, end = blocks[t], t, places[t] if uniform else 0, 0, 0
+        block, members, position, cell, end = blocks[t], 0, places[t] if uniform else 0, 0, 0
+        room.begin_trial()
         while True:
             if cell == end:
                 e = pool.nth(run, room, block, position, False)
@@ -65,19 +66,15 @@ def _draw(
                     break
                 cell, end = pool.settled(run, block, position)
             e, cell = pool.ranking.member[cell], cell + 1
-            if room.admits(e):
-                if trial == t + places[t]:
+            if room.try_out(e):
+                if members == places[t]:
                     break
-                room.take(e)  # a member ahead of the drawn one; the unused end of order notes it
-                order[trial] = e
-                trial += 1
-            elif trial == t:  # it is spanned by the solution alone, so no later base has it
+                members += 1
+            elif members == 0:  # it is spanned by the solution alone, so no later base has it
                 pool.remove(run, e)
                 cell = end
                 continue
             position += 1
-        for j in range(trial - 1, t - 1, -1):
-            room.release(order[j])
         pool.remove(run, e)
         accept(run, room, e, pool.policy.label_for(run.gains[e], coins[t]))
         pool.requeue(run)
