@@ -88,6 +88,8 @@ WITH_ALL_NODES = {
     "matrix, as R writes it": lambda g: nx.to_pandas_adjacency(g).to_csv(
         sep=" ", index_label=False
     ),
+    "matrix under a title": lambda g: "Ties in 2020\n\n" + nx.to_pandas_adjacency(g).to_csv(),
+    "matrix under its size": lambda g: f"{len(g)}\n" + nx.to_pandas_adjacency(g).to_csv(sep=";"),
     "matrix, no row names": lambda g: nx.to_pandas_adjacency(g).to_csv(index=False),
     "matrix workbook": lambda g: written(nx.to_pandas_adjacency(g).to_excel),
 }
@@ -235,6 +237,10 @@ def test_a_guess_is_said(read, content, message, wanted):
     [
         ("id,label,size\n1,oak,3\n2,elm,5\n", {}, "table of nodes"),
         ("a b\nb c\na b\n", {}, "repeats="),
+        (",a,b,c\na,0,1,2\nb,1,0,n/a\nc,2,1,0", {}, "line 3: the weight 'n/a'"),
+        (",a,b,c,d\na,0,1,2,1\nb,1,0,1,1\nc,2,1,0,1\nD,1,1,1,0", {}, "'D' is on one side"),
+        (",OAK,ELM\noak,0,1\nelm,1,0", {}, "'ELM' is on one side"),
+        ("to,a,b,c\na,0,1,2\nb,1,0,1\nc,2,1,0,7", {}, "line 4: 4 entries"),
         ("source,target,km\na,b,1", {"weight": "kn"}, "'kn'.*'km'"),
         ("a b 1", {"weight": "wieght"}, "wieght"),
         ("\n".join(nx.generate_gml(nx.path_graph(2))), {"weight": "wieght"}, "wieght"),
@@ -247,6 +253,11 @@ def test_a_guess_is_said(read, content, message, wanted):
         ("3 2\n2\n1 3\n\n", {"format": "metis"}, "two ends"),
         ("<!DOCTYPE html><html>", {}, "web page"),
         ('{"nodes": []}', {}, "JSON"),
+        ("DL n=2\ndata:\n1 2", {}, "UCINET"),
+        ("1 oak\n2 elm\n#\n1 2", {}, "TGF"),
+        ("e 1 2\ne 2 3\ne 3 4\n", {}, "DIMACS without"),
+        ("(1, 2)\n(2, 3)\n", {}, "tuples"),
+        ("user,item\n1,1\n1,2", {}, "format='bipartite'"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', {}, "entities"),
         (zipped(a="1 2", b="2 3"), {}, "2 data files"),
     ],
@@ -254,6 +265,15 @@ def test_a_guess_is_said(read, content, message, wanted):
 def test_a_refusal_names_its_cause(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
+
+
+def test_two_kinds_of_node_below_a_header(read):
+    assert counts(read("user,item\n1,1\n1,2\n2,1", format="bipartite")) == (4, 3, 3)
+
+
+def test_sizes_in_the_other_order_are_doubted(read):
+    with pytest.warns(UserWarning, match="6 edges on 5 nodes"):
+        read("6 5\n1 2\n1 3\n2 3\n3 4\n4 5\n5 1")
 
 
 def test_a_named_code_page(read):

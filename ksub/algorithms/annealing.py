@@ -115,23 +115,16 @@ def anneal(
     room: Any = problem.constraint.room(n)
     toll, sizes = _toll(problem, labels), room.arena_sizes(n)
     field = np.c_[np.zeros(n), terms.bonus + (edge_matrix(terms).sum(axis=1) / 2 - toll)[:, None]]
-    seats = (
-        np.zeros(sizes.sum(), np.int64),
-        sizes.cumsum() - sizes,
-        0 * sizes,
-        np.zeros(n, np.int64),
-    )
-    covered, trail = (
-        np.zeros(len(terms.item_weight), np.int32),
-        np.zeros((MOST_EVICTED + 3, 3), int),
-    )
+    seats = np.zeros(sizes.sum(), int), sizes.cumsum() - sizes, 0 * sizes, np.zeros(n, int)
+    covered = np.zeros(len(terms.item_weight), np.int32)
+    trail = np.zeros((MOST_EVICTED + 3, 3), int)
     walk = Walk(terms, room, np.zeros(n, np.int64), field, covered, trail, *seats)
     compiled(_load)(walk, labels)
 
     # Quantiles of the exponential distribution, as the allowances at temperature 1.
     noise = -np.log((np.arange(2**NOISE_BITS) + 0.5) / 2**NOISE_BITS)
     best, values, at, tries = labels.copy(), np.zeros(2), 0, 0
-    selected = max(1, np.count_nonzero(labels))
+    selected = max(1, int(np.count_nonzero(labels)))
     heat = np.abs(problem.singles[elements]).mean() / 20
     began, spent = None, 0.0
     while (now := clock()) < deadline:
@@ -159,7 +152,8 @@ def _toll(problem: Problem, labels: Ints) -> Floats:
     if not problem.constraint.is_knapsack or len(outside) == 0:
         return np.zeros(problem.f.n)
     elsewhere = np.max(problem.f.gains_at(labels, outside).max(axis=1) / prices[outside])
-    return prices * max(0, min(elsewhere, problem.f(labels) / max(prices @ (labels > 0), 1)))
+    average = problem.f(labels) / max(float(prices @ (labels > 0)), 1)
+    return prices * max(0, min(elsewhere, average))
 
 
 def _load(walk: Walk, labels: Ints) -> None:

@@ -138,7 +138,8 @@ def _has_row_names(names: list[str], rows: list[list[str]]) -> bool:
 def is_default_header(fields: list[str]) -> bool:
     """Tell whether `fields` are what pandas or R call columns that have no names."""
     count = len(fields)
-    defaults = [[f"{letter}{j + bool(letter)}" for j in range(count)] for letter in ("", "V", "X")]
+    styles = ("", 0), ("V", 1), ("X", 1), ("X", 0)
+    defaults = [[f"{letter}{first + j}" for j in range(count)] for letter, first in styles]
     return count > 1 and fields in defaults
 
 
@@ -216,7 +217,8 @@ def _has_other_header(file: TextFile, line: Line, rows: list[list[str]]) -> bool
         raise file.error(
             line[0],
             f"{line[1].strip()!r} stands above numbered nodes; if it is a header, pass "
-            "format='table'; if it is a title, start it with '# '",
+            "format='table', or format='bipartite' if its columns are two kinds of node; if it is "
+            "a title, start it with '# '",
         )
     numeric = len(top) > 2 and all(len(row) == len(top) and is_number(row[-1]) for row in body)
     return numeric and not _recurs(rows)

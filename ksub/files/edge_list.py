@@ -21,7 +21,9 @@ def edge_list(
     file: TextFile, weight: Weight, form: str | None = None, as_arcs: bool = False
 ) -> Listing:
     """Read a list. `form` may be "edgelist" (no sizes), "gset" (sizes), "table" or "bipartite"."""
-    header, lines, rows, delimiter = table = read_table(file, weight, form == "table")
+    digits = [bool(re.search(r"\d", text)) for _, text in file.lines[:2] if not is_remark(text)]
+    headed = form == "table" or (form == "bipartite" and digits == [False, True])
+    header, lines, rows, delimiter = table = read_table(file, weight, headed)
     if not rows:
         raise file.error(None, "the file lists no edges")
     found = (_DECLARED.match(text) for _, text in file.lines[:8] if is_remark(text))
@@ -81,10 +83,8 @@ def _by_header(file: TextFile, table: Table, weight: Weight) -> list[int]:
             if not unnamed:
                 raise file.error(line, f"this header lacks a column; {NAME_COLUMNS}")
             roles[unnamed[0]] = end
-    unused = [name for name, r in zip(names, roles, strict=True) if name and not r]
-    if (
-        unused := [name for name in unused if column_key(name) != "type" or len(unused) > 1]
-    ) and weight is None:
+    spare = [name for name, r in zip(names, roles, strict=True) if name and not r]
+    if (unused := [name for name in spare if column_key(name) != "type"]) and weight is None:
         mend = f"to use one as the weight, pass weight={unused[0]!r}"
         file.warn(line, f"ignoring the column(s) {', '.join(map(repr, unused))}; {mend}")
     return [roles.index(kind) for kind in ("source", "target", "weight") if kind in roles]

@@ -40,6 +40,12 @@ _OTHER_OPENINGS = {
     "XML, but neither GraphML nor GEXF": r"<\?xml",
     "JSON; load it with networkx, and pass that graph": r'\{\s*"|\[\s*[\[{]',
     "Graphviz; load it with networkx": r"(strict\s+)?(di)?graph\b[^\n{]*\s*\{\s",
+    "UCINET's DL; export it as Pajek": r"dl[\s,]+n[rm]?\s*=",
+    "GDF; export it as GraphML": r"nodedef>",
+    "SteinLib's STP; keep only its edges' numbers": r"33d32945 stp",
+    "TGF; keep only what follows the line '#'": r"(\d+ [a-z].*\n)+#\s*\n\d+ \d+",
+    "DIMACS without its line 'p edge NODES EDGES'": r"(e \d+ \d+\s*\n){3}",
+    "a list of tuples or arrows; keep only the names": r"(\(\d+, ?\d.*\),?\s+|\S+ -> \S+\s+){2}",
     "a Git LFS pointer; fetch the file with git lfs pull": r"version \S*git-lfs",
 }
 

@@ -1,21 +1,27 @@
 """An adjacency matrix as a table, with or without names."""
 
+from functools import partial
+from itertools import dropwhile
+
 import numpy as np
 
+from ksub._names import matching_key
 from ksub.files.columns import delimiter_of, is_default_header, role
 from ksub.files.listing import Listing, Weight, weights_of
-from ksub.files.text import Line, TextFile, column_key, is_number, is_remark
+from ksub.files.text import TITLE_LINES, Line, TextFile, column_key, is_number, is_remark
 
 
 def is_matrix(file: TextFile) -> bool:
     """Tell a matrix from a list of edges, which a few rows of three columns could be too."""
-    lines = _lines(file)
+    lines, delimiter = _lines(file)
     if len(lines) < 2:
         return False
-    delimiter = delimiter_of(file, lines[:3])
     top = file.try_split(lines[0], delimiter)
     if {"source", "target"} <= {role(column_key(field)) for field in top}:
         return False
+    firsts = [x for line in lines[1 : len(top) + 2] for x in file.try_split(line, delimiter)[:1]]
+    if len(top) > 3 and not any(map(is_number, top)) and 2 * _shared(firsts, top[1:]) > len(top):
+        return True  # most names stand on both sides; `matrix` will say if anything is wrong
     two_kinds = top[:1] == [""] and not is_default_header(top[1:]) and len(top) > 2
     if abs(len(top) - len(lines)) > 1 and not two_kinds:
         return False
@@ -41,9 +47,9 @@ def matrix(file: TextFile, weight: Weight) -> Listing:
     """Read the matrix. Rows and columns with different names are two kinds of node."""
     if weight not in (None, False):
         raise file.error(None, f"weight is {weight!r}, but a matrix has no columns to choose from")
-    if not (lines := _lines(file)):
+    lines, delimiter = _lines(file)
+    if not lines:
         raise file.error(None, "the file lists no edges")
-    delimiter = delimiter_of(file, lines[:3])
     rows, columns, cells = _layout([file.split(line, delimiter) for line in lines])
     numbers = [number for number, _ in lines[len(lines) - len(cells) :]]
     for number, row in zip(numbers, cells, strict=True):
@@ -51,16 +57,13 @@ def matrix(file: TextFile, weight: Weight) -> Listing:
             raise file.error(
                 number, f"{len(row)} entries, but the matrix has {len(columns)} columns"
             )
-    alike = set(rows) == set(columns) or set(rows).isdisjoint(columns)
-    if not alike or len(rows) != len(cells) or any(len(set(x)) < len(x) for x in (rows, columns)):
-        raise file.error(None, "the rows and the columns must name the same nodes, once each")
+    odd = set(rows) ^ set(columns) if _shared(rows, columns) else set()
+    if odd or len(rows) != len(cells) or any(len(set(x)) < len(x) for x in (rows, columns)):
+        which = f", but {min(odd)!a} is on one side only" if odd else ""
+        raise file.error(None, f"a matrix's rows and columns must name each node once{which}")
     flat = [(number, cell) for number, row in zip(numbers, cells, strict=True) for cell in row]
-    parsed = (
-        file.numbers("entry", flat, delimiter)
-        if weight is False
-        else weights_of(file, flat, delimiter)
-    )
-    values = parsed.reshape(len(rows), len(columns))
+    parse = partial(file.numbers, "entry") if weight is False else partial(weights_of, file)
+    values = parse(flat, delimiter).reshape(len(rows), len(columns))
     position = {name: e for e, name in enumerate(dict.fromkeys(rows + columns))}
     i, j = values.nonzero()
     edges = np.c_[i, np.array([position[name] for name in columns], np.int64)[j]]
@@ -71,11 +74,18 @@ def matrix(file: TextFile, weight: Weight) -> Listing:
     )
 
 
-def _lines(file: TextFile) -> list[Line]:
-    start = next(
-        (j for j, (_, text) in enumerate(file.lines) if not is_remark(text)), len(file.lines)
-    )
-    return file.lines[start:]
+def _shared(rows: list[str], columns: list[str]) -> int:
+    """Count the names on both sides, however they are typed."""
+    one, other = ({matching_key(name).casefold() for name in side} for side in (rows, columns))
+    return len(one & other)
+
+
+def _lines(file: TextFile) -> tuple[list[Line], str]:
+    """Return the lines below any comments and title, and their delimiter."""
+    lines = list(dropwhile(lambda line: is_remark(line[1]), file.lines))
+    delimiter = delimiter_of(file, lines[len(lines) // 2 :][:3])
+    widths = [len(file.try_split(line, delimiter)) for line in lines[:TITLE_LINES]]
+    return lines[next((j for j, width in enumerate(widths) if width > 1), 0) :], delimiter
 
 
 def _layout(table: list[list[str]]) -> tuple[list[str], list[str], list[list[str]]]:
@@ -84,11 +94,8 @@ def _layout(table: list[list[str]]) -> tuple[list[str], list[str], list[list[str
     rows = [(row or [""])[0] for row in body]
     widest = max(map(len, body), default=0)
     no_corner = sorted(top) == sorted(set(rows)) and widest > len(top)  # as R writes it
-    if (
-        no_corner
-        or top[:1] == [""]
-        or (sorted(top[1:]) == sorted(rows) and rows and not is_number(top[0]))
-    ):
+    on_both_sides = 2 * _shared(rows, top[1:]) > len(rows) and not is_number(top[0])
+    if no_corner or top[:1] == [""] or (on_both_sides and len(top) > len(body)):
         columns = top if no_corner else top[1:]
         padded = (row[1:] + [""] * (len(columns) + 1 - len(row)) for row in body)
         return rows, columns, [[cell or "0" for cell in row] for row in padded]

@@ -34,6 +34,9 @@ def find_sizes(
     counted = len(head) == 3 and sure and _number(head[1]) == len(body) != _number(head[2])
     n, m = _number(head[0]), _number(head[1 if counted else -1])  # "n m flag" has m second
     counts = m == len(body) or (2 * m >= len(body) > m and _pairs_if_mirrored(body) == m)
+    if not (sure or counts) and len(head) == 2 and n == len(body) > m:
+        if len(ends := {name for row in body for name in row[:2]}) == m and head[0] not in ends:
+            file.warn(lines[0], f"if this counts {n} edges on {m} nodes, swap its two numbers")
     if not (sure or counts or (len(head) == 2 and len(body) > 9 and n < m < 2 * len(body) < 4 * m)):
         return Sizes()
 
