@@ -94,3 +94,14 @@ def test_annealing_finds_the_optimum_from_nothing(kind, monkeypatch):
         if problem.rank:
             *_, labels = annealing.anneal(problem, np.zeros(7, int), annealing.clock() + 0.304, rng)
             assert constraint.allows(labels) and f(labels) == brute_force(f, constraint)
+
+
+def test_annealing_fills_a_knapsack_and_beats_local_search_on_hubs(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr(annealing, "clock", lambda: next(ticks) / 100)
+    rng = np.random.default_rng(0)
+    f, costs = ksub.Cut(nx.barabasi_albert_graph(300, 8, seed=0), 3), rng.integers(1, 11, 300)
+    knapsack = ksub.Knapsack(costs, 500)
+    start = ksub.maximize(f, knapsack, "best", seed=0)
+    *_, labels = annealing.anneal(Problem(f, knapsack), start.labels, annealing.clock() + 200, rng)
+    assert 495 <= costs @ (labels > 0) <= 500 and f(labels) > start.value

@@ -126,7 +126,7 @@ def anneal(
     best, values, at, tries = labels.copy(), np.zeros(2), 0, 0
     selected = max(1, int(np.count_nonzero(labels)))
     heat = np.abs(problem.singles[elements]).mean() / 20
-    began, spent = None, 0.0
+    began, spent, steered, tolled = None, 0.0, 0.0, toll.any()
     while (now := clock()) < deadline:
         seed = rng.integers(2**63, dtype=np.uint64)
         losses = compiled(_wander)(walk, elements, at, tries, heat, noise, toll, seed, values, best)
@@ -139,6 +139,9 @@ def anneal(
         hot = HOT * min(1.0, spent / max(done, 1e-9) / 200)  # few sweeps cannot rebuild much
         wanted = (hot * max(0.0, 1 - done) ** 2 + COLD) * selected * tries / len(elements)
         heat *= np.clip((wanted + 1) / (losses + 1), 0.2, 5) ** 0.15
+        if tolled and spent >= steered + 1:
+            field[:, 1:] -= (change := toll * _toll_change(walk, done))[:, None]
+            toll, steered = toll + change, spent
         piece = min(0.01, (deadline - began) / 300)
         tries = int(np.clip(tries * piece / max(took, 1e-6), tries // 2 + 1, 2 * tries))
         yield None
@@ -154,6 +157,13 @@ def _toll(problem: Problem, labels: Ints) -> Floats:
     elsewhere = np.max(problem.f.gains_at(labels, outside).max(axis=1) / prices[outside])
     average = problem.f(labels) / max(float(prices @ (labels > 0)), 1)
     return prices * max(0, min(elsewhere, average))
+
+
+def _toll_change(walk: Walk, done: float) -> float:
+    """Return the share by which to raise the toll: early, to leave room for moves; late, none."""
+    sizes = walk.room.size[walk.labels > 0]
+    spare = sizes.sum() / max(1, len(sizes)) * (0.5 + max(0, 1 - done) * len(sizes) ** 0.5 / 4)
+    return 0.01 * max(-1, 1 - walk.room.left[0] / max(spare, 1))
 
 
 def _load(walk: Walk, labels: Ints) -> None:

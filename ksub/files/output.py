@@ -76,7 +76,9 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
     def cell(value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        text = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", value))
+        if not (value := _NOT_XML.sub("\ufffd", value)).startswith(("=", "#")):
+            return value
+        text = WriteOnlyCell(sheet, value)  # or it would become a formula or an error code
         text.data_type = "s"
         return text
 
