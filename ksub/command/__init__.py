@@ -1,14 +1,18 @@
 """The `ksub` command: its arguments, and how it ends."""
 
 import argparse
+import atexit
+import gc
 import io
 import signal
 import sys
+import time
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
+from ksub._jit import clock
 from ksub.files.graphs import FORMATS
 
 
@@ -82,6 +86,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:  # settings on both sides of an option
         options.settings += rest
+    options.started = clock()
+    if arguments is None:  # the process is ours, so starting it counts against a time limit
+        options.started -= time.process_time()
+        atexit.register(gc.freeze)  # or it spends a second on collecting garbage at its end
 
     def stop(number: int, _: Any) -> NoReturn:
         print("ksub: interrupted; earlier results are untouched", file=sys.stderr)

@@ -4,16 +4,17 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+import numpy as np
 from numba.core import event
 
 from ksub import _checks
 from ksub._jit import clock
 from ksub.applications import own_data
 from ksub.applications.solve import solve
-from ksub.files.output import write_for_spreadsheets
+from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 
 SHOWN_ROWS = 30
-WORKBOOK_ROWS = 50_000  # a longer workbook takes too many seconds to write
+WORKBOOK_ROWS, CSV_ROWS = 10_000, 300_000  # that are written in a second
 
 
 class _Notice(event.Listener):
@@ -35,7 +36,7 @@ class _Notice(event.Listener):
 
 def main(options: Namespace) -> None:
     """Read, solve, print and write."""
-    began, seconds = clock(), _checks.amount("--time-limit", options.time_limit)
+    began, seconds = options.started, _checks.amount("--time-limit", options.time_limit)
     out = options.out and Path(options.out).expanduser()
     for folder in [out, *out.parents] if out else []:
         if folder.exists() and not folder.is_dir():
@@ -46,7 +47,8 @@ def main(options: Namespace) -> None:
     )
 
     event.register("numba:compile", _Notice())
-    writing = graph.n * (5e-5 if graph.n <= WORKBOOK_ROWS else 3e-6) if out else 0
+    most_rows = int(np.clip(WORKBOOK_ROWS * seconds / 5, 2000, SHEET_ROWS))
+    writing = graph.n / (WORKBOOK_ROWS if graph.n <= most_rows else CSV_ROWS) if out else 0
     by_label, k = isinstance(options.limit, list), options.k
     if k is None and elements and elements.bonus is not None:
         k = elements.bonus.shape[1]
@@ -63,7 +65,7 @@ def main(options: Namespace) -> None:
         time_limit=max(seconds - (clock() - began) - writing, seconds / 3),
     )
     assignment = own_data.assignment(graph, elements, answer.labels)
-    files = write_for_spreadsheets(assignment, out / "assignment", WORKBOOK_ROWS) if out else []
+    files = write_for_spreadsheets(assignment, out / "assignment", most_rows) if out else []
     print(f"\n{answer.comparison.to_string(index=False)}\n")
     selected = assignment[assignment.label > 0]
     if len(selected):

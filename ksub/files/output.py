@@ -59,9 +59,8 @@ def write_for_spreadsheets(
     if len(frame) > most_rows:
         write_text(csv, text, "utf-8" if text.isascii() else "utf-8-sig")
         workbook.unlink(missing_ok=True)  # it would be of another run
-        warnings.warn(
-            f"{len(frame):,} rows are too many for a workbook; see {csv.name}", stacklevel=2
-        )
+        cause = "a workbook" if most_rows == SHEET_ROWS else "a workbook in the time given"
+        warnings.warn(f"{len(frame):,} rows are too many for {cause}; see {csv.name}", stacklevel=2)
         return [csv]
     with replacing(workbook) as scratch:
         _write_workbook(frame, scratch)
