@@ -82,7 +82,7 @@ def test_objectives_and_constraints_from_a_table(read):
     }
     assert values == pytest.approx({"cut": 4 + 3, "coverage": 2 + 3 + 3, "influence": 3 + 3})
     allowed = [
-        own_data.make_constraint(c, 2, table).allows([1, 1, 1]) for c in own_data.CONSTRAINTS[:3]
+        own_data.make_constraint(c, 2, table).allows([1, 1, 1]) for c in own_data.CONSTRAINTS
     ]
     assert allowed == [False, True, False]
     with pytest.raises(ValueError, match="cost column"):

@@ -18,7 +18,7 @@ from ksub.oracles.influence import influence
 from ksub.oracles.structured import Coverage, Cut, Modular
 
 OBJECTIVES = "cut", "coverage", "influence"
-CONSTRAINTS = "cardinality", "partition", "knapsack", "labels"
+CONSTRAINTS = "cardinality", "partition", "knapsack"  # those whose limit is one number
 EXAMPLE = "data/example/edges.csv", "data/example/elements.csv"
 
 
@@ -84,7 +84,7 @@ def make_constraint(constraint: str, limit: Any, elements: Elements | None) -> C
 
     For "labels" it is a list of sizes, one for each label.
     """
-    if _checks.one_of("constraint", constraint, CONSTRAINTS) == "cardinality":
+    if _checks.one_of("constraint", constraint, (*CONSTRAINTS, "labels")) == "cardinality":
         return Cardinality(_checks.whole("limit", limit))
     if constraint == "labels":
         return LabelBudgets(limit)
