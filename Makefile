@@ -39,7 +39,8 @@ own: $(READY) ## Solve your problem: GRAPH=file [ELEMENTS=file OUT=folder PARAMS
 	@$(RUN) --out "$${OUT:-out}" --only your_data "graph_file=$$GRAPH" "elements_file=$$ELEMENTS" $(SETTINGS)
 
 test: $(READY) ## Run the unit, property and doc tests, and nbval on every notebook
-	$(PY) -m pytest -q -n 2 --dist loadscope --nbval --nbval-current-env notebooks tests README.md docs ksub
+	$(PY) -m pytest -q -n 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env \
+		notebooks tests README.md docs ksub
 
 lint: $(READY) ## Run ruff on everything and mypy on the source
 	$(PY) -m ruff check .

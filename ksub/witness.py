@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksub._types import Floats, Ints
+from ksub._types import Flags, Floats, Ints
 
 # A difference below this share of the values involved counts as rounding.
 ROUNDING = 1e-11
@@ -22,14 +22,18 @@ class Precision:
         if not self.double and (
             len(values) > 8 or any(v % 0.5 or v > 2**24 for v in map(abs, values.tolist()))
         ):
-            mantissa, size = np.frexp(values)[0], np.abs(values)
-            self.double = bool((mantissa * 2**24 % 1).any())
-            counts = (size < 2**24) & (np.fmod(size, 0.5) == 0)
-            self.single |= bool(((mantissa * 2**18 % 1 > 0) & ~counts).any())
+            mantissa, size = np.frexp(values)[0], np.minimum(np.abs(values), 2**24)
+            self.double = bool(_has_fraction(mantissa * 2**24).any())
+            no_count = (size == 2**24) | _has_fraction(2 * size)
+            self.single |= bool((_has_fraction(mantissa * 2**18) & no_count).any())
 
     def rounding(self) -> float:
         """Return the relative error that the values may carry."""
         return SINGLE_PRECISION_ROUNDING if self.single and not self.double else ROUNDING
+
+
+def _has_fraction(numbers: Floats) -> Flags:
+    return numbers != np.floor(numbers)
 
 
 class NotKSubmodularWarning(UserWarning):

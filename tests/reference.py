@@ -99,10 +99,10 @@ def brute_force(value, feasible, n, k):
     return max(value(x) for x in product(range(k + 1), repeat=n) if allowed(tuple(support(x))))
 
 
-def is_k_submodular(value, n, k, states=None):
-    """Theorem 2.1's two properties, one element at a time, at all or the given states."""
+def is_k_submodular(value, n, k, states=None, elements=None):
+    """Theorem 2.1's two properties, at all or the given states and elements."""
     for x in states or product(range(k + 1), repeat=n):
-        free = [e for e in range(n) if not x[e]]
+        free = [e for e in elements or range(n) if not x[e]]
         for e in free:
             gains = [value(put(x, e, i + 1)) - value(x) for i in range(k)]
             if sum(sorted(gains)[:2]) < 0:

@@ -48,7 +48,9 @@ def test_a_record_in_exact_arithmetic(path):
 
     value = cache(lambda x: table[merge(x)])
     assert min(fields["values"]) == 0 == fields["values"][0]
-    assert reference.is_k_submodular(value, n, k, table)
+    # A class's elements are alike and its unselected ones come first, so two stand for all.
+    pairs = [e for a, b in spans for e in range(a, min(b, a + 2))]
+    assert reference.is_k_submodular(value, n, k, table, pairs)
     mean = reference.mean(value, feasible, n, k, fields["algorithm"], fields.get("costs"), merge)
     best = max(v for x, v in table.items() if feasible(reference.support(x)))
     assert record.ratio == Fraction(mean) / best and not record.meets_a_tie()

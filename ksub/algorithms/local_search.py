@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from ksub._progress import check_deadline, progress, slices
+from ksub._progress import check_deadline, slices
 from ksub._types import Floats, Ints
 from ksub.algorithms.lazy import accept
 from ksub.algorithms.pool import best_open, largest
@@ -53,10 +53,10 @@ def cool(
     margins = np.zeros(len(members))
     problem.fast(_shake)(run, room, members, np.zeros((len(members), k)), margins)
     heat = np.median(np.nan_to_num(margins, posinf=0)) / 2
-    for sweep in progress(range(sweeps), "cooling", sweeps):
-        check_deadline(problem.deadline)
-        noise = rng.gumbel(size=(len(members), k)) * (heat * (1 - sweep / sweeps))
-        problem.fast(_shake)(run, room, members, noise, margins)
+    for start, stop in slices(sweeps * len(members), "cooling", problem.deadline):
+        sweep, at = np.divmod(np.arange(start, stop), len(members))
+        noise = rng.gumbel(size=(len(at), k)) * (heat * (1 - sweep / sweeps))[:, None]
+        problem.fast(_shake)(run, room, members[at], noise, np.zeros(len(at)))
 
 
 def descend(problem: Problem, run: Run, room: Room, budget: int = UNLIMITED) -> None:

@@ -54,7 +54,9 @@ class Oracle(ABC):
         elements = list(elements) if isinstance(elements, set | frozenset) else elements
         wanted = _checks.integers("elements", elements, self.n - 1, "an element")
         unselected = point[wanted] == 0
-        if not unselected.any():
+        if 0 < (count := np.count_nonzero(unselected)) == len(wanted):
+            return self.gains_at(point, wanted)
+        if count == 0:
             return np.zeros((len(wanted), self.k))
         found = self.gains_at(point, wanted[unselected])
         gains = np.zeros((len(wanted), self.k), found.dtype)
