@@ -9,7 +9,7 @@ from reference import case
 
 import ksub
 from ksub.algorithms import annealing
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import problem_for
 from ksub.exact import bounds, semidefinite
 from ksub.exact import optimum as search
 from ksub.exact.enumeration import tabulate
@@ -90,7 +90,7 @@ def test_annealing_finds_the_optimum_from_nothing(kind, monkeypatch):
     for seed in range(5):
         f, constraint, *_ = case(kind.replace("labels", "cardinality"), 7, 2 + seed % 2, seed)
         constraint = ksub.LabelBudgets([2, 1, 3][: f.k]) if kind == "labels" else constraint
-        problem, rng = Problem(f, constraint), np.random.default_rng(0)
+        problem, rng = problem_for(f, constraint), np.random.default_rng(0)
         if problem.rank:
             *_, labels = annealing.anneal(problem, np.zeros(7, int), annealing.clock() + 0.304, rng)
             assert constraint.allows(labels) and f(labels) == brute_force(f, constraint)
@@ -103,5 +103,7 @@ def test_annealing_fills_a_knapsack_and_beats_local_search_on_hubs(monkeypatch):
     f, costs = ksub.Cut(nx.barabasi_albert_graph(300, 8, seed=0), 3), rng.integers(1, 11, 300)
     knapsack = ksub.Knapsack(costs, 500)
     start = ksub.maximize(f, knapsack, "best", seed=0)
-    *_, labels = annealing.anneal(Problem(f, knapsack), start.labels, annealing.clock() + 200, rng)
+    *_, labels = annealing.anneal(
+        problem_for(f, knapsack), start.labels, annealing.clock() + 200, rng
+    )
     assert 495 <= costs @ (labels > 0) <= 500 and f(labels) > start.value

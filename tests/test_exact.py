@@ -8,7 +8,7 @@ import reference
 from reference import KINDS, case, put, support
 
 import ksub
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import problem_for
 from ksub.algorithms.run import OracleRun
 from ksub.exact import bounds, chain, expectation, highs, mip
 from ksub.exact.enumeration import tabulate
@@ -45,7 +45,7 @@ def test_enumeration_program_and_bounds_against_brute_force(kind):
             found = ksub.optimum(f, constraint, time_limit=limit)
             assert (found.value, found.upper_bound, found.proven) == (best, best, True)
             assert feasible(support(found.labels)) and value(tuple(found.labels)) == best
-        assert bounds.singleton_bound(Problem(f, constraint)) >= best - 1e-9
+        assert bounds.singleton_bound(problem_for(f, constraint)) >= best - 1e-9
         assert min(bounds.lagrangian_bounds(f.terms, constraint, 0.9 * float(best))) >= best - 1e-9
         if constraint.counts:
             *_, (labels, bound, optimal) = mip.solve(

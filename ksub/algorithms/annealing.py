@@ -12,7 +12,7 @@ import numpy as np
 
 from ksub._jit import clock, compiled, record, shared
 from ksub._types import Floats, Ints
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import CompiledProblem, Problem
 from ksub.oracles.terms import Terms, edge_matrix, writable
 from ksub.room import ArrayRoom
 
@@ -107,10 +107,9 @@ class Walk(NamedTuple):
 
 
 def anneal(
-    problem: Problem, labels: Ints, deadline: float, rng: np.random.Generator
+    problem: CompiledProblem, labels: Ints, deadline: float, rng: np.random.Generator
 ) -> Iterator[Ints | None]:
     """Heat `labels` and cool them until `deadline`. Yield None often, and last the best seen."""
-    assert problem.terms is not None
     terms, n, elements = writable(problem.terms), problem.f.n, problem.elements
     room: Any = problem.constraint.room(n)
     toll, sizes = _toll(problem, labels), room.arena_sizes(n)

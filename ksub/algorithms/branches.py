@@ -39,7 +39,7 @@ def algorithm2(
     if len(elements) == 0:
         return [], problem.empty_value
     branches, ceilings = (elements[:, None] * k + np.arange(k)).ravel(), _ceilings(problem).ravel()
-    by_promise, size = np.argsort(-ceilings, kind="stable"), _batch(problem)
+    by_promise, size = np.argsort(-ceilings, kind="stable"), problem.batch_size()
     branches, ceilings = branches[by_promise], ceilings[by_promise]
     first, *others = (
         (branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size)
@@ -49,7 +49,7 @@ def algorithm2(
     problem.charge(queries, violation)
     if others := [batch for batch in others if batch[1][0] >= best.value]:
         work = partial(_run_batch, problem, policy, coins, best.value)
-        threads = problem.terms is not None and not policy.label_rule  # compiled code frees the GIL
+        threads = problem.frees_gil(policy)
         for winner, queries, violation in in_parallel(work, others, "Algorithm 2", n_jobs, threads):
             problem.charge(queries, violation)
             best = max(best, winner, key=lambda w: (w.value, -w.branch))
@@ -65,18 +65,6 @@ def _ceilings(problem: Problem) -> Floats:
         rest = knapsack.worth_beside(best)[problem.elements, None]
         margin = 100 * problem.f.rounding() * (abs(problem.empty_value) + np.abs(singles) + rest)
         return problem.empty_value + singles + rest + margin
-
-
-def _batch(problem: Problem) -> int:
-    """Return the branches to a batch: enough to hide its set-up, few enough to stop promptly."""
-    return 16 if problem.terms is None else int(np.clip(1e8 // branch_work(problem), 1, 512))
-
-
-def branch_work(problem: Problem) -> float:
-    """Estimate the nanoseconds that one compiled branch takes."""
-    terms: Any = problem.terms
-    entries, steps = len(terms.neighbour) + len(terms.holder), problem.rank
-    return terms.bonus.size + 200 * steps + min(1, 20 * steps / problem.f.n) * entries
 
 
 def _run_batch(

@@ -1,14 +1,12 @@
 """Local search within the constraint: relabel, add and swap."""
 
-import sys
-
 import numpy as np
 
 from ksub._progress import check_deadline, slices
 from ksub._types import Floats, Ints
 from ksub.algorithms.lazy import accept
 from ksub.algorithms.pool import best_open, largest
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import UNLIMITED, Problem
 from ksub.algorithms.run import Run
 from ksub.room import Room
 from ksub.rule import top_two
@@ -16,14 +14,6 @@ from ksub.rule import top_two
 COOLING_SWEEPS = 64
 # Descent ends by itself within a few sweeps; the cap guards against an oracle that is noisy.
 DESCENT_SWEEPS = 200
-UNLIMITED = sys.maxsize
-
-
-def query_budget(problem: Problem) -> int:
-    """Return the queries that one local search may spend. Compiled oracles have no limit."""
-    if problem.terms is not None:
-        return UNLIMITED
-    return max(10_000, (60 if problem.f.batched else 3) * problem.f.n * problem.f.k)
 
 
 def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> tuple[Ints, float]:
@@ -32,12 +22,12 @@ def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> tuple[I
     Plain descent stalls a few percent short on cuts. So the labels are then shaken, the
     descent is repeated, and the better of the two ends is kept.
     """
-    (run, room), budget = problem.start(labels), query_budget(problem)
+    (run, room), budget = problem.start(labels), problem.search_budget()
     descend(problem, run, room, budget)
-    first = run.labels.copy(), problem.worth(run.labels, run.value())
+    first = run.labels.copy(), problem.f.final_value(run.labels, run.value())
     cool(problem, run, room, rng, budget)
     descend(problem, run, room, budget)
-    second = run.labels.copy(), problem.worth(run.labels, run.value())
+    second = run.labels.copy(), problem.f.final_value(run.labels, run.value())
     problem.charge(*run.report())
     return max(first, second, key=lambda end: end[1])
 

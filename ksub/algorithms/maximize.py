@@ -17,7 +17,7 @@ from ksub.algorithms.guarantees import proved
 from ksub.algorithms.literal import run_paper
 from ksub.algorithms.local_search import improve
 from ksub.algorithms.policy import GUARANTEES, POLICIES, LabelRule, Policy, policy_for
-from ksub.algorithms.problem import Path, Problem
+from ksub.algorithms.problem import Path, Problem, problem_for
 from ksub.algorithms.run import OracleRun
 from ksub.constraints import Constraint, matched
 from ksub.oracles.base import Oracle, check_oracle
@@ -111,7 +111,7 @@ def maximize(
         )
         return _result(f, path, f(_labels(f, path)), 1, {}, None)
     if lazy:
-        return run_engine(Problem(f, constraint), algorithm, rng, n_jobs, rule)
+        return run_engine(problem_for(f, constraint), algorithm, rng, n_jobs, rule)
     if algorithm == "best" or not _in_paper(constraint):
         subject = "'best'" if algorithm == "best" else constraint
         raise ValueError(
@@ -119,7 +119,7 @@ def maximize(
         )
     run = OracleRun(f)
     path, value = run_paper(run, constraint, policy_for(algorithm, rule), rng)
-    value = value if f.terms is None else f(_labels(f, path))
+    value = f.final_value(_labels(f, path), value)
     return _result(f, path, value, run.queries(), *_claims(run, constraint, algorithm, rule))
 
 
@@ -178,7 +178,7 @@ def _lazy(
     else:
         coins = MatroidCoins(problem.constraint, problem.f.n, rng)
         path, total = engine.algorithm1(problem, policy, coins)
-    return path, problem.worth(_labels(problem.f, path), total)
+    return path, problem.f.final_value(_labels(problem.f, path), total)
 
 
 def _claims(

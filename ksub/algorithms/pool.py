@@ -181,7 +181,7 @@ def make_pool(problem: Problem, policy: Policy, block_of: Ints | None = None) ->
     heaps = prices, block_of, sizes.cumsum() - sizes, heap, bound, heap_size
     pool = Pool(CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n))
     compiled(_load, 4 * n)(pool, native(problem.singles), native(members, np.int64))
-    kind = BatchPool if problem.f.batched and problem.f.terms is None else Pool
+    kind = BatchPool if problem.f.wants_batches else Pool
     return kind(policy.for_engine(), *pool[1:])
 
 

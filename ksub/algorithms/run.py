@@ -177,7 +177,7 @@ class OracleRun:
         return self.count, self.violation
 
     def prepare(self, elements: Ints) -> None:
-        if self.f.batched and self.f.terms is None:
+        if self.f.wants_batches:
             self.ask_each(self.unknown(elements))
 
     def refresh(self, e: int) -> None:
@@ -190,7 +190,7 @@ class OracleRun:
             value = values[label - 1]
         else:
             value = math.inf if self.order else float(self._single_values[e, label - 1])
-        before, checked = self.current, e in self._known and self.f.batched and not self.f.terms
+        before, checked = self.current, e in self._known and self.f.wants_batches
         self.order.append(e)
         self._move(e, label, math.inf if checked else value)
         if checked:  # every gain of the user's that is acted on is held against a value

@@ -10,7 +10,7 @@ from ksub._types import Floats, Ints, Seed
 from ksub.algorithms.coins import MatroidCoins
 from ksub.algorithms.lazy import algorithm1
 from ksub.algorithms.policy import POLICIES
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import problem_for
 from ksub.constraints import Constraint, matched
 from ksub.experiments.ratios import half_width
 from ksub.graph import Graph
@@ -53,7 +53,7 @@ def samples_for(
         ticks.append(clock())
     took = max(np.diff(ticks, 2)[0], 1e-6) / (2 * PILOT - 16)
     entries = len(pilot.terms.item) / (2 * PILOT)
-    problem = Problem(pilot, matched(constraint, pilot))
+    problem = problem_for(pilot, matched(constraint, pilot))
     coins, labels = (
         MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0)),
         np.zeros(graph.n, int),

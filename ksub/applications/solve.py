@@ -11,9 +11,8 @@ from ksub import _checks
 from ksub._jit import clock
 from ksub._progress import OutOfTime
 from ksub._types import Ints
-from ksub.algorithms.branches import branch_work
 from ksub.algorithms.maximize import Result, maximize, run_engine
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import CompiledProblem, problem_for
 from ksub.applications import cascades, own_data
 from ksub.applications.compare import algorithms_for, certified_share, scoreboard
 from ksub.constraints import matched
@@ -67,7 +66,9 @@ def solve(
 
     names, runs, until = algorithms_for(allowed), dict[str, Result](), clock() + left() / 3
     # Even if 49 of 50 branches can be skipped, Algorithm 2 takes this long.
-    hopeless = allowed.is_knapsack and f.n * k * branch_work(Problem(f, allowed)) / 50e9
+    hopeless = 0.0
+    if allowed.is_knapsack and isinstance(problem := problem_for(f, allowed), CompiledProblem):
+        hopeless = f.n * k * problem.branch_work() / 50e9
     quickest_first = sorted(names, key=lambda name: (name != "random", name != "greedy"))
     for name in quickest_first:
         with suppress(OutOfTime):
@@ -75,7 +76,7 @@ def solve(
                 runs[name] = maximize(f, allowed, name, seed=seed)
             elif clock() + hopeless < until:
                 runs[name] = run_engine(
-                    Problem(f, allowed, until), name, np.random.default_rng(seed), -1
+                    problem_for(f, allowed, until), name, np.random.default_rng(seed), -1
                 )
     if late := [name for name in names if name not in runs]:
         say(f"No time for {', '.join(late)}; searching and bounding instead.")

@@ -19,7 +19,7 @@ from ksub.algorithms.lazy import grow
 from ksub.algorithms.local_search import cool, descend
 from ksub.algorithms.policy import POLICIES
 from ksub.algorithms.pool import make_pool
-from ksub.algorithms.problem import Problem
+from ksub.algorithms.problem import CompiledProblem, Problem, problem_for
 from ksub.constraints import Constraint, matched
 from ksub.exact import bounds, enumeration, mip
 from ksub.oracles.base import Oracle, check_oracle
@@ -85,7 +85,7 @@ def quick_certificate(f: Oracle, constraint: Constraint, result: Any) -> Optimum
     """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
     search = _Search(f, constraint := matched(constraint, f), math.inf)
     search.consider(result.labels)
-    problem = Problem(f, constraint)
+    problem = problem_for(f, constraint)
     search.tighten(min(bounds.singleton_bound(problem), f.ceiling(search.modular_bound)))
     if f.terms is not None:
         search.tighten(min(bounds.lagrangian_bounds(f.terms, constraint, search.value)))
@@ -142,22 +142,22 @@ class _Search:
     def solve(self) -> bool:
         """Run an exact method. Return False if none applies."""
         f, constraint, deadline = self.f, self.constraint, self.deadline
-        has_program = f.terms is not None and constraint.counts
+        program = f.terms if constraint.counts else None
         limit = enumeration.solution_limit(f.n)
-        if has_program or self.is_closed():  # a quick enumeration assumes nothing, so try it still
+        if program or self.is_closed():  # a quick enumeration assumes nothing, so try it still
             limit = min(limit, QUICK_ENUMERATION)
         if (feasible := enumeration.supports(f, constraint, limit, deadline)) is not None:
             for labels, _ in enumeration.improvements(f, constraint, feasible, self.time_left):
                 self.consider(labels)
             self.bound = self.value
             return True
-        if self.is_closed() or f.terms is None or not has_program:
+        if self.is_closed() or not program:
             return False
-        if mip.entries(f.terms) > ENTRIES_PER_SECOND * self.time_left():
+        if mip.entries(program) > ENTRIES_PER_SECOND * self.time_left():
             return False
         if self.bound == math.inf:  # no time limit, and so no start yet
-            self._climb(Problem(f, constraint))
-        for found, bound, optimal in mip.solve(f.terms, constraint, self.labels, self.time_left):
+            self._climb(problem_for(f, constraint))
+        for found, bound, optimal in mip.solve(program, constraint, self.labels, self.time_left):
             if found is not None:
                 self.consider(found)
             self.tighten(bound)
@@ -168,7 +168,7 @@ class _Search:
     def polish(self) -> None:
         """Try what local search and singleton gains can add to a program that lacked precision."""
         if not self.is_closed():
-            problem = Problem(self.f, self.constraint)
+            problem = problem_for(self.f, self.constraint)
             self.tighten(bounds.singleton_bound(problem), self.constraint.is_knapsack)
             self._descend(problem, self.labels)
 
@@ -176,13 +176,14 @@ class _Search:
         """Start from the greedy and local search, and improve both solution and bound."""
         f = self.f
         self.bound = f.ceiling(self.modular_bound)
-        problem = Problem(f, self.constraint, self.deadline + GRACE_SECONDS * (f.terms is None))
+        grace, reserve = (GRACE_SECONDS, 0.0) if f.terms is None else (0.0, seconds / 2)
+        problem = problem_for(f, self.constraint, self.deadline + grace)
         self.tighten(bounds.singleton_bound(problem), self.constraint.is_knapsack)
-        problem.deadline = self.deadline - (0 if f.terms is None else seconds / 2)
+        problem.deadline = self.deadline - reserve
         self._climb(problem)
         self.violation = problem.violation
         self.check_bound()
-        if problem.terms is None or self.is_closed():
+        if not isinstance(problem, CompiledProblem) or self.is_closed():
             self._prove()
             return
         check_deadline(self.deadline)
@@ -222,7 +223,7 @@ class _Search:
         self.consider(run.labels)
         problem.charge(*run.report())
 
-    def _anneal(self, problem: Problem, proof: Future[None]) -> None:
+    def _anneal(self, problem: CompiledProblem, proof: Future[None]) -> None:
         """Anneal briefly, in case that meets the bound, and then for the rest of the time."""
         rng, total, problem.deadline = np.random.default_rng(0), self.time_left(), self.deadline
         with Bar("searching", round(max(total, 1))) as shown:

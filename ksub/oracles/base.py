@@ -93,6 +93,15 @@ class Oracle(ABC):
         """Return a cursor that starts at a copy of `labels`."""
         return Cursor(self, labels)
 
+    def final_value(self, labels: Ints, running_total: float) -> float:
+        """Return a run's value: anew, without the total's rounding, where that costs no query."""
+        return running_total if self.terms is None else float(self.evaluate(labels[None])[0])
+
+    @property
+    def wants_batches(self) -> bool:
+        """Whether many gains at once come cheaper than each in turn from a cursor."""
+        return self.batched and self.terms is None
+
     def rounding(self) -> float:
         """Return the relative error that the values may carry."""
         return ROUNDING
