@@ -152,6 +152,7 @@ def main(options: Namespace) -> None:
     """Run the notebooks that the options pick."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # this environment's kernel, not another
+    os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # a solver's thread reuses what compiling freed
     paths, out = notebooks(options.only), Path(options.out).expanduser().resolve()
     if options.refresh:
         side_by_side(refresh, paths)
