@@ -84,6 +84,11 @@ class Constraint(ABC):
         one_group = self.counts and self.is_matroid and len(self.blocks(n)[1]) == 1
         return self.is_knapsack or one_group or (self.is_matroid and self.rank(n) == n)
 
+    @property
+    def in_paper(self) -> bool:
+        """Whether one of the paper's algorithms applies."""
+        return self.is_matroid or self.is_knapsack
+
     def heaviest(self, worth: Floats) -> Floats:
         """Maximize (worth * shares).sum() over (n, k) shares that cover every feasible solution."""
         elements, label = np.arange(len(worth)), worth.argmax(axis=1)

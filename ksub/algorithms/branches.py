@@ -49,7 +49,7 @@ def algorithm2(
     problem.charge(queries, violation)
     if others := [batch for batch in others if batch[1][0] >= best.value]:
         work = partial(_run_batch, problem, policy, coins, best.value)
-        threads = problem.frees_gil(policy)
+        threads = problem.compiles(policy)  # compiled code frees the GIL
         for winner, queries, violation in in_parallel(work, others, "Algorithm 2", n_jobs, threads):
             problem.charge(queries, violation)
             best = max(best, winner, key=lambda w: (w.value, -w.branch))

@@ -17,7 +17,7 @@ def proved(algorithm: str, constraint: Constraint, n: int, monotone: bool) -> di
     if algorithm == "best":  # it is never below a run of any of the three
         parts = (proved(name, constraint, n, monotone) for name in POLICIES)
         return {source: ratio for part in parts for source, ratio in part.items()}
-    if not (constraint.is_matroid or constraint.is_knapsack):  # a budget for each label
+    if not constraint.in_paper:  # a budget for each label
         known = algorithm == "greedy" and monotone
         return {"Ohsaka and Yoshida 2015 (monotone)": 1 / 3} if known else {}
     found, knapsack = {}, constraint.is_knapsack

@@ -112,7 +112,7 @@ def maximize(
         return _result(f, path, f(_labels(f, path)), 1, {}, None)
     if lazy:
         return run_engine(problem_for(f, constraint), algorithm, rng, n_jobs, rule)
-    if algorithm == "best" or not _in_paper(constraint):
+    if algorithm == "best" or not constraint.in_paper:
         subject = "'best'" if algorithm == "best" else constraint
         raise ValueError(
             f"lazy=False runs the paper's pseudocode, and {subject} is not in the paper"
@@ -134,12 +134,12 @@ def check_request(
     else:
         _checks.one_of("algorithm", algorithm, GUARANTEES | POLICIES)
     with_coin = [name for name, policy in POLICIES.items() if policy.randomized]
-    if algorithm in with_coin and not _in_paper(constraint):
+    if algorithm in with_coin and not constraint.in_paper:
         raise ValueError(
             f"{algorithm!r} needs a matroid or a knapsack, and {constraint} is neither; "
             "use 'best' or 'greedy'"
         )
-    if rule is not None and (algorithm not in [*with_coin, "best"] or not _in_paper(constraint)):
+    if rule is not None and (algorithm not in [*with_coin, "best"] or not constraint.in_paper):
         raise ValueError(
             f"rule replaces the top-2 rule, which {algorithm!r} does not use under {constraint}; "
             "leave it out, or use 'top2' or 'top2-greedy'"
@@ -159,7 +159,7 @@ def run_engine(
     if algorithm != "best":
         path, value = _lazy(problem, policy_for(algorithm, rule), rng, n_jobs)
     else:
-        with_coin = ["top2", "top2-greedy"] if _in_paper(constraint) else []
+        with_coin = ["top2", "top2-greedy"] if constraint.in_paper else []
         policies = [*(policy_for(name, rule) for name in with_coin), POLICIES["greedy"]]
         runs = [_lazy(problem, policy, rng, n_jobs) for policy in policies]
         starts = [(_labels(f, path), value) for path, value in runs]
@@ -194,14 +194,8 @@ def _claims(
     if run.violation or rule or (algorithm in POLICIES and POLICIES[algorithm].label_rule):
         return {}, None
     found = proved(algorithm, constraint, run.f.n, run.f.monotone)
-    usual = (
-        GUARANTEES.get(algorithm) if _in_paper(constraint) else max(found.values(), default=None)
-    )
+    usual = GUARANTEES.get(algorithm) if constraint.in_paper else max(found.values(), default=None)
     return found, usual
-
-
-def _in_paper(constraint: Constraint) -> bool:
-    return constraint.is_matroid or constraint.is_knapsack
 
 
 def _result(

@@ -50,8 +50,8 @@ class Problem:
         """Return `function`, compiled if this problem and `policy` allow it."""
         return function
 
-    def frees_gil(self, policy: Policy) -> bool:
-        """Tell whether threads can share the work."""
+    def compiles(self, policy: Policy) -> bool:
+        """Tell whether `policy` can run as compiled code."""
         return False
 
     def batch_size(self) -> int:
@@ -89,11 +89,11 @@ class CompiledProblem(Problem):
         super().__init__(f, constraint, deadline)
 
     def fast(self, function: F, policy: Policy | None = None, repeats: float = 1) -> F:
-        if policy and policy.label_rule:
+        if policy and not self.compiles(policy):
             return function
         return compiled(function, size(self.terms) * repeats)
 
-    def frees_gil(self, policy: Policy) -> bool:
+    def compiles(self, policy: Policy) -> bool:
         return not policy.label_rule
 
     def batch_size(self) -> int:

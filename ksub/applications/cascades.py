@@ -54,13 +54,10 @@ def samples_for(
     took = max(np.diff(ticks, 2)[0], 1e-6) / (2 * PILOT - 16)
     entries = len(pilot.terms.item) / (2 * PILOT)
     problem = problem_for(pilot, matched(constraint, pilot))
-    coins, labels = (
-        MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0)),
-        np.zeros(graph.n, int),
-    )
-    for e, label in algorithm1(problem, POLICIES["greedy"], coins)[
-        0
-    ]:  # one pass, under any constraint
+    coins = MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0))
+    path, _ = algorithm1(problem, POLICIES["greedy"], coins)  # one pass, under any constraint
+    labels = np.zeros(graph.n, int)
+    for e, label in path:
         labels[e] = label
     reach = max(1.0, fresh_reach(graph, probabilities, labels, 0.2, seed + 2, seconds / 4)[0])
     spread = 1.96**2 * max(graph.n - reach, 1) / reach

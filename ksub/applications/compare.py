@@ -23,8 +23,7 @@ __all__ = [
 
 def algorithms_for(constraint: Constraint) -> list[str]:
     """Return the names of our algorithms that apply."""
-    in_paper = constraint.is_matroid or constraint.is_knapsack
-    return [name for name in GUARANTEES if in_paper or "top2" not in name]
+    return [name for name in GUARANTEES if constraint.in_paper or "top2" not in name]
 
 
 def run_all(f: Oracle, constraint: Constraint, seed: int) -> dict[str, Result]:

@@ -22,7 +22,6 @@ from nbclient import NotebookClient
 
 from ksub._paths import HOME
 from ksub.command.parameters import parameters, unbraced
-from ksub.files.output import write_text
 
 KERNEL_ARGUMENTS = [
     "--log-level=CRITICAL",  # or it logs that its loopback connection is not encrypted
@@ -138,6 +137,8 @@ def _repeat_messages(cell: Any, **_: Any) -> None:
 
 def refresh(path: Path) -> None:
     """Store a notebook's outputs under its default parameters, with no trace of this machine."""
+    from ksub.files.output import write_text  # brings pandas, which a plain run does without
+
     print(path.stem)
     os.environ["KSUB_PROGRESS"] = "0"
     notebook = nbformat.read(path, 4)

@@ -52,9 +52,10 @@ def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096)
     for start in range(0, count, rows):
         numbers = np.arange(start, min(count, start + rows))
         points = np.zeros((len(numbers), f.n), np.int64)
-        for e in reversed(support):
-            rest = numbers // base
-            points[:, e], numbers = numbers - rest * base + lowest, rest
+        if support:
+            points[:, support] = (
+                np.transpose(np.unravel_index(numbers, (base,) * len(support))) + lowest
+            )
         yield points
 
 

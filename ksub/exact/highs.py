@@ -21,7 +21,7 @@ import numpy as np
 
 QUICK_ENTRIES = 30_000
 
-# From a good start, a small program is proven about five times sooner by plain branching.
+# From a good start, a small program is proven several times sooner by plain branching.
 PLAIN = {
     "mip_heuristic_effort": 0.0,
     "mip_heuristic_run_rins": False,

@@ -1,22 +1,18 @@
 """Writing files so that nothing is half written and every name stays text."""
 
-from __future__ import annotations
-
 import os
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from ksub.files.text import is_number
 
-if TYPE_CHECKING:  # the process that only runs notebooks is 30 MB smaller without it
-    import pandas as pd
-
 SHEET_ROWS = 2**20 - 1  # below the header
-_NUMERIC = "biufc"  # kinds of dtype
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -58,7 +54,7 @@ def write_for_spreadsheets(
         return f"'{cell}" if formula and not is_number(cell) else cell
 
     csv, workbook = stem.with_suffix(".csv"), stem.with_suffix(".xlsx")
-    texts = {c: frame[c].map(defused) for c in frame if frame[c].dtype.kind not in _NUMERIC}
+    texts = {c: frame[c].map(defused) for c in frame if not pd.api.types.is_numeric_dtype(frame[c])}
     text = frame.assign(**texts).to_csv(index=False, lineterminator="\n")
     if len(frame) > most_rows:
         write_text(csv, text, "utf-8" if text.isascii() else "utf-8-sig")
@@ -126,4 +122,4 @@ def _cells(frame: pd.DataFrame) -> list[list[str]]:
 
 
 def _alignment(frame: pd.DataFrame) -> str:
-    return "".join("r" if column.kind in _NUMERIC else "l" for column in frame.dtypes)
+    return "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in frame.dtypes)
