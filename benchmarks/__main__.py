@@ -10,7 +10,7 @@ import networkx as nx
 import ksub
 from benchmarks import coverage, knapsack, objectives, quality, scaling, startup
 from benchmarks.measure import Row, show, timed
-from ksub.graph import Graph, as_graph
+from ksub.adapters.graph import Graph, as_graph
 
 
 def load(path: str, nodes: int, links: int) -> Graph:

@@ -10,8 +10,8 @@ from scipy import sparse
 
 import ksub
 from benchmarks.measure import Row, check_comparable, show, timed
-from ksub._types import Ints
-from ksub.graph import Graph, as_graph
+from ksub._inputs import Ints
+from ksub.adapters.graph import Graph, as_graph
 
 SELECTED = 1000
 

@@ -8,8 +8,8 @@ from scipy import sparse
 
 import ksub
 from benchmarks.measure import Row, check_comparable, show, timed
-from ksub._types import Ints
-from ksub.graph import Graph
+from ksub._inputs import Ints
+from ksub.adapters.graph import Graph
 
 K, BUDGET, SAMPLED_BRANCHES = 3, 100, 150
 

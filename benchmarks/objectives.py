@@ -7,7 +7,7 @@ import numpy as np
 
 import ksub
 from benchmarks.measure import Row, check_comparable, show, timed
-from ksub._types import Floats, Ints
+from ksub._inputs import Floats, Ints
 
 
 def facility_location(

@@ -8,7 +8,7 @@ import numpy as np
 
 import ksub
 from benchmarks.measure import Row, show, timed
-from ksub.graph import Graph
+from ksub.adapters.graph import Graph
 
 SECONDS = 4
 

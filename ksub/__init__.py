@@ -1,6 +1,8 @@
 """k-submodular maximization under matroid and knapsack constraints.
 
-A solution is an integer vector: 0 for an unselected element, else a label in 1..k.
+A solution is an integer vector: 0 for an unselected element, else a label in 1..k. The files
+beside this one are the core, which needs only NumPy and SciPy. Read `paper`, `oracles`,
+`constraints` and `algorithms`, in that order. The folders build on them, and load when needed.
 
 >>> import ksub
 >>> f = ksub.Cut([[0, 3, 1], [3, 0, 2], [1, 2, 0]], k=2)
@@ -8,34 +10,43 @@ A solution is an integer vector: 0 for an unselected element, else a label in 1.
 4.5
 """
 
-import importlib
+from contextlib import suppress
+from importlib import import_module
+from typing import Any
 
 from ksub import paper
-from ksub.algorithms.maximize import Result, maximize
+from ksub.algorithms import Result, maximize
 from ksub.constraints import (
     Cardinality,
+    Constraint,
     GraphicMatroid,
     Knapsack,
     LabelBudgets,
     Matroid,
     PartitionMatroid,
 )
-from ksub.exact.expectation import expected_value
-from ksub.exact.optimum import Optimum, optimum
-from ksub.exact.violation import find_violation
-from ksub.files.elements import read_elements
-from ksub.files.graphs import read_graph
-from ksub.oracles.black_box import Function, Table
-from ksub.oracles.entropy import Entropy
-from ksub.oracles.influence import influence
-from ksub.oracles.structured import Coverage, Cut, Modular
+from ksub.oracles import Coverage, Cut, Function, Modular, Table
 from ksub.witness import NotKSubmodularWarning, Violation
+
+with suppress(ImportError):
+    import_module("ksub.compat")  # keeps the import paths of earlier releases working
+
+_IN_FOLDERS = {
+    "Entropy": "objectives.entropy",
+    "Optimum": "exact.optimum",
+    "expected_value": "exact.expectation",
+    "find_violation": "exact.violation",
+    "influence": "objectives.influence",
+    "optimum": "exact.optimum",
+    "read_elements": "files.elements",
+    "read_graph": "files.graphs",
+}
 
 __all__ = [
     "Cardinality",
+    "Constraint",
     "Coverage",
     "Cut",
-    "Entropy",
     "Function",
     "GraphicMatroid",
     "Knapsack",
@@ -43,24 +54,24 @@ __all__ = [
     "Matroid",
     "Modular",
     "NotKSubmodularWarning",
-    "Optimum",
     "PartitionMatroid",
     "Result",
     "Table",
     "Violation",
-    "expected_value",
-    "find_violation",
-    "influence",
     "maximize",
-    "optimum",
     "paper",
-    "read_elements",
-    "read_graph",
+    *_IN_FOLDERS,
 ]
 
 
-def __getattr__(name: str) -> object:
-    """Load `ksub.experiments`, which brings pandas, only when it is asked for."""
+def __getattr__(name: str) -> Any:
+    """Load a name from the folders when it is first asked for."""
+    if name in _IN_FOLDERS:
+        return getattr(import_module(f"ksub.{_IN_FOLDERS[name]}"), name)
     if name == "experiments":
-        return importlib.import_module("ksub.experiments")
+        return import_module("ksub.experiments")
     raise AttributeError(f"module 'ksub' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *_IN_FOLDERS]

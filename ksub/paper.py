@@ -103,7 +103,7 @@ def algorithm3(f: Any, knapsack: Any, y: Any, rng: Any, offer: Any = top2) -> An
 
 def algorithm2(f: Any, knapsack: Any, rng: Any, offer: Any = top2) -> Any:
     """Knapsack one-guess greedy."""
-    if not hasattr(knapsack, "costs"):
+    if not getattr(knapsack, "is_knapsack", hasattr(knapsack, "costs")):
         raise ValueError(f"{knapsack} is no knapsack; use maximize(f, constraint, 'best')")
     empty, candidates = np.zeros(f.n, int), []  # line 3
     for y in (put(empty, e, i) for e in range(f.n) for i in range(1, f.k + 1)):  # lines 4 and 5

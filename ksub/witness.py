@@ -1,10 +1,10 @@
-"""Evidence that a function is not k-submodular."""
+"""Evidence that a function is not k-submodular, and how to tell it from rounding."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from ksub._types import Flags, Floats, Ints
+from ksub._inputs import Floats, Ints
 
 # A difference below this share of the values involved counts as rounding.
 ROUNDING = 1e-11
@@ -19,21 +19,16 @@ class Precision:
 
     def note(self, values: Floats) -> None:
         """Single precision shows as values that fit 24 bits and, unlike counts, use most."""
-        if not self.double and (
-            len(values) > 8 or any(v % 0.5 or v > 2**24 for v in map(abs, values.tolist()))
-        ):
-            mantissa, size = np.frexp(values)[0], np.minimum(np.abs(values), 2**24)
-            self.double = bool(_has_fraction(mantissa * 2**24).any())
-            no_count = (size == 2**24) | _has_fraction(2 * size)
-            self.single |= bool((_has_fraction(mantissa * 2**18) & no_count).any())
+        counts = (v % 0.5 == 0 and abs(v) <= 2**24 for v in values.tolist())
+        if self.double or (len(values) <= 8 and all(counts)):
+            return
+        mantissa, no_count = np.frexp(values)[0], (values % 0.5 != 0) | (np.abs(values) >= 2**24)
+        self.double = bool((mantissa * 2**24 % 1).any())
+        self.single |= bool((mantissa[no_count] * 2**18 % 1).any())
 
     def rounding(self) -> float:
         """Return the relative error that the values may carry."""
         return SINGLE_PRECISION_ROUNDING if self.single and not self.double else ROUNDING
-
-
-def _has_fraction(numbers: Floats) -> Flags:
-    return numbers != np.floor(numbers)
 
 
 class NotKSubmodularWarning(UserWarning):
@@ -81,3 +76,32 @@ def _describe(point: Ints) -> str:
     if len(chosen) > 8:
         pairs.append(f"and {len(chosen) - 8} more")
     return f"the solution {{{', '.join(pairs)}}}"
+
+
+def find_witness(
+    e: int, gains: list[float], earlier: list[float], labels: Ints, since: list[int], noise: float
+) -> Violation | None:
+    """Check the `gains` of element `e` at the solution `labels` against both properties.
+
+    It had the `earlier` gains before the elements `since` were selected. Differences up to `noise`
+    are rounding.
+    """
+    i, j = sorted(sorted(range(len(gains)), key=gains.__getitem__)[:2])
+    if gains[i] + gains[j] < -noise:
+        return Violation(e, (i + 1, j + 1), (labels.copy(), labels.copy()), (gains[i], gains[j]))
+    for i, before in enumerate(earlier):
+        if gains[i] > before + noise:
+            smaller = labels.copy()
+            smaller[since] = 0
+            return Violation(e, (i + 1, i + 1), (smaller, labels.copy()), (before, gains[i]))
+    return None
+
+
+def check_gain(gain: float, before: float, after: float, e: int, label: int) -> None:
+    """Refuse a gain from the user's `gains` that is not the difference of two values of `fn`."""
+    scale = max(abs(before), abs(after), abs(gain))
+    if abs(before + gain - after) > SINGLE_PRECISION_ROUNDING * scale:
+        raise ValueError(
+            f"gains disagrees with fn, the oracle's value: it gives element {e} the gain "
+            f"{gain:.9g} with label {label}, where the value goes from {before:.9g} to {after:.9g}"
+        )

@@ -9,8 +9,8 @@ from reference import KINDS, case, design_instance, put, support
 from scipy import stats
 
 import ksub
-from ksub import _jit, rule
-from ksub.algorithms import ranking
+from ksub import rule
+from ksub.engine import jit, ranking
 
 GREEDY_KINDS = ["top2", "top2-greedy", "greedy"]
 ALGORITHMS = [*GREEDY_KINDS, "random", "best"]
@@ -231,7 +231,7 @@ def test_python_and_the_compiler_agree(kind, monkeypatch):
     f, constraint, *_ = case(kind, 12, 3, 0)
     runs = []
     for patience in np.inf, 0:
-        monkeypatch.setattr(_jit, "PATIENCE_SECONDS", patience)
+        monkeypatch.setattr(jit, "PATIENCE_SECONDS", patience)
         results = [ksub.maximize(f, constraint, name, seed=0) for name in ALGORITHMS]
         runs.append([(r.order, r.labels.tolist(), r.value, r.queries) for r in results])
     assert runs[0] == runs[1]

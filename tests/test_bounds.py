@@ -8,8 +8,9 @@ import pytest
 from reference import case
 
 import ksub
-from ksub.algorithms import annealing
-from ksub.algorithms.problem import problem_for
+from ksub.engine import annealing
+from ksub.engine.oracles import objective_of
+from ksub.engine.problem import problem_for
 from ksub.exact import bounds, semidefinite
 from ksub.exact import optimum as search
 from ksub.exact.enumeration import tabulate
@@ -49,9 +50,9 @@ def test_bounds_hold_on_weights_of_widely_different_sizes(seed, monkeypatch):
     ][seed % 5]
     best, found = brute_force(f, constraint), ksub.optimum(f, constraint)
     assert constraint.allows(found.labels) and found.value <= best
-    assert min(found.upper_bound, *bounds.relaxations(f.terms, constraint, best / 2)) >= best * (
-        1 - 2e-14
-    )
+    assert min(
+        found.upper_bound, *bounds.relaxations(objective_of(f), constraint, best / 2)
+    ) >= best * (1 - 2e-14)
 
 
 @pytest.mark.parametrize("large", [1e9, 1e12, 1e15])

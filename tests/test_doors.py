@@ -14,7 +14,7 @@ from reference import KINDS, case, design_instance
 
 import ksub
 from ksub import paper
-from ksub.algorithms.policy import POLICIES, Policy
+from ksub.rule import POLICIES, Policy
 
 F, THREE = design_instance(), ksub.Cardinality(3)
 

@@ -8,8 +8,9 @@ import reference
 from reference import KINDS, case, put, support
 
 import ksub
-from ksub.algorithms.problem import problem_for
-from ksub.algorithms.run import OracleRun
+from ksub.engine.oracles import objective_of
+from ksub.engine.problem import problem_for
+from ksub.engine.run import OracleRun
 from ksub.exact import bounds, chain, expectation, highs, mip
 from ksub.exact.enumeration import tabulate
 
@@ -46,10 +47,13 @@ def test_enumeration_program_and_bounds_against_brute_force(kind):
             assert (found.value, found.upper_bound, found.proven) == (best, best, True)
             assert feasible(support(found.labels)) and value(tuple(found.labels)) == best
         assert bounds.singleton_bound(problem_for(f, constraint)) >= best - 1e-9
-        assert min(bounds.lagrangian_bounds(f.terms, constraint, 0.9 * float(best))) >= best - 1e-9
-        if constraint.counts:
+        assert (
+            min(bounds.lagrangian_bounds(objective_of(f), constraint, 0.9 * float(best)))
+            >= best - 1e-9
+        )
+        if kind in ("cardinality", "partition", "knapsack"):
             *_, (labels, bound, optimal) = mip.solve(
-                f.terms, constraint, np.zeros(5), lambda: np.inf
+                objective_of(f), constraint, np.zeros(5), lambda: np.inf
             )
             assert optimal and feasible(support(labels)) and f(labels) == best
             assert bound == pytest.approx(best, abs=1e-5)

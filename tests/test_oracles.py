@@ -8,9 +8,10 @@ from reference import is_k_submodular, objective, put
 from scipy import sparse, stats
 
 import ksub
+from ksub.adapters.graph import as_graph
 from ksub.applications import cascades
 from ksub.applications.cascades import simulate
-from ksub.graph import as_graph
+from ksub.engine.oracles import accelerated, open_cursor
 
 
 @pytest.mark.parametrize("k", [2, 3])
@@ -34,7 +35,7 @@ def oracles():
 @pytest.mark.parametrize("f", oracles(), ids=repr)
 def test_incremental_values_follow_additions_and_removals(f):
     rng, x = np.random.default_rng(1), (0, 2, 0, 0, 1)
-    cursor = f.cursor(np.array(x))
+    cursor = open_cursor(accelerated(f), np.array(x))
     for e in rng.integers(5, size=60).tolist():
         if not x[e]:
             assert cursor.values(e) == pytest.approx([f(put(x, e, i)) for i in (1, 2, 3)])

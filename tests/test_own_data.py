@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import ksub
+from ksub.adapters.graph import Graph
 from ksub.applications import compare, own_data, sensors
 from ksub.files import output
-from ksub.graph import Graph
 
 NAMES = ["007", "NA", "São Paulo"]
 TABLE = "name,cost,group,bonus1,bonus2\nSão Paulo,0,01,0,0\n007,1.5,NA,2,-1\nNA,3,1,0.5,1\n"

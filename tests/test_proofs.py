@@ -7,15 +7,15 @@ import sympy as sp
 from reference import brute_force, case, design_instance, is_k_submodular, mean
 
 import ksub
-from ksub.algorithms.policy import POLICIES, Policy
-from ksub.exact.cone import Cone
 from ksub.exact.enumeration import tabulate
 from ksub.proofs import audit, certificate, complexity, definition, half, local, symbolic
 from ksub.proofs.hybrid import verdict
 from ksub.proofs.knapsack import KnapsackHybrid
 from ksub.proofs.matroid import MatroidHybrid, crossed_instance, optimal_base
 from ksub.proofs.symbolic import p, z
+from ksub.rule import POLICIES, Policy
 from ksub.worst import Record
+from ksub.worst.cone import Cone
 from ksub.worst.report import stored_records
 
 ROOT = sp.sqrt(2)

@@ -17,7 +17,7 @@ from distributed import Client, LocalCluster
 from numba.core import caching, event
 
 import ksub
-from ksub import _jit, _progress
+from ksub.engine import jit, progress
 from ksub.experiments import instances, ratios
 
 
@@ -65,7 +65,7 @@ def test_an_interrupt_lands_between_pieces_of_compiled_work(monkeypatch):
         if len(pieces) == 3:
             _thread.interrupt_main()
 
-    monkeypatch.setattr(_progress, "check_deadline", interrupt_the_third)
+    monkeypatch.setattr(progress, "check_deadline", interrupt_the_third)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -76,7 +76,7 @@ def test_an_interrupt_lands_between_pieces_of_compiled_work(monkeypatch):
 
 
 def test_a_long_run_shows_a_bar_unless_told_not_to(monkeypatch, capsys):
-    monkeypatch.setattr(_progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     for setting, shown in ("1", True), ("0", False):
         monkeypatch.setenv("KSUB_PROGRESS", setting)
         ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99))
@@ -89,7 +89,7 @@ def python(code, folder=None, **environment):
 
 
 def test_importing_loads_nothing_heavy():
-    heavy = {"matplotlib", "seaborn", "pandas", "sympy", "networkx", "ksub.proofs", "ksub.worst"}
+    heavy = {"matplotlib", "pandas", "sympy", "networkx", "numba", "joblib", "tqdm", "ksub.engine"}
     assert python(f"import sys, ksub; print({heavy} & set(sys.modules))") == "set()"
 
 
@@ -97,10 +97,11 @@ def test_the_cache_is_used_but_never_hides_an_edit_and_may_be_unwritable(tmp_pat
     skip = shutil.ignore_patterns("__pycache__")
     shutil.copytree(Path(ksub.__file__).parent, tmp_path / "ksub", ignore=skip)
     (tmp_path / "probe.py").write_text(
+        "import ksub.engine.policy\n"
         "from ksub.rule import proportional\ndef chance(): return proportional(3.0, 1.0)"
     )
     code = (
-        "import probe; from ksub._jit import compiled; f = compiled(probe.chance);"
+        "import probe; from ksub.engine.jit import compiled; f = compiled(probe.chance);"
         "print(f(), len(f.stats.cache_hits))"
     )
     assert [python(code, tmp_path) for _ in range(2)] == ["0.75 0", "0.75 1"]
@@ -126,23 +127,23 @@ def test_a_cache_that_fails_on_writing_does_not_stop_a_run(monkeypatch):
 
     monkeypatch.setattr(caching.IndexDataCacheFile, "save", full)
     monkeypatch.setattr(caching.IndexDataCacheFile, "load", full)
-    assert _jit.compiled(three)() == 3
+    assert jit.compiled(three)() == 3
 
 
 def test_the_clock_of_deadlines_stands_still_while_code_compiles():
     with event.trigger_event("numba:compile"):
-        assert _jit.clock() == _jit.clock()
-    before = _jit.clock()
+        assert jit.clock() == jit.clock()
+    before = jit.clock()
     time.sleep(0.02)
-    assert _jit.clock() > before
+    assert jit.clock() > before
 
 
 def test_the_readmes_example_needs_no_compiler():
     code = (
-        "import ksub, networkx as nx; ksub._jit.PATIENCE_SECONDS = 60;"
+        "import ksub.engine.jit, networkx as nx; ksub.engine.jit.PATIENCE_SECONDS = 60;"
         "f, ten = ksub.Cut(nx.les_miserables_graph(), 2), ksub.Cardinality(10);"
         "ksub.maximize(f, ten, 'best'), ksub.optimum(f, ten);"
-        "print(ksub._jit._compile.cache_info().currsize)"
+        "print(ksub.engine.jit._compile.cache_info().currsize)"
     )
     assert python(code) == "0"
 

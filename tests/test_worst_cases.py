@@ -11,11 +11,11 @@ import pytest
 import reference
 
 import ksub
-from ksub.algorithms.policy import POLICIES
-from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.enumeration import tabulate
 from ksub.exact.expectation import chain_mean
+from ksub.rule import POLICIES
 from ksub.worst import Record, family, load_record, search
+from ksub.worst.cone import Cone, ConePoint
 from ksub.worst.descent import Descent
 from ksub.worst.linearize import Linearization
 

@@ -10,10 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 from scipy.spatial import KDTree
 
-from ksub import _checks
-from ksub._types import Ints
+from ksub import _inputs
+from ksub._inputs import Ints
+from ksub.adapters.graph import Graph
 from ksub.experiments.style import label_style
-from ksub.graph import Graph
 
 EARTH_KM = 6371
 
@@ -27,7 +27,7 @@ def read_airports(path: Path) -> pd.DataFrame:
 
 def interference(airports: pd.DataFrame, reach_km: float) -> Graph:
     """Join airports within reach, with a weight from 10 (at one spot) down to 1 (at the reach)."""
-    reach = _checks.whole("reach_km", reach_km, 1)
+    reach = _inputs.whole("reach_km", reach_km, 1)
     north, east = np.radians(airports.latitude), np.radians(airports.longitude)
     ring = np.cos(north)
     points = EARTH_KM * np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])

@@ -4,17 +4,17 @@ import math
 
 import numpy as np
 
-from ksub import _checks
-from ksub._jit import clock
-from ksub._types import Floats, Ints, Seed
-from ksub.algorithms.coins import MatroidCoins
-from ksub.algorithms.lazy import algorithm1
-from ksub.algorithms.policy import POLICIES
-from ksub.algorithms.problem import problem_for
-from ksub.constraints import Constraint, matched
+from ksub import _inputs
+from ksub._inputs import Floats, Ints, Seed
+from ksub.adapters.graph import Graph
+from ksub.constraints import Constraint, checked_constraint
+from ksub.engine.jit import clock
+from ksub.engine.lazy import algorithm1
+from ksub.engine.problem import problem_for
 from ksub.experiments.ratios import half_width
-from ksub.graph import Graph
-from ksub.oracles.influence import PILOT, arcs, influence, reachable
+from ksub.objectives.influence import PILOT, arcs, influence, reachable
+from ksub.plain import MatroidCoins
+from ksub.rule import POLICIES
 
 MOST_ENTRIES, MOST_SAMPLES = 30_000_000, 2_000_000  # so that a whole run stays under 2 GB
 
@@ -45,15 +45,15 @@ def samples_for(
     With them comes the error that they do reach, which is larger if memory or `seconds` allow too
     few. A reach r has the variance r (n - r) / samples, and a small pilot estimates r.
     """
-    if not 0 < _checks.amount("error", error) < 1:
+    if not 0 < _inputs.amount("error", error) < 1:
         raise ValueError(f"error is {error}; it is a share between 0 and 1, such as 0.02")
     ticks = []
     for count in 16, 16, 2 * PILOT:  # the first loads the code, and the second times the set-up
         pilot = influence(graph, probabilities, count, seed + 1)
         ticks.append(clock())
     took = max(np.diff(ticks, 2)[0], 1e-6) / (2 * PILOT - 16)
-    entries = len(pilot.terms.item) / (2 * PILOT)
-    problem = problem_for(pilot, matched(constraint, pilot))
+    entries = pilot.covers.nnz / (2 * PILOT)
+    problem = problem_for(pilot, checked_constraint(constraint, pilot))
     coins = MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0))
     path, _ = algorithm1(problem, POLICIES["greedy"], coins)  # one pass, under any constraint
     labels = np.zeros(graph.n, int)

@@ -1,15 +1,14 @@
 """All algorithms on one problem, beside the optimum or a bound on it."""
 
-import math
 from typing import Any
 
 import pandas as pd
 
-from ksub.algorithms.maximize import Result, maximize
-from ksub.algorithms.policy import GUARANTEES
-from ksub.constraints import Constraint
+from ksub.algorithms import ALGORITHMS, Result, maximize
+from ksub.constraints import Constraint, in_paper
 from ksub.exact.optimum import Optimum, quick_certificate
-from ksub.oracles.base import Oracle
+from ksub.experiments.tables import rounded_down, share_title
+from ksub.oracles import Oracle
 
 __all__ = [
     "algorithms_for",
@@ -23,7 +22,7 @@ __all__ = [
 
 def algorithms_for(constraint: Constraint) -> list[str]:
     """Return the names of our algorithms that apply."""
-    return [name for name in GUARANTEES if constraint.in_paper or "top2" not in name]
+    return [name for name in ALGORITHMS if in_paper(constraint) or "top2" not in name]
 
 
 def run_all(f: Oracle, constraint: Constraint, seed: int) -> dict[str, Result]:
@@ -38,12 +37,12 @@ def certified_share(value: float, bound: Optimum) -> float:
     """Return the share of the optimum that `value` is sure to reach, rounded down."""
     if bound.upper_bound == 0:
         return float(value == 0)
-    return math.floor(1000 * value / bound.upper_bound + 1e-6) / 1000
+    return float(rounded_down(value / bound.upper_bound))
 
 
 def scoreboard(results: dict[str, Result], bound: Optimum) -> pd.DataFrame:
     """Set each run beside the optimum, or beside the bound on it."""
-    share = "share of optimum" if bound.proven else "share, at least"
+    share = share_title(bound.proven)
     rows = [
         (name, round(run.value, 3), certified_share(run.value, bound), len(run.order), run.queries)
         for name, run in results.items()

@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ksub import _checks
-from ksub._paths import locate
-from ksub._types import Floats, Ints, Seed
+from ksub import _inputs
+from ksub._inputs import Floats, Ints, Seed
+from ksub.adapters.graph import Graph
 from ksub.constraints import Cardinality, Constraint, Knapsack, LabelBudgets, PartitionMatroid
 from ksub.files.elements import Elements, read_elements
 from ksub.files.graphs import read_graph
-from ksub.graph import Graph
-from ksub.oracles.base import Oracle
-from ksub.oracles.influence import influence
-from ksub.oracles.structured import Coverage, Cut, Modular
+from ksub.files.locations import locate
+from ksub.objectives.influence import influence
+from ksub.oracles import Coverage, Cut, Modular, Oracle
 
 OBJECTIVES = "cut", "coverage", "influence"
 CONSTRAINTS = "cardinality", "partition", "knapsack"  # those whose limit is one number
@@ -48,7 +47,7 @@ def topics(graph: Graph, k: int, probability: float | None) -> Floats:
         raise ValueError(
             "the edge weights are not probabilities; set probability, for example to 0.05"
         )
-    if probability is not None and _checks.amount("probability", probability) > 1:
+    if probability is not None and _inputs.amount("probability", probability) > 1:
         raise ValueError(f"probability is {probability}, but a probability is at most 1")
     return np.broadcast_to(graph.weights if probability is None else probability, (k, graph.m))
 
@@ -63,7 +62,7 @@ def make_objective(
     samples: int = 10_000,
 ) -> Oracle:
     """Return the named objective on the graph, plus the table's bonuses if it has any."""
-    objective, k = _checks.one_of("objective", objective, OBJECTIVES), _checks.label_count(k)
+    objective, k = _inputs.one_of("objective", objective, OBJECTIVES), _inputs.label_count(k)
     f: Oracle
     if objective == "cut":
         f = Cut(graph, k)
@@ -84,14 +83,14 @@ def make_constraint(constraint: str, limit: Any, elements: Elements | None) -> C
 
     For "labels" it is a list of sizes, one for each label.
     """
-    if _checks.one_of("constraint", constraint, (*CONSTRAINTS, "labels")) == "cardinality":
-        return Cardinality(_checks.whole("limit", limit))
+    if _inputs.one_of("constraint", constraint, (*CONSTRAINTS, "labels")) == "cardinality":
+        return Cardinality(_inputs.whole("limit", limit))
     if constraint == "labels":
         return LabelBudgets(limit)
     if constraint == "partition" and elements and elements.groups is not None:
-        return PartitionMatroid(elements.groups, _checks.whole("limit", limit))
+        return PartitionMatroid(elements.groups, _inputs.whole("limit", limit))
     if constraint == "knapsack" and elements and elements.costs is not None:
-        return Knapsack(elements.costs, _checks.amount("limit", limit))
+        return Knapsack(elements.costs, _inputs.amount("limit", limit))
     column = "group" if constraint == "partition" else "cost"
     raise ValueError(f"the constraint {constraint!r} needs an elements_file with a {column} column")
 

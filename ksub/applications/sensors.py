@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ksub._types import Floats, Ints, Seed
+from ksub._inputs import Floats, Ints, Seed
 from ksub.experiments.style import COLOURS
 from ksub.files.text import SPACES, TextFile
 

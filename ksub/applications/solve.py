@@ -7,18 +7,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ksub import _checks
-from ksub._jit import clock
-from ksub._progress import OutOfTime
-from ksub._types import Ints
-from ksub.algorithms.maximize import Result, maximize, run_engine
-from ksub.algorithms.problem import CompiledProblem, problem_for
+from ksub import _inputs
+from ksub._inputs import Ints
+from ksub.adapters.graph import Graph
+from ksub.algorithms import Result, make_result, maximize
 from ksub.applications import cascades, own_data
 from ksub.applications.compare import algorithms_for, certified_share, scoreboard
-from ksub.constraints import matched
+from ksub.constraints import checked_constraint
+from ksub.engine.entry import run_lazily
+from ksub.engine.jit import clock
+from ksub.engine.problem import problem_for
+from ksub.engine.progress import OutOfTime
 from ksub.exact.optimum import optimum
 from ksub.files.elements import Elements
-from ksub.graph import Graph
 
 
 class Answer(NamedTuple):
@@ -44,8 +45,8 @@ def solve(
 ) -> Answer:
     """Build the problem, run the algorithms, search on for a bound, and `say` what happens."""
     unlimited = time_limit is None or time_limit == np.inf
-    seconds = np.inf if unlimited else _checks.amount("time_limit", time_limit)
-    deadline, k, seed = clock() + seconds, _checks.label_count(k), _checks.whole("seed", seed)
+    seconds = np.inf if unlimited else _inputs.amount("time_limit", time_limit)
+    deadline, k, seed = clock() + seconds, _inputs.label_count(k), _inputs.whole("seed", seed)
 
     def left() -> float:
         return max(deadline - clock(), seconds / 10)
@@ -62,22 +63,19 @@ def solve(
     elif probability is not None:
         raise ValueError(f"probability is for the objective 'influence', not for {objective!r}")
     f = own_data.make_objective(objective, graph, elements, k, probability, seed, samples)
-    allowed = matched(allowed, f)
+    allowed = checked_constraint(allowed, f)
 
     names, runs, until = algorithms_for(allowed), dict[str, Result](), clock() + left() / 3
-    # Even if 49 of 50 branches can be skipped, Algorithm 2 takes this long.
-    hopeless = 0.0
-    if allowed.is_knapsack and isinstance(problem := problem_for(f, allowed), CompiledProblem):
-        hopeless = f.n * k * problem.branch_work() / 50e9
+    hopeless = problem_for(f, allowed).least_seconds()
     quickest_first = sorted(names, key=lambda name: (name != "random", name != "greedy"))
     for name in quickest_first:
         with suppress(OutOfTime):
             if name == "random":
                 runs[name] = maximize(f, allowed, name, seed=seed)
             elif clock() + hopeless < until:
-                runs[name] = run_engine(
-                    problem_for(f, allowed, until), name, np.random.default_rng(seed), -1
-                )
+                problem, rng = problem_for(f, allowed, until), np.random.default_rng(seed)
+                outcome = run_lazily(problem, name, rng, n_jobs=-1)
+                runs[name] = make_result(f, allowed, name, None, outcome)
     if late := [name for name in names if name not in runs]:
         say(f"No time for {', '.join(late)}; searching and bounding instead.")
     bound = optimum(f, allowed, time_limit=left() * (0.9 if samples else 1))

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any, NoReturn
 
-from ksub._jit import clock
+from ksub.engine.jit import clock
 from ksub.files.graphs import FORMATS
 
 

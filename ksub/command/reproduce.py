@@ -20,8 +20,8 @@ import papermill
 import psutil
 from nbclient import NotebookClient
 
-from ksub._paths import HOME
 from ksub.command.parameters import parameters, unbraced
+from ksub.files.locations import HOME
 
 KERNEL_ARGUMENTS = [
     "--log-level=CRITICAL",  # or it logs that its loopback connection is not encrypted

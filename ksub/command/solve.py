@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from numba.core import event
 
-from ksub import _checks
-from ksub._jit import clock
+from ksub import _inputs
 from ksub.applications import own_data
 from ksub.applications.solve import solve
+from ksub.engine.jit import clock
 from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 
 SHOWN_ROWS = 30
@@ -36,7 +36,7 @@ class _Notice(event.Listener):
 
 def main(options: Namespace) -> None:
     """Read, solve, print and write."""
-    began, seconds = options.started, _checks.amount("--time-limit", options.time_limit)
+    began, seconds = options.started, _inputs.amount("--time-limit", options.time_limit)
     out = options.out and Path(options.out).expanduser()
     for folder in [out, *out.parents] if out else []:
         if folder.exists() and not folder.is_dir():

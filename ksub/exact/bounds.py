@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterator
 from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ksub._types import Floats
-from ksub.algorithms.problem import Problem
+from ksub._inputs import Floats
 from ksub.constraints import Constraint
+from ksub.engine.linear import LinearForm, linear_form
+from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
+from ksub.engine.oracles import CompiledOracle
+from ksub.engine.problem import Problem
+from ksub.engine.room import fill, open_room
 from ksub.exact.semidefinite import cut_bounds
-from ksub.oracles.terms import Terms, cover_matrix, edge_matrix
+from ksub.oracles import Oracle, Sum
 
 ROUNDS = 300
 
@@ -24,9 +29,64 @@ def grain(numbers: Floats) -> float:
     return step if step < math.inf and sizes.sum() / 2**53 < step else 0.0
 
 
+def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
+    """Maximize (worth * shares).sum() over (n, k) shares that include every feasible solution.
+
+    A user's constraint is left out, so that no bound rests on what it is said to be.
+    """
+    (n, k), form = worth.shape, linear_form(constraint, len(worth))
+    if form and len(form.label_capacity):
+        worth = np.where(form.label_capacity, worth, 0)
+    label = worth.argmax(axis=1)
+    best, shares = worth[np.arange(n), label], np.zeros((n, k))
+    if form:
+        taken = (
+            _fractional_knapsack(form, best) if form.has_costs() else _best_of_groups(form, best)
+        )
+    elif constraint.calls_user_code:
+        taken = np.ones(n)
+    else:  # the greedy finds the best base of a matroid
+        base = fill(open_room(constraint, n, k), np.argsort(-best).tolist())
+        taken = np.bincount(np.array(base, int), minlength=n)
+    shares[np.arange(n), label] = taken * (best > 0)
+    if form and len(form.label_capacity):  # another relaxation: an element may have several labels
+        position = np.argsort(np.argsort(-worth, axis=0, kind="stable"), axis=0)
+        apart = ((position < form.label_capacity) & (worth > 0)).astype(np.float64)
+        return min(shares, apart, key=lambda relaxed: (relaxed * worth).sum())
+    return shares
+
+
+def _best_of_groups(form: LinearForm, worth: Floats) -> Any:
+    order, taken = np.lexsort((-worth, form.group)), np.zeros(len(worth), bool)
+    group = form.group[order]
+    taken[order] = np.arange(len(worth)) - np.searchsorted(group, group) < form.limit[group]
+    return taken
+
+
+def _fractional_knapsack(form: LinearForm, worth: Floats) -> Any:
+    order, share = form.by_density(worth), (form.size == 0).astype(np.float64)
+    sizes = form.size[order]
+    left = form.limit[0] - (np.cumsum(sizes) - sizes)  # exact until it first falls below 0
+    share[order] = np.minimum(left / sizes, 1) * np.logical_and.accumulate(left >= 0)
+    return share
+
+
 def modular_bound(constraint: Constraint, worth: Floats) -> float:
     """Bound the sum of `worth[e, label - 1]` over a feasible solution."""
-    return float((worth * constraint.heaviest(worth)).sum())
+    return float((worth * maximize_linear(constraint, worth)).sum())
+
+
+def ceiling(f: Oracle, constraint: Constraint) -> float:
+    """Bound `f` by what is known without a query. A black box may bring its own `ceiling`."""
+    total = 0.0
+    for part in f.parts if isinstance(f, Sum) else [f]:
+        if isinstance(part, CompiledOracle):
+            total += modular_bound(constraint, part.objective.singles)
+        elif hasattr(part, "ceiling"):
+            total += part.ceiling(lambda worth: modular_bound(constraint, worth))
+        else:
+            return math.inf
+    return total
 
 
 def singleton_bound(problem: Problem) -> float:
@@ -36,36 +96,43 @@ def singleton_bound(problem: Problem) -> float:
     return problem.empty_value + modular_bound(problem.constraint, worth)
 
 
-def relaxations(terms: Terms, constraint: Constraint, reached: float) -> Iterator[float]:
+def relaxations(
+    objective: SparseObjective, constraint: Constraint, reached: float
+) -> Iterator[float]:
     """Yield the bounds of both relaxations, a short step of each at a time."""
-    (n, k), edges = terms.bonus.shape, edge_matrix(terms)
+    (n, k), edges = objective.bonus.shape, edge_matrix(objective)
     cuts: Iterator[float] = iter([])
     # The semidefinite bound ignores the constraint, and is never below a random cut's mean.
-    if modular_bound(constraint, terms.singles) > edges.sum() / 2 * (k - 1) / k > 0:
-        others = terms.bonus + (cover_matrix(terms) @ terms.item_weight).reshape(n, k)
+    if modular_bound(constraint, objective.singles) > edges.sum() / 2 * (k - 1) / k > 0:
+        others = objective.bonus + (cover_matrix(objective) @ objective.item_weight).reshape(n, k)
         rest = modular_bound(constraint, others)
         cuts = (rest + 2 * (k - 1) / k * bound for bound in cut_bounds(edges))
     return map(
-        min, zip_longest(lagrangian_bounds(terms, constraint, reached), cuts, fillvalue=math.inf)
+        min,
+        zip_longest(lagrangian_bounds(objective, constraint, reached), cuts, fillvalue=math.inf),
     )
 
 
-def lagrangian_bounds(terms: Terms, constraint: Constraint, reached: float) -> Iterator[float]:
+def lagrangian_bounds(
+    objective: SparseObjective, constraint: Constraint, reached: float
+) -> Iterator[float]:
     """Yield bounds that charge each item and edge for being counted more than once.
 
     An item or edge of weight w is worth at most w, and at most w times the count of its selected
     holders (half for each end of an edge). Any blend of the two is a modular bound. Subgradient
     steps, sized by the distance to the value `reached`, look for the best blend.
     """
-    n, k = terms.bonus.shape
-    edges, covers = sparse.triu(edge_matrix(terms)).tocoo(), cover_matrix(terms, np.float64)
-    weights, items = np.r_[terms.item_weight, edges.data], len(terms.item_weight)
+    n, k = objective.bonus.shape
+    edges, covers = sparse.triu(edge_matrix(objective)).tocoo(), cover_matrix(objective, np.float64)
+    weights, items = np.r_[objective.item_weight, edges.data], len(objective.item_weight)
     blend, pace, best = np.full(len(weights), 0.5), 1.0, np.inf
     for _ in range(ROUNDS):
         price = blend * weights
         halves = sum(np.bincount(end, price[items:] / 2, n) for end in (edges.row, edges.col))
-        worth = terms.bonus + (covers @ price[:items]).reshape(n, k) + np.reshape(halves, (n, 1))
-        slots = constraint.heaviest(worth)
+        worth = (
+            objective.bonus + (covers @ price[:items]).reshape(n, k) + np.reshape(halves, (n, 1))
+        )
+        slots = maximize_linear(constraint, worth)
         bound = float((weights - price).sum() + (slots * worth).sum())
         yield bound
 

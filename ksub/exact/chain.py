@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._types import Number
-from ksub.algorithms.lazy import NOT_A_MATROID
-from ksub.algorithms.policy import Policy
-from ksub.constraints import Constraint
-from ksub.oracles.base import Oracle
+from ksub._inputs import Number
+from ksub.constraints import Constraint, check_matroid
+from ksub.engine.linear import prices
+from ksub.engine.oracles import accelerated, open_cursor
+from ksub.engine.room import Room, fill, open_room, release_all
+from ksub.exact import layers
+from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import Offer
-from ksub.room import Room, fill, release_all
+from ksub.rule import Policy
 
 State = tuple[int, ...]
 
@@ -40,7 +42,7 @@ class Move(NamedTuple):
 
 
 def with_label(state: State, e: int, label: int) -> State:
-    """Return `state` with one entry changed."""
+    """Return `state` with one entry changed: `paper.put` for a tuple, which can be a dict's key."""
     return (*state[:e], label, *state[e + 1 :])
 
 
@@ -62,8 +64,9 @@ class Chain:
     ) -> None:
         self.f, self.constraint, self.policy, self.merge = f, constraint, policy, merge
         self.number: Callable[[Number], Number] = Fraction if exact else float
-        self.room, self.rank = constraint.room(f.n), constraint.rank(f.n)
-        self._prices = constraint.prices(f.n).tolist()
+        self.room, self.rank = open_room(constraint, f.n, f.k), constraint.rank(f.n)
+        self.prices = prices(constraint, f.n).tolist()
+        self._oracle = accelerated(checked_oracle(f))
         self._nodes: dict[State, Node] = {}
         # Many elements and solutions look alike, and many solutions share a support.
         self._look = cache(partial(_gains_and_offer, policy, self.number))
@@ -76,8 +79,9 @@ class Chain:
         empty = (0,) * self.f.n
         if not self.constraint.is_knapsack or self.rank == 0:
             return [empty]
-        fits = self.constraint.usable(self.f.n).tolist()
-        self._afford(len(fits) * self.f.k)
+        fits = self._admitted(bytes(self.f.n))
+        if len(fits) * self.f.k > self._allowance:
+            raise too_many_states(self.f)
         return [self.after(empty, e, i) for e in fits for i in range(1, self.f.k + 1)]
 
     def node(self, state: State) -> Node:
@@ -108,34 +112,28 @@ class Chain:
 
     def reach(self, start: State) -> dict[State, Number]:
         """Return the probability of passing through each solution, parents before children."""
-        layer, reached = {start: self.number(1)}, {}
-        while layer:
-            self._afford(len(layer))
-            self._allowance -= len(layer)
-            reached.update(layer)
-            below: dict[State, Number] = {}
-            for state, probability in layer.items():
-                for chance, _, _, child in self.moves(state):
-                    below[child] = below.get(child, 0) + probability * chance
-                self._afford(len(below))
-            layer = below
+        try:
+            reached = layers.reach({start: self.number(1)}, self.successors, self._allowance)
+        except layers.TooManyStates:
+            raise too_many_states(self.f) from None
+        self._allowance -= len(reached)
         return reached
 
-    def _afford(self, states: int) -> None:
-        if states > self._allowance:
-            raise too_many_states(self.f)
+    def successors(self, state: State) -> list[tuple[Number, State]]:
+        """Return the solutions that one step can lead to, each after its probability."""
+        return [(move.probability, move.state) for move in self.moves(state)]
 
     def _visit(self, state: State) -> Node:
-        cursor, prices = self.f.cursor(np.array(state, np.int64)), self._prices
+        cursor, prices = open_cursor(self._oracle, np.array(state, np.int64)), self.prices
         elements = self._admitted(bytes(map(bool, state)))
         value, gains, offers = cursor.value(), {}, {}
         for e in [e for e in elements if prices[e] == 0][:1] or elements:
             gains[e], offers[e] = self._look(prices[e], value, *cursor.values(e))
         choices, drawn = ranked(offers), self.constraint.is_matroid and self.policy.by_score
-        if self.constraint.is_matroid and (drawn or not self.constraint.compiles):
+        if self.constraint.is_matroid and (drawn or self.constraint.calls_user_code):
             choices = self.base(state, choices)
             if len(state) - state.count(0) + len(choices) != self.rank:
-                raise ValueError(NOT_A_MATROID)
+                check_matroid(self.constraint, self.f.n, np.flatnonzero(state).tolist() + choices)
         return Node(self.number(value), gains, offers, choices if drawn else choices[:1])
 
 

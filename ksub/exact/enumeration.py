@@ -1,16 +1,25 @@
 """Brute force: every feasible solution, or the whole table of a function."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
+from typing import Any
 
 import numpy as np
 
-from ksub._progress import OutOfTime, check_deadline, progress
-from ksub._types import Floats, Ints
-from ksub.constraints import Constraint
-from ksub.oracles.base import Oracle
+from ksub._inputs import Floats, Ints
+from ksub.constraints import Constraint, LabelBudgets, Matroid, is_plain
+from ksub.engine.oracles import accelerated, objective_of
+from ksub.engine.progress import OutOfTime, check_deadline, progress
+from ksub.engine.room import open_room
+from ksub.oracles import Oracle, checked_oracle
+from ksub.paper import put
 
 ENUMERATION_LIMIT = 2_000_000
+CHECKED_IN_FULL, SPOT_CHECKS = 60_000, 2000  # solutions, in `check_closed`
+
+# The selected elements, and a row for each feasible way to label them; None if all ways are.
+Support = tuple[list[int], Ints | None]
 
 
 def solution_limit(n: int) -> int:
@@ -20,20 +29,28 @@ def solution_limit(n: int) -> int:
 
 def supports(
     f: Oracle, constraint: Constraint, limit: int, deadline: float = math.inf
-) -> list[list[int]] | None:
+) -> list[Support] | None:
     """Return all feasible supports, or None if they hold more than `limit` solutions."""
-    room, rank = constraint.room(f.n), constraint.rank(f.n)
-    if rank * math.log(f.k) > math.log(limit):
+    if constraint.calls_user_code and not is_plain(constraint, Matroid):
+        return _supports_by_asking(f, constraint, limit, deadline)
+    room, rank = open_room(constraint, f.n, f.k), constraint.rank(f.n)
+    by_size = None
+    if is_plain(constraint, LabelBudgets):
+        if (by_size := _within_budgets(constraint.sizes, f.n, limit)) is None:
+            return None
+    elif rank * math.log(f.k) > math.log(limit):
         return None
-    found: list[list[int]] = []
+    most = f.n if constraint.calls_user_code else rank  # a user's test may have larger sets
+    found: list[Support] = []
     count = 0
 
     def extend(support: list[int], candidates: Sequence[int]) -> bool:
         nonlocal count
         check_deadline(deadline)
-        found.append(support)
-        admitted = [e for e in candidates if room.admits(e)] if len(support) < rank else []
-        count += len(admitted) * f.k ** (len(support) + 1)
+        size = len(support)
+        found.append((support, by_size[size] if by_size else None))
+        admitted = [e for e in candidates if room.admits(e)] if size < most else []
+        count += 0 if by_size else len(admitted) * f.k ** (size + 1)
         for j, e in enumerate(admitted):
             if count > limit:
                 return False
@@ -43,6 +60,81 @@ def supports(
         return count <= limit
 
     return found if extend([], range(f.n)) else None
+
+
+def _within_budgets(sizes: list[int], n: int, limit: int) -> list[Ints] | None:
+    """Return the ways to label 0, 1, 2, ... elements; None if over `limit` solutions have them."""
+    by_size: list[Ints] = [np.zeros((1, 0), np.int64)]
+    count = 0
+    for size in range(1, min(sum(sizes), n) + 1):
+        rows = by_size[-1]
+        left = [(rows == label).sum(axis=1) < min(most, n) for label, most in enumerate(sizes, 1)]
+        row, column = np.transpose(left).nonzero()
+        if (count := count + math.comb(n, size) * len(row)) > limit:
+            return None
+        by_size.append(np.c_[rows[row], column + 1])
+    return by_size
+
+
+def _supports_by_asking(
+    f: Oracle, constraint: Constraint, limit: int, deadline: float
+) -> list[Support] | None:
+    """Grow each feasible solution by later elements, as `allows` may read the labels."""
+    found: list[Support] = []
+    count = 0
+
+    def grown(support: list[int], rows: Ints, e: int) -> Ints:
+        allowed, empty = [], np.zeros(f.n, np.int64)
+        for row in rows:
+            check_deadline(deadline)
+            point = put(empty, support, row)  # type: ignore[arg-type]
+            labels = [i for i in range(1, f.k + 1) if constraint.allows(put(point, e, i))]
+            allowed += [[*row, label] for label in labels]
+        return np.array(allowed, np.int64)
+
+    def extend(support: list[int], rows: Ints, candidates: Sequence[int]) -> bool:
+        nonlocal count
+        found.append((support, rows))
+        children = {}
+        for e in candidates:
+            if len(longer := grown(support, rows, e)):
+                children[e], count = longer, count + len(longer)
+            if count > limit or 2 ** len(support) > limit:
+                return False
+        admitted = list(children)
+        return all(
+            extend([*support, e], children[e], admitted[j + 1 :]) for j, e in enumerate(admitted)
+        )
+
+    return found if extend([], np.zeros((1, 0), np.int64), range(f.n)) else None
+
+
+def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
+    """Refuse a user's constraint if a feasible solution has an infeasible part.
+
+    `supports` would miss that solution. A small instance is checked in full, and a large one at
+    random solutions.
+    """
+    k = 1 if is_plain(constraint, Matroid) else f.k
+    rng = np.random.default_rng(0)
+    points: Iterable[Any] = product(range(k + 1), repeat=f.n)
+    if sampled := (k + 1) ** min(f.n, 64) > CHECKED_IN_FULL:
+        shares = f.n ** -rng.random(SPOT_CHECKS)
+        points = (rng.integers(1, k + 1, f.n) * (rng.random(f.n) < p) for p in shares)
+
+    def allows(point: Any) -> bool:
+        check_deadline(deadline)
+        return constraint.allows(np.array(point, np.int64))
+
+    feasible = dict.fromkeys(map(tuple, filter(allows, points)))
+    for point in feasible:
+        selected = np.flatnonzero(point)
+        for e in rng.permutation(selected)[:3] if sampled else selected:
+            if (part := (*point[:e], 0, *point[e + 1 :])) not in feasible and not allows(part):
+                raise ValueError(
+                    f"{constraint} allows {np.array(point)}, but refuses it without element {e}; "
+                    "a feasible solution must stay feasible when an element is unselected"
+                )
 
 
 def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096) -> Iterator[Ints]:
@@ -60,23 +152,34 @@ def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096)
 
 
 def improvements(
-    f: Oracle, constraint: Constraint, feasible: list[list[int]], time_left: Callable[[], float]
-) -> Iterator[tuple[Ints, float]]:
+    f: Oracle, feasible: list[Support], time_left: Callable[[], float]
+) -> Iterator[Ints]:
     """Go through all solutions on the `feasible` supports, and yield each new record."""
     best = -math.inf
-    rows = 4096 if time_left() == math.inf or f.terms else 32  # a slow oracle must overrun little
-    for support in progress(feasible, "enumeration", len(feasible)):
-        for points in labellings(f, support, rows=rows):
+    quick = time_left() == math.inf or objective_of(f)
+    batch = 4096 if quick else 32  # a slow oracle must overrun a time limit only a little
+    for support, rows in progress(feasible, "enumeration", len(feasible)):
+        every = (
+            labellings(f, support, rows=batch) if rows is None else _placed(f, support, rows, batch)
+        )
+        for points in every:
             if time_left() < 0:
                 raise OutOfTime
-            points = points[constraint.label_odds(points) > 0]
             values = f.evaluate(points)
-            if values.max(initial=best) > best:
+            if values.max() > best:
                 best = float(values.max())
-                yield points[values.argmax()].copy(), best
+                yield points[values.argmax()].copy()
+
+
+def _placed(f: Oracle, support: list[int], rows: Ints, batch: int) -> Iterator[Ints]:
+    for start in range(0, len(rows), batch):
+        points = np.zeros((min(batch, len(rows) - start), f.n), np.int64)
+        points[:, support] = rows[start : start + batch]
+        yield points
 
 
 def tabulate(f: Oracle) -> Floats:
     """Return every value of `f`, in an array of shape (k + 1,) * n."""
+    f = accelerated(checked_oracle(f))
     pieces = [f.evaluate(points) for points in labellings(f, list(range(f.n)), lowest=0)]
     return np.concatenate(pieces).reshape((f.k + 1,) * f.n)

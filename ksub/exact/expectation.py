@@ -1,20 +1,25 @@
 """The exact expected value of an algorithm, over all its coin flips."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from itertools import accumulate
 from operator import mul
 
-from ksub._types import Number
-from ksub.algorithms.maximize import check_request, maximize
-from ksub.algorithms.own import Algorithm
-from ksub.algorithms.policy import LabelRule, policy_for
-from ksub.constraints import Constraint
-from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_states
+import numpy as np
+
+from ksub._inputs import Ints, Number
+from ksub.algorithms import Algorithm, check_request, maximize
+from ksub.constraints import Constraint, LabelBudgets, in_paper, is_plain
+from ksub.engine.oracles import accelerated
+from ksub.engine.room import fill, open_room, release_all
+from ksub.exact import layers
+from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_states, with_label
 from ksub.exact.enumeration import labellings, solution_limit
 from ksub.exact.replay import replayed_mean
-from ksub.oracles.base import Oracle
-from ksub.room import fill, release_all
+from ksub.oracles import Oracle
+from ksub.plain import allowed_labels
+from ksub.rule import LabelRule, policy_for
 
 Distribution = dict[Number, Number]  # value -> probability
 
@@ -37,7 +42,8 @@ def expected_value(
     >>> expected_value(Modular([[2, 1]]), Cardinality(1), exact=True)
     Fraction(5, 3)
     """
-    constraint, number = check_request(f, constraint, algorithm, rule), Fraction if exact else float
+    f, constraint = check_request(f, constraint, algorithm, rule)
+    number = Fraction if exact else float
     if callable(algorithm):
         return replayed_mean(f, constraint, algorithm, exact)
     if algorithm == "best":
@@ -48,7 +54,12 @@ def expected_value(
     if algorithm == "greedy":
         return number(maximize(f, constraint, "greedy").value)
     if algorithm == "random":
-        return _random_mean(f, constraint, number)
+        try:
+            labels_come_last = in_paper(constraint) or is_plain(constraint, LabelBudgets)
+            mean = _mean_over_supports if labels_come_last else _mean_over_solutions
+            return mean(accelerated(f), constraint, number)
+        except layers.TooManyStates:
+            raise too_many_states(f) from None
     return chain_mean(Chain(f, constraint, policy_for(algorithm, rule), exact))
 
 
@@ -66,7 +77,7 @@ def branch_values(chain: Chain, start: State, reached: dict[State, Number]) -> D
     values: Distribution = {}
     for state, probability in reached.items():
         if not (node := chain.node(state)).choices:
-            value = max(node.value, guess) if chain.constraint.is_knapsack else node.value
+            value = max(node.value, guess) if any(start) else node.value
             values[value] = values.get(value, 0) + probability
     return values
 
@@ -85,35 +96,58 @@ def maximum_of(branches: list[Distribution]) -> Distribution:
     }
 
 
-def _random_mean(f: Oracle, constraint: Constraint, number: Callable[[Number], Number]) -> Number:
-    """Average over the support that a random order ends at, then over its labellings."""
-    room, allowance = constraint.room(f.n), CHAIN_LIMIT // max(1, f.n * f.k)
+def _mean_over_supports(f: Oracle, constraint: Constraint, number: Callable[..., Number]) -> Number:
+    """For "random": average over the support that a random order ends at, then over its labels."""
+    room, ends = open_room(constraint, f.n, f.k), list[frozenset[int]]()
     if f.k ** constraint.rank(f.n) > solution_limit(f.n):
-        raise too_many_states(f)
-    layer: dict[frozenset[int], Number] = {frozenset(): number(1)}
-    ends = {}
-    while layer:
-        allowance -= len(layer)
-        below: dict[frozenset[int], Number] = {}
-        for support, probability in layer.items():
-            taken = fill(room, support)
-            admitted = [e for e in range(f.n) if e not in support and room.admits(e)]
-            release_all(room, taken)
-            if not admitted:
-                ends[support] = probability
-            for larger in (support | {e} for e in admitted):
-                below[larger] = below.get(larger, 0) + probability / len(admitted)
-            if len(below) > allowance:
-                raise too_many_states(f)
-        layer = below
+        raise layers.TooManyStates
+
+    def successors(support: frozenset[int]) -> list[tuple[Number, frozenset[int]]]:
+        taken = fill(room, support)
+        admitted = [e for e in range(f.n) if e not in support and room.admits(e)]
+        release_all(room, taken)
+        if not admitted:
+            ends.append(support)
+        return [(number(1) / len(admitted), support | {e}) for e in admitted]
+
+    start = {frozenset[int](): number(1)}
+    reached = layers.reach(start, successors, CHAIN_LIMIT // max(1, f.n * f.k))
     if sum(f.k ** len(support) for support in ends) > solution_limit(f.n):
-        raise too_many_states(f)
+        raise layers.TooManyStates
     mean = number(0)
-    for support, probability in ends.items():
+    for support in ends:
         total = odds = number(0)
         for points in labellings(f, sorted(support)):
-            weights = list(map(number, constraint.label_odds(points).tolist()))
+            weights = list(map(number, _label_odds(constraint, points)))
             total += sum(map(mul, weights, map(number, f.evaluate(points).tolist())))
             odds += sum(weights)
-        mean += probability * total / odds
+        mean += reached[support] * total / odds
     return mean
+
+
+def _label_odds(constraint: Constraint, points: Ints) -> list[float]:
+    """Return the odds of each row's labels. Under label budgets, they are drawn from an urn."""
+    odds = np.ones(len(points))
+    for label, size in enumerate(constraint.sizes if is_plain(constraint, LabelBudgets) else [], 1):
+        used, size = np.count_nonzero(points == label, axis=1), min(size, points.shape[1])
+        odds *= np.array([math.perm(size, j) for j in range(used.max() + 1)], np.float64)[used]
+    return odds.tolist()
+
+
+def _mean_over_solutions(
+    f: Oracle, constraint: Constraint, number: Callable[..., Number]
+) -> Number:
+    """For "random" under a constraint that may read the labels: follow every labelled step."""
+    ends = []
+
+    def successors(state: State) -> Iterator[tuple[Number, State]]:
+        allowed = (allowed_labels(constraint, np.array(state), e, f.k) for e in range(f.n))
+        options = {e: labels for e, labels in enumerate(allowed) if labels}
+        if not options:
+            ends.append(state)
+        for e, labels in options.items():
+            for label in labels:
+                yield number(1) / (len(options) * len(labels)), with_label(state, e, label)
+
+    reached = layers.reach({(0,) * f.n: number(1)}, successors, CHAIN_LIMIT // max(1, f.n * f.k))
+    return sum(reached[state] * number(f(state)) for state in ends)

@@ -1,4 +1,4 @@
-"""The mixed-integer program of a sparse objective under a counting constraint.
+"""The mixed-integer program of a sparse objective under a linear constraint.
 
 x[e, i] is 1 if element e has label i. The objective is the singleton gains of a cut, less
 y[uv, i] >= x[u, i] + x[v, i] - 1 for each edge whose ends share a label, plus z[j] <= (the x
@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub._types import Floats, Ints
+from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
+from ksub.engine.linear import LinearForm, linear_form
+from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
 from ksub.exact import highs
 from ksub.exact.bounds import grain
-from ksub.oracles.terms import Terms, cover_matrix, edge_matrix
 
 # HiGHS works to an absolute gap of 1e-6. The largest gain is scaled to between these powers of
 # two: as far up as it takes to lift the smallest difference that matters well above that gap.
@@ -24,18 +25,24 @@ LEAST_BITS, MOST_BITS = 14, 34
 DIGIT_BITS = 12
 
 
-def entries(terms: Terms) -> int:
+def entries(objective: SparseObjective) -> int:
     """Return about how many nonzero entries the program has."""
-    return 2 * terms.bonus.size + len(terms.item) + 2 * terms.bonus.shape[1] * len(terms.neighbour)
+    return (
+        2 * objective.bonus.size
+        + len(objective.item)
+        + 2 * objective.bonus.shape[1] * len(objective.neighbour)
+    )
 
 
 def solve(
-    terms: Terms, constraint: Constraint, start: Ints, time_left: Callable[[], float]
+    objective: SparseObjective, constraint: Constraint, start: Ints, time_left: Callable[[], float]
 ) -> Iterator[tuple[Ints | None, float, bool]]:
     """Yield (feasible labels or None, an upper bound, whether they are optimal) as they come."""
-    n, k = terms.bonus.shape
-    usable = np.isin(np.arange(n), constraint.usable(n))
-    usage, limits = constraint.inequalities(n, k)
+    n, k = objective.bonus.shape
+    form = linear_form(constraint, n)
+    assert form is not None
+    usable = np.isin(np.arange(n), form.usable())
+    usage, limits = _inequalities(form, n, k)
     usage.data *= np.repeat(usable, k)[usage.indices]
     usage.eliminate_zeros()
     divisor = int(np.gcd.reduce(usage.data)) or 1
@@ -44,8 +51,8 @@ def solve(
     # HiGHS lets a row be broken by its tolerance. Large costs are tried as one row, unless they
     # differ too widely even for that; if the answer does not fit, they are written in digits.
     is_wide = usage.data.max(initial=0) >> 20 > usage.data.min(initial=2**62)
-    for form in [_in_digits] if is_wide else [_in_floats, _in_digits]:
-        model, exponent, resolved = _model(terms, usable, *form(usage, limits))
+    for encode in [_in_digits] if is_wide else [_in_floats, _in_digits]:
+        model, exponent, resolved = _model(objective, usable, *encode(usage, limits))
         model["start"] = (start[:, None] == np.arange(1, k + 1)).ravel() * 1.0
         point, bound, optimal = highs.solve(model, time_left)
         labels = None
@@ -56,6 +63,14 @@ def solve(
         yield labels if fits else None, bound, optimal and fits and resolved
         if fits or not optimal:
             return
+
+
+def _inequalities(form: LinearForm, n: int, k: int) -> tuple[sparse.csr_array, Ints]:
+    """Return whole numbers with rows @ x <= limits, where x[e * k + label - 1] is 0 or 1."""
+    if len(form.label_capacity):  # the limit on the total follows from these
+        return sparse.csr_array(np.tile(np.eye(k, dtype=np.int64), n)), form.label_capacity
+    entries = np.repeat(form.size, k), (np.repeat(form.group, k), np.arange(n * k))
+    return sparse.csr_array(entries, shape=(len(form.limit), n * k)), form.limit
 
 
 def _in_floats(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]:
@@ -77,15 +92,15 @@ def _in_digits(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]
 
 
 def _model(
-    terms: Terms, usable: Any, usage: Any, carries: Any, limits: Floats
+    objective: SparseObjective, usable: Any, usage: Any, carries: Any, limits: Floats
 ) -> tuple[dict[str, Any], int, bool]:
     """Return the program, the power of two that scales its gains, and whether that sufficed."""
-    n, k = terms.bonus.shape
-    edges = sparse.triu(edge_matrix(terms)).tocoo()
+    n, k = objective.bonus.shape
+    edges = sparse.triu(edge_matrix(objective)).tocoo()
     live = usable[edges.row] & usable[edges.col]
     ends, m = np.r_[edges.row[live], edges.col[live]], int(live.sum())
     incidence = sparse.csr_array((np.ones(2 * m), (np.tile(np.arange(m), 2), ends)), shape=(m, n))
-    covers = cover_matrix(terms, np.float64)
+    covers = cover_matrix(objective, np.float64)
     coverable = np.repeat(usable, k) @ covers > 0
     items, extra = len(coverable), carries.shape[1]
 
@@ -99,10 +114,10 @@ def _model(
         format="csr",
     )
     rows.eliminate_zeros()
-    linear = (terms.bonus + edge_matrix(terms).sum(axis=1)[:, None] / 2) * usable[:, None]
-    gain = np.r_[linear.ravel(), -np.repeat(edges.data[live], k), terms.item_weight * coverable]
+    linear = (objective.bonus + edge_matrix(objective).sum(axis=1)[:, None] / 2) * usable[:, None]
+    gain = np.r_[linear.ravel(), -np.repeat(edges.data[live], k), objective.item_weight * coverable]
 
-    top = terms.singles[usable].max(initial=0)
+    top = objective.singles[usable].max(initial=0)
     finest = grain(gain) or max(1e-3 * np.abs(gain[gain != 0]).min(initial=top), 1e-14 * top)
     high, low = math.frexp(top)[1], math.frexp(finest)[1]
     exponent = int(np.clip(low + 8, high - MOST_BITS, high - LEAST_BITS))

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ksub._progress import Bar
-from ksub._types import Floats, Ints, Number
-from ksub.algorithms.own import checked_answer
+from ksub._inputs import Floats, Ints, Number
 from ksub.constraints import Constraint
+from ksub.engine.oracles import Counted
+from ksub.engine.own import check_signature, checked_answer
+from ksub.engine.progress import Bar
 from ksub.exact.chain import NoExactMean
-from ksub.oracles.base import Oracle
+from ksub.oracles import Oracle
 
 MAX_RUNS, MAX_DRAWS = 100_000, 2000
 SAMPLE = "sample instead, by averaging maximize(f, constraint, algorithm, seed=s).value over seeds"
@@ -24,6 +25,7 @@ def replayed_mean(
     f: Oracle, constraint: Constraint, algorithm: Any, exact: bool, limit: int = MAX_RUNS
 ) -> Number:
     """Return the mean value of `algorithm(f, constraint, rng)`."""
+    check_signature(algorithm)
     if not exact:
         return float(_mean(_Remembered(f, float), constraint, algorithm, float, limit))
     try:
@@ -130,12 +132,12 @@ def _fraction(x: Any) -> Fraction:
     return short if float(short) == x else Fraction(float(x))
 
 
-class _Remembered(Oracle):
+class _Remembered(Counted):
     """`f`, asked for each value once. Its call and its gains are in the type `number`."""
 
     def __init__(self, f: Oracle, number: Any) -> None:
-        super().__init__(f.n, f.k, f.given_names)
-        self.inner, self.number, self.monotone = f, number, f.monotone
+        super().__init__(f)
+        self.number = number
         self.value = cache(lambda labels: f(np.array(labels, np.int64)))
         self._row = cache(self._gains_of)
 
@@ -148,9 +150,6 @@ class _Remembered(Oracle):
     def gains_at(self, point: Ints, elements: Ints) -> Any:
         labels = tuple(point.tolist())
         return np.array([self._row(labels, e) for e in elements.tolist()])
-
-    def rounding(self) -> float:
-        return self.inner.rounding()
 
     def _gains_of(self, labels: tuple[int, ...], e: int) -> list[Number]:
         if self.inner.batched:

@@ -4,12 +4,12 @@ import warnings
 
 import numpy as np
 
-from ksub import _checks
-from ksub._progress import progress
-from ksub._types import Floats, Ints, Seed
+from ksub import _inputs
+from ksub._inputs import Floats, Ints, Seed
+from ksub.engine.oracles import accelerated
+from ksub.engine.progress import progress
 from ksub.exact.enumeration import tabulate
-from ksub.oracles.base import Oracle, check_oracle
-from ksub.oracles.black_box import Table
+from ksub.oracles import Oracle, Table, checked_oracle
 from ksub.witness import Violation
 
 EXHAUSTIVE_LIMIT = 600_000  # values: n = 12 at k = 2, and n = 9 at k = 3
@@ -24,12 +24,12 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
     >>> find_violation(Table([0, 1, -2])).kind
     'pairwise monotonicity'
     """
-    check_oracle(f)
-    samples, rng = _checks.whole("samples", samples, 1), _checks.generator(seed)
+    f = checked_oracle(f)
+    samples, rng = _inputs.whole("samples", samples, 1), _inputs.generator(seed)
     if isinstance(f, Table) or (f.k + 1) ** min(f.n, 64) <= EXHAUSTIVE_LIMIT:
         table = tabulate(f)
         return table_violation(table, f.rounding() * np.abs(table).max())
-    tries = (_sample(f, rng) for _ in progress(range(samples), "sampling", samples))
+    tries = (_sample(accelerated(f), rng) for _ in progress(range(samples), "sampling", samples))
     witness = next(filter(None, tries), None)
     outcome = "found a violation" if witness else "found no violation, which is no proof"
     warnings.warn(

@@ -12,9 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ksub import paper
-from ksub._types import Ints
+from ksub._inputs import Ints
+from ksub.adapters.graph import Graph
 from ksub.experiments.style import COLOURS, label_style
-from ksub.graph import Graph
 
 MAX_EDGES, MAX_NAMED, TIES = 600, 40, 8
 

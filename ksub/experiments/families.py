@@ -6,11 +6,9 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from ksub._types import Ints
-from ksub.exact.cone import Cone
-from ksub.oracles.base import Oracle
-from ksub.oracles.black_box import Table
-from ksub.oracles.structured import Coverage, Cut, Modular
+from ksub._inputs import Ints
+from ksub.oracles import Coverage, Cut, Modular, Oracle, Table
+from ksub.worst.cone import Cone
 
 Generator = np.random.Generator
 Family = Callable[[int, int, Generator], Oracle]  # from n, k and rng

@@ -9,14 +9,13 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from ksub import _checks
-from ksub._paths import locate
+from ksub import _inputs
+from ksub.adapters.graph import Graph
 from ksub.constraints import Cardinality, Constraint, GraphicMatroid, Knapsack, PartitionMatroid
 from ksub.experiments.families import FAMILIES, Family, hub_cut
 from ksub.files.graphs import read_graph
-from ksub.graph import Graph
-from ksub.oracles.base import Oracle
-from ksub.oracles.structured import Cut
+from ksub.files.locations import locate
+from ksub.oracles import Cut, Oracle
 
 VARIANTS = {
     "cardinality": ["cardinality"],
@@ -89,16 +88,16 @@ def rebuild(row: Any) -> tuple[Oracle, Constraint]:
     fields = row._asdict() if hasattr(row, "_asdict") else dict(row)
     try:
         scale, family, variant = (fields[name] for name in ("scale", "family", "constraint"))
-        number, n, k = (_checks.whole(name, fields[name]) for name in ("instance", "n", "k"))
+        number, n, k = (_inputs.whole(name, fields[name]) for name in ("instance", "n", "k"))
         budget, seed = _share("budget", fields["budget"]), fields.get("seed", 0)
     except KeyError as error:
         raise ValueError(
             f"the row lacks the column {error}; pass one row of a result file"
         ) from None
     known: dict[str, Any] = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES}
-    _checks.one_of("family", family, known.get(_checks.one_of("scale", scale, SCALES), FAMILIES))
+    _inputs.one_of("family", family, known.get(_inputs.one_of("scale", scale, SCALES), FAMILIES))
     kinds = {variant: kind for kind, variants in VARIANTS.items() for variant in variants}
-    stream = _stream(kinds[_checks.one_of("constraint", variant, kinds)], seed)
+    stream = _stream(kinds[_inputs.one_of("constraint", variant, kinds)], seed)
     key = (*stream, 1 + SCALES.index(scale), *([] if scale == "large" else [1 + number]))
     return Instance(scale, number, family, variant, n, k, budget, key).build()[:2]
 
@@ -141,14 +140,14 @@ def grid(
     Small ones cycle through every family, k, budget and variant. Medium ones draw from the
     cells that the integer program can solve. The real graphs get the middle medium budget.
     """
-    variants = VARIANTS[_checks.one_of("kind", kind, VARIANTS)]
+    variants = VARIANTS[_inputs.one_of("kind", kind, VARIANTS)]
     makers = _families(families, FAMILIES)
     families = list(makers)
-    ks = _each("ks", ks, lambda name, x: _checks.label_count(x, name))
+    ks = _each("ks", ks, lambda name, x: _inputs.label_count(x, name))
     budgets = _each("budgets", budgets, _share)
     medium_budgets = _each("medium_budgets", medium_budgets, _share)
     sizes, medium_sizes = (
-        _each(name, values, lambda name, x: _checks.whole(name, x, 2))
+        _each(name, values, lambda name, x: _inputs.whole(name, x, 2))
         for name, values in (("sizes", sizes), ("medium_sizes", medium_sizes))
     )
     if (max(ks) + 1) ** min(max(sizes), 99) > MAX_SMALL_VALUES:
@@ -168,7 +167,7 @@ def grid(
     ]
     middle = medium_budgets[len(medium_budgets) // 2]
     real = list(product([k for k in ks if k <= 3], [middle], solvable[:1], REAL_GRAPHS))
-    medium_count = _checks.whole("medium_instances", medium_instances)
+    medium_count = _inputs.whole("medium_instances", medium_instances)
     recipes = [
         *small_instances(kind, families, sizes, ks, budgets, instances, seed),
         *_recipes("medium", medium, medium_count, medium_sizes, stream),
@@ -180,7 +179,7 @@ def grid(
 def large_grid(families: Any, n: int, k: int, budgets: Any, seed: int) -> list[Instance]:
     """Return each family under a cardinality bound, a partition and a knapsack, at each budget."""
     makers, budgets = _families(families, LARGE_FAMILIES), _each("budgets", budgets, _share)
-    n, k = _checks.whole("n", n, 2), _checks.label_count(k)
+    n, k = _inputs.whole("n", n, 2), _inputs.label_count(k)
     return [
         Instance(
             "large",
@@ -201,7 +200,7 @@ def _families(families: Any, known: Mapping[str, Family]) -> dict[str, Family]:
     """Check names of our families, or a mapping from your names to `make(n, k, rng)`."""
     if isinstance(families, Mapping) and families and all(map(callable, families.values())):
         return dict(families)
-    names = _each("families", families, lambda _, x: _checks.one_of("family", x, known))
+    names = _each("families", families, lambda _, x: _inputs.one_of("family", x, known))
     return {name: known[name] for name in names}
 
 
@@ -216,12 +215,12 @@ def small_instances(
 ) -> list[Instance]:
     """Return `count` small instances."""
     cells, stream = list(product(ks, budgets, VARIANTS[kind], families)), _stream(kind, seed)
-    return _recipes("small", cells, _checks.whole("instances", count, 1), sizes, stream)
+    return _recipes("small", cells, _inputs.whole("instances", count, 1), sizes, stream)
 
 
 def _stream(kind: str, seed: int) -> tuple[int, int]:
     """Return the seed of one kind of constraint, so that the kinds get different instances."""
-    return _checks.whole("seed", seed), list(VARIANTS).index(kind)
+    return _inputs.whole("seed", seed), list(VARIANTS).index(kind)
 
 
 def _recipes(
@@ -244,6 +243,6 @@ def _each(name: str, values: Any, check: Callable[[str, Any], Any]) -> list[Any]
 
 
 def _share(name: str, value: Any) -> float:
-    if not 0 < _checks.amount(name, value) <= 1:
+    if not 0 < _inputs.amount(name, value) <= 1:
         raise ValueError(f"{name} is {value}; a budget is a share above 0 and at most 1")
     return float(value)

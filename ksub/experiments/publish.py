@@ -6,9 +6,9 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ksub._paths import locate
 from ksub.experiments.instances import VARIANTS
 from ksub.experiments.style import use_style
+from ksub.files.locations import locate
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
 
 __all__ = ["Output", "locate"]

@@ -10,20 +10,20 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ksub import _checks
-from ksub._progress import in_parallel
-from ksub._types import Floats
-from ksub.algorithms.maximize import Result, maximize
-from ksub.algorithms.policy import GUARANTEES
-from ksub.constraints import Constraint, matched
+from ksub import _inputs
+from ksub._inputs import Floats
+from ksub.algorithms import ALGORITHMS, Result, maximize
+from ksub.constraints import Constraint, checked_constraint
+from ksub.engine.linear import linear_form
+from ksub.engine.oracles import objective_of
+from ksub.engine.progress import in_parallel
 from ksub.exact.chain import NoExactMean
 from ksub.exact.enumeration import supports, tabulate
 from ksub.exact.expectation import expected_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
 from ksub.exact.replay import replayed_mean
 from ksub.experiments.instances import Instance
-from ksub.oracles.base import Oracle, check_oracle
-from ksub.oracles.black_box import Table
+from ksub.oracles import Oracle, Table, checked_oracle
 
 SMALL_SOLUTIONS = 300_000  # up to here, an instance of yours gets exact means
 PROVABLE_ELEMENTS = 100  # up to here, it gets an optimum by the integer program
@@ -65,8 +65,8 @@ def compare(
         name: {"algorithm": "top2"} | a if isinstance(a, dict) else {"algorithm": a}
         for name, a in algorithms.items()
     }
-    small = trials if small_trials is None else _checks.whole("small_trials", small_trials, 2)
-    work = partial(_rows, options, _checks.whole("seed", seed), small, trials)
+    small = trials if small_trials is None else _inputs.whole("small_trials", small_trials, 2)
+    work = partial(_rows, options, _inputs.whole("seed", seed), small, trials)
     # The slow instances come last; starting with them keeps all workers busy to the end.
     batches = list(in_parallel(work, jobs[::-1], "instances", n_jobs, threads=False))[::-1]
     rows = pd.DataFrame([row for batch in batches for row in batch])
@@ -79,9 +79,7 @@ def measure(
     instances: list[Instance], small_trials: int, trials: int, n_jobs: int | None = None
 ) -> pd.DataFrame:
     """Compare our five algorithms on the recipes of a grid."""
-    return compare(
-        instances, list(GUARANTEES), n_jobs=n_jobs, trials=trials, small_trials=small_trials
-    )
+    return compare(instances, ALGORITHMS, n_jobs=n_jobs, trials=trials, small_trials=small_trials)
 
 
 def _short(number: float) -> float:
@@ -120,7 +118,7 @@ def _rows(
         if seed or not ours:  # a recipe brings the generator of the published run
             rng = np.random.default_rng([seed, zlib.crc32(repr((job[0], name)).encode())])
         count = small_trials if small else trials
-        count = _checks.whole("trials", count(name, constraint) if callable(count) else count, 2)
+        count = _inputs.whole("trials", count(name, constraint) if callable(count) else count, 2)
         count = 1 if options.get("algorithm") == "greedy" else count
         runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
 
@@ -164,9 +162,9 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         return *instance.build(), dict(zip(columns, about, strict=True))
     if not isinstance(instance, tuple | list) or len(instance) != 2:
         raise TypeError(f"the instance {name!r} must be a pair (f, constraint), got {instance!r}")
-    check_oracle(f := instance[0])
-    constraint = matched(instance[1], f)
-    provable = f.terms is not None and constraint.counts and f.n <= PROVABLE_ELEMENTS
+    f = checked_oracle(instance[0])
+    constraint = checked_constraint(instance[1], f)
+    provable = f.n <= PROVABLE_ELEMENTS and objective_of(f) and linear_form(constraint, f.n)
     scale = (
         "small" if supports(f, constraint, SMALL_SOLUTIONS) else "medium" if provable else "large"
     )

@@ -6,14 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ksub.algorithms.guarantees import OURS, proved
-from ksub.algorithms.maximize import Result
-from ksub.algorithms.policy import GUARANTEES, POLICIES
-from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, matched
+from ksub.algorithms import ALGORITHMS, OURS, Result, proved
+from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, checked_constraint
 from ksub.exact.chain import Chain, with_label
 from ksub.experiments.ratios import settled
-from ksub.oracles.base import Oracle
-from ksub.rule import RATIO
+from ksub.oracles import Oracle
+from ksub.rule import POLICIES, RATIO
 
 
 def summary(rows: pd.DataFrame, scale: str | None = None) -> pd.DataFrame:
@@ -60,9 +58,10 @@ def headline(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) ->
     }
     table = []
     for kind, rows in results.items():
-        for name in GUARANTEES:
+        for name in ALGORITHMS:
             ratios = rows[(rows.scale == "small") & (rows.algorithm == name)].ratio
-            claims = proved(name, typical[kind], 3, monotone=False)
+            parts = POLICIES if name == "best" else [name]
+            claims = {s: r for x in parts for s, r in proved(x, typical[kind], 3, False).items()}
             published = max((r for source, r in claims.items() if OURS not in source), default=0)
             ours = max((r for r in claims.values() if r > published), default=np.nan)
             known = worst.get((kind, name), np.nan)
@@ -81,14 +80,22 @@ def headline(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) ->
     return settled(pd.DataFrame(table, columns=columns), 3)
 
 
+def share_title(proven: bool) -> str:
+    """Return the title of a column of values divided by the optimum, or by a bound on it."""
+    return "share of optimum" if proven else "share, at least"
+
+
+def rounded_down(share: Any) -> Any:
+    """Round to three digits in a way that claims no more than is certain."""
+    return np.floor(1000 * share + 1e-6) / 1000
+
+
 def scores(rows: pd.DataFrame) -> pd.DataFrame:
     """Set the algorithms on one instance side by side. A share of a bound is rounded down."""
     table = pd.DataFrame({"algorithm": rows.algorithm, "value": rows.value.round(3)})
     table["±"] = ((rows.ratio_high - rows.ratio) * rows.optimum).round(2)
-    if rows.proven.all():
-        table["share of optimum"] = rows.ratio.round(3)
-    else:
-        table["share, at least"] = np.floor(1000 * rows.ratio + 1e-6) / 1000
+    proven = rows.proven.all()
+    table[share_title(proven)] = rows.ratio.round(3) if proven else rounded_down(rows.ratio)
     return table.assign(queries=rows.queries.round().astype(int))
 
 
@@ -103,20 +110,20 @@ def curves(rows: pd.DataFrame, budget: float) -> pd.DataFrame:
 
 def steps(f: Oracle, constraint: Constraint, result: Result) -> pd.DataFrame:
     """Show what the paper's algorithm saw at each step of the run that gave `result`."""
-    constraint = matched(constraint, f)
+    constraint = checked_constraint(constraint, f)
     chain, state, rows = Chain(f, constraint, POLICIES["top2"]), (0,) * f.n, []
-    is_knapsack = constraint.is_knapsack
+    costs = constraint.costs.tolist() if isinstance(constraint, Knapsack) else None
     for step, chosen in enumerate(result.order):
-        if step or not is_knapsack:  # a branch's first element is a guess, not a step
+        if step or not costs:  # a branch's first element is a guess, not a step
             value, gains, offers, choices = chain.node(state)
             for e, offer in offers.items():
-                row = {"step": step + (not is_knapsack), "value so far": value, "element": e}
+                row = {"step": step + (not costs), "value so far": value, "element": e}
                 row |= {
                     "gains": _listed(gains[e]),
                     "score": POLICIES["top2"].offer(gains[e]).priority,
                 }
-                if is_knapsack:
-                    cost = constraint.traits(f.n)[e]
+                if costs:
+                    cost = costs[e]
                     row |= {"cost": cost, "density": row["score"] / cost if cost else np.inf}
                 else:
                     row["in base"] = "yes" if e in choices else ""

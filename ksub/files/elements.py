@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksub._names import matching_key
-from ksub._types import Floats
+from ksub._inputs import Floats
+from ksub.adapters.names import matching_key
 from ksub.files.names import warn_of_lookalikes
 from ksub.files.text import Header, Line, TextFile, column_key, is_remark
 

@@ -7,13 +7,13 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 
-from ksub import _checks
+from ksub import _inputs
+from ksub.adapters.graph import Graph
 from ksub.files import formats, markup
 from ksub.files.edge_list import edge_list
 from ksub.files.listing import Listing, Weight, is_whole, to_graph
 from ksub.files.matrix import is_matrix, matrix
 from ksub.files.text import FileFormatError, TextFile, is_remark
-from ksub.graph import Graph
 
 FORMATS: dict[str, Callable[[TextFile, Weight], Listing]] = {
     **{form: partial(edge_list, form=form) for form in ("edgelist", "gset", "table", "bipartite")},
@@ -76,9 +76,9 @@ def read_graph(
     """
     if format is not None:
         key = re.sub(r"[\W_]", "", str(format)).lower()
-        format = _checks.one_of("format", _SYNONYMS.get(key, key), FORMATS)
+        format = _inputs.one_of("format", _SYNONYMS.get(key, key), FORMATS)
     if repeats is not None:
-        _checks.one_of("repeats", repeats, ("sum", "first"))
+        _inputs.one_of("repeats", repeats, ("sum", "first"))
     if weight is True or not isinstance(weight, str | int | None):
         raise TypeError(f"weight must be a column's name or number, or False, got {weight!r}")
     # Reading makes a small list for each line, and no cycles; collecting would triple the time.

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksub._types import Floats, Ints
+from ksub._inputs import Floats, Ints
+from ksub.adapters.graph import Graph
 from ksub.files.names import warn_of_lookalikes
 from ksub.files.text import SPACES, Line, TextFile
-from ksub.graph import Graph
 
 MAX_NODES = 10_000_000  # that a header may announce
 MAX_EDGES = 100_000_000

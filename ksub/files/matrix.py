@@ -5,7 +5,7 @@ from itertools import dropwhile
 
 import numpy as np
 
-from ksub._names import matching_key
+from ksub.adapters.names import matching_key
 from ksub.files.columns import delimiter_of, is_default_header, role
 from ksub.files.listing import Listing, Weight, weights_of
 from ksub.files.text import TITLE_LINES, Line, TextFile, column_key, is_number, is_remark

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksub._types import Floats
+from ksub._inputs import Floats
 from ksub.files.containers import Refusal, unpacked
 
 MAX_BYTES = 2**30  # after unpacking

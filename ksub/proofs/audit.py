@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from ksub.algorithms.policy import POLICIES
 from ksub.constraints import Knapsack
 from ksub.experiments.families import FAMILIES
 from ksub.experiments.instances import small_instances
 from ksub.proofs.hybrid import Hybrid, Step, verdict
 from ksub.proofs.knapsack import KnapsackHybrid, trap
 from ksub.proofs.matroid import MatroidHybrid
+from ksub.rule import POLICIES
 
 
 def audit_instances(kinds: list[str], count: int, seed: int) -> pd.DataFrame:

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ksub.algorithms.maximize import maximize
+from ksub.algorithms import maximize
 from ksub.constraints import Cardinality, Knapsack
 from ksub.experiments.families import cut
-from ksub.oracles.black_box import Function
+from ksub.oracles import Function
 
 
 def query_counts(

@@ -12,15 +12,14 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from ksub._types import Floats, Ints, Number
-from ksub.algorithms.policy import Policy
-from ksub.constraints import Constraint
+from ksub._inputs import Floats, Ints, Number
+from ksub.constraints import Constraint, Knapsack
 from ksub.exact.chain import Chain, State, with_label
-from ksub.exact.cone import Cone
 from ksub.exact.optimum import optimum
-from ksub.oracles.base import Oracle
-from ksub.oracles.black_box import Function
+from ksub.oracles import Function, Oracle
 from ksub.proofs.knapsack import KnapsackHybrid
+from ksub.rule import Policy
+from ksub.worst.cone import Cone
 
 HALF = Fraction(1, 2)
 
@@ -49,8 +48,8 @@ class Potential:
         self.chain, self.claim = Chain(f, constraint, policy, exact=True), claim
         self.optimal = optimal or tuple(optimum(f, constraint).labels.tolist())
         self.start, self.target, self.costs = (0,) * f.n, self.optimal, [Fraction(1)] * f.n
-        if constraint.is_knapsack and any(self.optimal):
-            split = KnapsackHybrid(f, constraint, policy, self.optimal)  # type: ignore[arg-type]
+        if isinstance(constraint, Knapsack) and any(self.optimal):
+            split = KnapsackHybrid(f, constraint, policy, self.optimal)
             self.start, self.target, self.costs = split.start, split.comparison, split.costs
 
     def terms(self, state: State) -> dict[str, Fraction]:

@@ -15,11 +15,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ksub.algorithms.policy import Policy
 from ksub.constraints import Constraint
+from ksub.exact import layers
 from ksub.exact.chain import Chain, State, with_label
-from ksub.oracles.base import Oracle
-from ksub.rule import RATIO
+from ksub.oracles import Oracle
+from ksub.rule import RATIO, Policy
 
 Residual = tuple[Fraction, ...]
 
@@ -66,24 +66,25 @@ class Hybrid(ABC):
 
     def audit(self) -> list[Step]:
         """Return the step at every reachable state. Raise if a run can end with residual left."""
-        steps, layer = [], {(self.start, self.whole): None}
-        while layer:
-            below: dict[tuple[State, Residual], None] = {}
-            for state, residual in layer:
-                if not self.chain.node(state).choices:
-                    if any(residual):
-                        raise RuntimeError(
-                            f"a run ends at {state} with the residual {_show(residual)} left"
-                        )
-                    continue
-                left = self.deletions(state, residual)
-                gain, loss = -self.value(state), self.value(state, residual)
-                for move in self.chain.moves(state):
-                    gain += move.probability * self.value(move.state)
-                    loss -= move.probability * self.value(move.state, left[move.element])
-                    below[move.state, left[move.element]] = None
-                steps.append(Step(state, residual, gain, loss))
-            layer = below
+        steps = []
+
+        def successors(now: tuple[State, Residual]) -> list[tuple[int, tuple[State, Residual]]]:
+            state, residual = now
+            if not (moves := self.chain.moves(state)):
+                if any(residual):
+                    raise RuntimeError(
+                        f"a run ends at {state} with the residual {_show(residual)} left"
+                    )
+                return []
+            left = self.deletions(state, residual)
+            gain, loss = -self.value(state), self.value(state, residual)
+            for move in moves:
+                gain += move.probability * self.value(move.state)
+                loss -= move.probability * self.value(move.state, left[move.element])
+            steps.append(Step(state, residual, gain, loss))
+            return [(1, (move.state, left[move.element])) for move in moves]
+
+        layers.reach({(self.start, self.whole): 1}, successors)
         return steps
 
     def along(self, path: Iterable[tuple[int, int]]) -> pd.DataFrame:

@@ -4,16 +4,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from ksub._types import Seed
-from ksub.algorithms.policy import POLICIES, Policy
-from ksub.algorithms.problem import Path
+from ksub._inputs import Seed
 from ksub.constraints import Knapsack
+from ksub.engine.problem import Path
 from ksub.exact.chain import State, with_label
 from ksub.exact.optimum import optimum
-from ksub.oracles.base import Oracle
-from ksub.oracles.black_box import Table
+from ksub.oracles import Oracle, Table
 from ksub.proofs.hybrid import Hybrid, Residual
 from ksub.proofs.local import instance_a
+from ksub.rule import POLICIES, Policy
 
 
 class KnapsackHybrid(Hybrid):

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import optimize, sparse
 
-from ksub._types import Floats, Number
-from ksub.algorithms.policy import LabelRule, Policy
+from ksub._inputs import Floats, Number
+from ksub.rule import LabelRule, Policy
 
 
 def replacement_bound(z: Number, p: Number) -> Number:

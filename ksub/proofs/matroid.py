@@ -5,14 +5,13 @@ from itertools import permutations
 
 import numpy as np
 
-from ksub.algorithms.policy import POLICIES, Policy
 from ksub.constraints import Constraint, PartitionMatroid
 from ksub.exact.chain import State, ranked, with_label
 from ksub.exact.optimum import optimum
-from ksub.oracles.base import Oracle
-from ksub.oracles.black_box import Table
+from ksub.oracles import Oracle, Table
 from ksub.proofs.hybrid import Hybrid, Residual
 from ksub.proofs.local import instance_a
+from ksub.rule import POLICIES, Policy
 
 
 def optimal_base(f: Oracle, matroid: Constraint) -> State:

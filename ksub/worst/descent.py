@@ -6,12 +6,12 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ksub._types import Floats
-from ksub.algorithms.policy import Policy
+from ksub._inputs import Floats
 from ksub.constraints import Constraint
 from ksub.exact.chain import Chain
-from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.expectation import chain_mean
+from ksub.rule import Policy
+from ksub.worst.cone import Cone, ConePoint
 from ksub.worst.linearize import Linearization
 
 MARGIN = 3e-5  # by which a choice beats its rivals, as a share of the optimum

@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse, stats
 
-from ksub import _checks
-from ksub.algorithms.policy import GUARANTEES
+from ksub import _inputs
+from ksub.algorithms import ALGORITHMS
 from ksub.constraints import PartitionMatroid
 from ksub.experiments.ratios import half_width, sample, settled
-from ksub.oracles.base import Oracle
-from ksub.oracles.structured import Cut, Modular
+from ksub.oracles import Cut, Modular, Oracle
 
 FIRST, SECOND = 70, 29  # singleton gains in the proportion 1 : z, with z close to √2−1
 
@@ -21,7 +20,7 @@ def decoys(size: int) -> tuple[Oracle, PartitionMatroid, int]:
     lose (1 + z) / T. No element gains more than 1 and the rank is 2T, so all prizes and victims
     with label 1 are optimal. The function is negative at some points.
     """
-    t = _checks.whole("size", size, 1)
+    t = _inputs.whole("size", size, 1)
     pattern = np.array([[0, 0, 1], [0, 0, 0], [1, 0, 0]])
     edges = sparse.kron(
         sparse.csr_array(pattern), np.full((t, t), 2 * (FIRST + SECOND)), format="csr"
@@ -44,10 +43,10 @@ def by_hand(size: int) -> float:
 
 def compare(sizes: list[int], trials: int, seed: int) -> pd.DataFrame:
     """Return each algorithm's sampled ratio on the family, beside the formula."""
-    rows, trials = [], _checks.whole("trials", trials, 2)
+    rows, trials = [], _inputs.whole("trials", trials, 2)
     for size in sizes:
         (f, matroid, best), rng = decoys(size), np.random.default_rng([seed, size])
-        for algorithm in GUARANTEES:
+        for algorithm in ALGORITHMS:
             runs = max(2, trials // 25) if algorithm == "best" else trials
             ratios = sample(f, matroid, algorithm, runs, rng)[0] / best
             formula = by_hand(size) if algorithm == "top2-greedy" else np.nan

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from ksub.engine.room import fill, release_all
 from ksub.exact.chain import Chain, State
-from ksub.exact.cone import Cone
 from ksub.exact.expectation import branch_values, maximum_of
 from ksub.paper import Offer
-from ksub.room import fill, release_all
+from ksub.worst.cone import Cone
 
 Form = list[tuple[int, float]]  # a linear form, as (state number, coefficient)
 Outlook = Callable[[State], float]  # the expected final payoff from a state
@@ -153,8 +153,7 @@ class Linearization:
 
     def _priority(self, state: State, e: int) -> Form:
         """Return the tangent of an element's priority, which is homogeneous in its gains."""
-        constraint, policy = self.chain.constraint, self.chain.policy
-        price = constraint.prices(self.cone.n)[e] or 1
+        policy, price = self.chain.policy, self.chain.prices[e] or 1
         y1, y2 = self._top_gains(state, e)
         if not policy.by_score or y2 <= TINY:
             return self._form(state, e, 1 / price, 0)

@@ -11,17 +11,19 @@ from typing import Any
 
 import numpy as np
 
-from ksub import _checks
-from ksub._types import Ints
-from ksub.algorithms.maximize import check_request
-from ksub.algorithms.policy import POLICIES, LabelRule, Policy, policy_for
-from ksub.constraints import Constraint, GraphicMatroid, Knapsack, PartitionMatroid
+from ksub import _inputs
+from ksub._inputs import Ints
+from ksub.algorithms import check_request
+from ksub.constraints import Constraint, GraphicMatroid, Knapsack, PartitionMatroid, is_plain
+from ksub.engine.linear import linear_form
+from ksub.exact import layers
 from ksub.exact.chain import Chain, State, ranked
-from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.enumeration import tabulate
 from ksub.exact.expectation import chain_mean
 from ksub.files.output import write_text
 from ksub.paper import Offer
+from ksub.rule import POLICIES, LabelRule, Policy, policy_for
+from ksub.worst.cone import Cone, ConePoint
 
 FORMAT = 1
 MAX_VALUE = 2**50  # so that sums of four values are exact in a float
@@ -87,11 +89,8 @@ class Record:
 
         A choice is unique exactly if breaking ties the opposite way gives the same one.
         """
-        chain, seen = self._own_chain, set[State]()
-        layer = set(chain.starts())
-        while layer:
-            seen |= layer
-            layer = {move.state for state in layer for move in chain.moves(state)}
+        chain = self._own_chain
+        seen = layers.reach(dict.fromkeys(chain.starts(), 1.0), chain.successors)
         return any(self._tied(chain, state) for state in seen)
 
     def _tied(self, chain: Chain, state: State) -> bool:
@@ -123,7 +122,7 @@ class Record:
         if Path(path).exists() and load_record(path).ratio <= self.ratio:
             return False
         fields = {"format": FORMAT, "algorithm": self.algorithm, "n": self.cone.n, "k": self.cone.k}
-        fields |= self.constraint.fields(self.cone.n)
+        fields |= constraint_fields(self.constraint, self.cone.n)
         if max(self.cone.classes) > 1:
             fields["classes"] = list(self.cone.classes)
         fields["values"] = self.values.tolist()
@@ -134,7 +133,12 @@ class Record:
 
 def check_classes(cone: Cone, constraint: Constraint) -> None:
     """Refuse a constraint outside the paper, and classes whose members it tells apart."""
-    traits = check_request(ConePoint(cone, cone.sizes), constraint, "top2", None).traits(cone.n)
+    _, constraint = check_request(ConePoint(cone, cone.sizes), constraint, "top2", None)
+    traits: Any = range(cone.n)  # elements with equal traits are interchangeable
+    if form := linear_form(constraint, cone.n):
+        traits = list(zip(form.group.tolist(), form.size.tolist(), strict=True))
+    elif is_plain(constraint, GraphicMatroid):
+        traits = np.sort(constraint.ends).tolist()
     for e in range(1, cone.n):
         if cone.class_of[e] == cone.class_of[e - 1] and traits[e] != traits[e - 1]:
             raise ValueError(
@@ -149,9 +153,9 @@ def load_record(path: str | os.PathLike[str]) -> Record:
         fields = json.loads(data)
         if fields.get("format", FORMAT) > FORMAT:
             raise ValueError(f"format {fields['format']} needs a newer ksub")
-        n, k = _checks.whole("n", fields["n"], 1), _checks.label_count(fields["k"])
+        n, k = _inputs.whole("n", fields["n"], 1), _inputs.label_count(fields["k"])
         classes = [
-            _checks.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))
+            _inputs.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))
         ]
         cone, values, constraint = Cone(classes, k), fields["values"], _constraint(fields)
         if cone.n != n or len(values) != len(cone.states):
@@ -161,7 +165,7 @@ def load_record(path: str | os.PathLike[str]) -> Record:
         if not cone.contains(np.array(values)):
             raise ValueError("the values are not nonnegative and k-submodular with f(0) = 0")
         check_classes(cone, constraint)
-        algorithm = _checks.one_of("algorithm", fields["algorithm"], POLICIES)
+        algorithm = _inputs.one_of("algorithm", fields["algorithm"], POLICIES)
         record = Record(algorithm, constraint, cone, np.array(values))
         if record.optimum == 0:
             raise ValueError("the optimum is 0, so there is no ratio")
@@ -170,6 +174,21 @@ def load_record(path: str | os.PathLike[str]) -> Record:
     except (ValueError, TypeError, AttributeError) as error:
         raise ValueError(f"{path}: {error}") from None
     return record
+
+
+def constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
+    """Return what a record's file stores of a constraint."""
+    if is_plain(constraint, Knapsack):
+        numbers = [*constraint.costs.tolist(), constraint.budget]
+        *costs, budget = (int(x) if x.is_integer() else x for x in numbers)
+        return {"costs": costs, "budget": budget}
+    if is_plain(constraint, GraphicMatroid):
+        return {"edges": constraint.ends.tolist()}
+    if constraint.is_matroid and (form := linear_form(constraint, n)):
+        capacity = int(form.limit.max())
+        if np.array_equal(form.limit, np.minimum(np.bincount(form.group), capacity)):
+            return {"groups": form.group.tolist(), "capacity": capacity}
+    raise ValueError(f"{constraint} cannot be stored: use one capacity, a graph or a knapsack")
 
 
 def _constraint(fields: dict[str, Any]) -> Constraint:

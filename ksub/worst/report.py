@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ksub._paths import locate
-from ksub.algorithms.guarantees import proved
-from ksub.algorithms.policy import POLICIES
+from ksub.algorithms import proved
 from ksub.exact.chain import Chain, State
 from ksub.experiments.style import COLOURS
-from ksub.worst.records import Record, load_record
+from ksub.files.locations import locate
+from ksub.rule import POLICIES
+from ksub.worst.records import Record, constraint_fields, load_record
 
 FOLDERS = "data/worst_cases", "data/more_worst_cases"
 FAINT = 0.01  # a move less likely than this is left out of a drawing
@@ -81,7 +81,7 @@ def record_table(records: Mapping[str, Record]) -> pd.DataFrame:
 
 
 def _describe(record: Record) -> str:
-    fields = record.constraint.fields(record.cone.n)
+    fields = constraint_fields(record.constraint, record.cone.n)
     if "costs" in fields:
         return f"knapsack, budget {fields['budget']:g} of {sum(fields['costs']):g}"
     if "edges" in fields:

@@ -7,12 +7,12 @@ from operator import itemgetter
 
 import numpy as np
 
-from ksub import _checks
-from ksub._progress import Bar
-from ksub._types import Floats, Seed
-from ksub.algorithms.policy import LabelRule, policy_for
+from ksub import _inputs
+from ksub._inputs import Floats, Seed
 from ksub.constraints import Constraint
-from ksub.exact.cone import Cone
+from ksub.engine.progress import Bar
+from ksub.rule import LabelRule, policy_for
+from ksub.worst.cone import Cone
 from ksub.worst.descent import Descent
 from ksub.worst.records import Record, check_classes
 
@@ -46,12 +46,12 @@ def search(
     classes : sizes of runs of interchangeable elements, adding up to `n`; they allow a larger n.
     start : a record to improve on, with the same classes, or with fewer or smaller ones.
     """
-    n, k = _checks.whole("n", n, 1), _checks.label_count(k)
-    sizes = [1] * n if classes is None else [_checks.whole("a class", c, 1) for c in classes]
+    n, k = _inputs.whole("n", n, 1), _inputs.label_count(k)
+    sizes = [1] * n if classes is None else [_inputs.whole("a class", c, 1) for c in classes]
     if sum(sizes) != n:
         raise ValueError(f"classes add up to {sum(sizes)}, but n is {n}")
-    deadline = time.monotonic() + _checks.amount("seconds", seconds)
-    cone, rng = Cone(sizes, k), _checks.generator(seed)
+    deadline = time.monotonic() + _inputs.amount("seconds", seconds)
+    cone, rng = Cone(sizes, k), _inputs.generator(seed)
     check_classes(cone, constraint)
     if constraint.rank(n) == 0:
         raise ValueError(f"{constraint} allows no element, so there is no ratio")

@@ -1,0 +1,170 @@
+"""What the package takes as input: numbers, arrays and matrices, and the checks on them.
+
+Each error names the argument and the offending value, and says what would be accepted.
+"""
+
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ksub import _seam
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
+Seed = int | np.random.Generator | None
+Number = Any  # a float, or a Fraction or sympy expression where the same code must be exact
+
+
+def whole(name: str, value: Any, least: int = 0) -> int:
+    """Return `value` as an int of at least `least`."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a whole number, got {value!r}")
+    if not isinstance(value, Integral) and not float(value).is_integer():
+        raise ValueError(f"{name} must be a whole number, got {value}")
+    number = int(value)  # type: ignore[call-overload]
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, got {value}")
+    return number
+
+
+def label_count(k: Any, source: str = "k") -> int:
+    """Return the number of labels, which the paper needs to be 2 or more."""
+    if isinstance(k, Integral) and int(k) < 2:
+        raise ValueError(
+            f"{source} is {k}, but k must be at least 2; "
+            "for a monotone set function, add a second label that gains nothing"
+        )
+    return whole(source, k, 2)
+
+
+def amount(name: str, value: Any) -> float:
+    """Return `value` as a finite float of at least 0."""
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be a number, got {value!r}")
+    if not 0 <= float(value) < np.inf:
+        raise ValueError(f"{name} must be finite and not negative, got {value}")
+    return float(value)
+
+
+def numbers(name: str, values: Any, ndim: int | None = None, signed: bool = True) -> Floats:
+    """Return a private, finite, C-ordered float copy of `values`."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        array = np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"{name} must be a rectangular array of real numbers: {error}") from None
+    if ndim is not None and array.ndim != ndim:
+        raise ValueError(f"{name} must have {ndim} dimension(s), got shape {array.shape}")
+    refuse(name, array, ~np.isfinite(array), "every entry must be finite")
+    if not signed:
+        refuse(name, array, array < 0, "no entry may be negative")
+    return array
+
+
+def integers(name: str, values: Any, most: int, what: str) -> Ints:
+    """Return a private copy of a vector of whole numbers from 0 to `most`."""
+    if isinstance(values, np.ndarray) and values.dtype == np.int64 and values.ndim == 1:
+        if values.view(np.uint64).max(initial=0) <= most:  # the usual case, in one pass
+            return values.copy()
+    array = numbers(name, values, ndim=1)
+    bad = (array < 0) | (array > most) | (array != np.floor(array))
+    refuse(name, array, bad, f"{what} is a whole number from 0 to {most}")
+    return array.astype(np.int64)
+
+
+def number_values(name: str, values: Iterable[Hashable]) -> tuple[Ints, list[Any]]:
+    """Number the distinct values in order of first appearance."""
+    if isinstance(values, Mapping) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be a sequence in element order, got {type(values).__name__}")
+    if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.ndim == 1:
+        if len(values) and 0 <= values.min() <= values.max() < len(values):  # no hashing needed
+            first = np.full(values.max() + 1, len(values))
+            np.minimum.at(first, values, np.arange(len(values)))
+            order = np.argsort(first)
+            return np.argsort(order)[values], order[: np.sum(first < len(values))].tolist()
+    position: dict[Hashable, int] = {}
+    entries = values.tolist() if isinstance(values, np.ndarray) else values
+    try:
+        codes = np.fromiter((position.setdefault(v, len(position)) for v in entries), np.int64)
+    except TypeError as error:
+        raise TypeError(f"{name} must be numbers, strings or tuples: {error}") from None
+    if any(value != value for value in position):
+        raise ValueError(f"{name} contains NaN; fill in the missing entries")
+    return codes, list(position)
+
+
+def refuse(name: str, array: Floats, bad: Flags, rule: str) -> None:
+    """Raise for the first entry of `array` that is marked `bad`."""
+    if bad.any():
+        where = np.unravel_index(bad.argmax(), bad.shape)
+        index = f"[{', '.join(map(str, where))}]" if where else ""
+        raise ValueError(f"{name}{index} is {array[where]}; {rule}")
+
+
+def one_of(name: str, value: Any, known: Collection[str]) -> str:
+    """Return `value` if it is among the `known` words."""
+    if not isinstance(value, str) or value not in known:
+        raise ValueError(f"unknown {name} {value!r}; choose from {', '.join(map(repr, known))}")
+    return value
+
+
+def generator(seed: Seed) -> np.random.Generator:
+    """Return the random generator that `seed` stands for."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    if not isinstance(seed, Real):
+        raise TypeError(f"seed must be an int or a numpy.random.Generator, got {seed!r}")
+    return np.random.default_rng(whole("seed", seed))
+
+
+def matrix(name: str, values: Any) -> sparse.csr_array:
+    """Return a private sparse copy of a matrix of finite weights ≥ 0."""
+    if isinstance(values, str) or hasattr(values, "__fspath__"):
+        raise TypeError(f"{name} is the text {values!r}; read a file with read_graph(path) first")
+    if not sparse.issparse(values):
+        return sparse.csr_array(numbers(name, values, ndim=2, signed=False))
+    if values.ndim != 2:
+        raise ValueError(f"{name} must have 2 dimensions, got shape {values.shape}")
+    copy = sparse.csr_array(values, dtype=np.float64, copy=True)
+    copy.sum_duplicates()
+    for j in np.flatnonzero(~np.isfinite(copy.data) | (copy.data < 0)):
+        row = np.searchsorted(copy.indptr, j, side="right") - 1
+        raise ValueError(
+            f"{name}[{row}, {copy.indices[j]}] is {copy.data[j]}; "
+            "entries must be finite and not negative"
+        )
+    copy.eliminate_zeros()
+    return copy
+
+
+def adjacency_matrix(graph: Any) -> sparse.csr_array:
+    """Return the matrix of an undirected graph, made exactly symmetric if it is up to rounding."""
+    edges = matrix("graph", graph)
+    if edges.shape[0] != edges.shape[1]:
+        raise ValueError(f"graph must be a square matrix, got shape {edges.shape}")
+    if edges.nnz > 100_000 and (engine := _seam.engine()) and engine.is_symmetric(edges):
+        return edges  # transposing a large matrix would take longer than Algorithm 1 does
+    larger = edges.maximum(edges.T)
+    for u, v in zip(*(abs(edges - edges.T) > 1e-12 * larger).nonzero(), strict=True):
+        raise ValueError(
+            f"graph is not symmetric: [{u}, {v}] is {edges[u, v]} but [{v}, {u}] is "
+            f"{edges[v, u]}; pass graph + graph.T to add opposite arcs"
+        )
+    return larger
+
+
+def index_of(table: Any) -> Any:
+    """Return the index of a pandas Series or DataFrame, and None for anything else."""
+    return table.index if hasattr(table, "iloc") else None
+
+
+def by_name(name: str, table: Any, wanted: list[Hashable] | None) -> Any:
+    """Return a pandas object in the order of the `wanted` names, and anything else as it is."""
+    return table if index_of(table) is None else _seam.adapters().by_name(name, table, wanted)

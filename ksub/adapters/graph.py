@@ -1,0 +1,118 @@
+"""Graphs as arrays, from the three forms that users have: a file, networkx, or a matrix."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ksub._inputs import Floats, Ints, adjacency_matrix, index_of, matrix
+from ksub.adapters.names import align_matrix, names_in
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """What `read_graph` returns. Row j of `edges` holds two positions in `names`."""
+
+    names: list[Hashable]
+    edges: Ints
+    weights: Floats
+    directed: bool = False
+
+    @property
+    def n(self) -> int:
+        """The number of nodes."""
+        return len(self.names)
+
+    @property
+    def m(self) -> int:
+        """The number of edges, or of arcs if the graph is directed."""
+        return len(self.edges)
+
+    def adjacency(self) -> sparse.csr_array:
+        """Return the (n, n) matrix of weights, which is symmetric unless the graph is directed."""
+        (u, v), w = self.edges.T, self.weights
+        if not self.directed:
+            back = u != v
+            u, v, w = np.r_[u, v[back]], np.r_[v, u[back]], np.r_[w, w[back]]
+        return sparse.csr_array((w, (u, v)), shape=(self.n, self.n))
+
+    def to_networkx(self) -> Any:
+        """Return the same graph for networkx, under the same names."""
+        import networkx as nx
+
+        graph = nx.DiGraph() if self.directed else nx.Graph()
+        graph.add_nodes_from(self.names)
+        rows = zip(self.edges.tolist(), self.weights.tolist(), strict=True)
+        graph.add_weighted_edges_from((self.names[u], self.names[v], w) for (u, v), w in rows)
+        return graph
+
+    def __repr__(self) -> str:
+        return f"Graph({self.n} nodes, {self.m} {'arcs' if self.directed else 'edges'})"
+
+
+def check_weight(weight: str | None, attributes: list[str] | None = None) -> None:
+    """Refuse the name of an attribute that no edge has; only the default may be absent."""
+    if weight not in (None, "weight"):
+        known = ["weight"] if attributes is None else attributes
+        raise ValueError(
+            f"weight is {weight!r}, but no edge has that attribute; "
+            f"the edges have {', '.join(map(repr, known)) or 'none'}, and None gives weights of 1"
+        )
+
+
+def is_graph(graph: Any) -> bool:
+    """Tell a `Graph` or a networkx graph from a bare matrix."""
+    return isinstance(graph, Graph) or hasattr(graph, "is_directed")
+
+
+def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
+    """Convert any of the three forms. A matrix gives an arc for each entry that is not 0."""
+    if isinstance(graph, Graph):
+        check_weight(weight)
+        weights = np.ones(graph.m) if weight is None else graph.weights
+        result = Graph(graph.names, graph.edges, weights, graph.directed)
+    elif is_graph(graph):
+        position = {name: e for e, name in enumerate(graph)}
+        rows = list(graph.edges(data=True))
+        if rows and not any(weight in data for *_, data in rows):
+            check_weight(weight, sorted({str(key) for *_, data in rows for key in data}))
+        edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
+        try:
+            weights = np.array([data.get(weight, 1) for _, _, data in rows], np.float64)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"the edge attribute {weight!r} must be a number: {error}") from None
+        result = Graph(list(graph), edges, weights, graph.is_directed())
+    else:
+        entries = square_matrix("graph", graph).tocoo()
+        edges = np.column_stack([entries.row, entries.col])
+        names = names_in(index_of(graph)) or list(range(entries.shape[0]))
+        return Graph(names, edges, entries.data, directed=True)
+    for j in np.flatnonzero(~np.isfinite(weights) | (weights < 0)):
+        u, v = (result.names[end] for end in result.edges[j])
+        raise ValueError(
+            f"the edge ({u!r}, {v!r}) has weight {weights[j]}; "
+            "edge weights must be finite and not negative"
+        )
+    return result
+
+
+def square_matrix(name: str, values: Any, names: Any = None) -> sparse.csr_array:
+    """Return a checked adjacency matrix; a DataFrame is put in the order of `names`."""
+    names = names or names_in(index_of(values))
+    result = matrix(name, align_matrix(name, values, names, names))
+    if result.shape[0] != result.shape[1]:
+        raise ValueError(f"{name} must be a square matrix, got shape {result.shape}")
+    return result
+
+
+def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, Any]:
+    """Return the symmetric matrix of a graph or a DataFrame, and the names of a graph's nodes."""
+    if not is_graph(graph):
+        check_weight(weight)
+        edges = adjacency_matrix(square_matrix("graph", graph))
+        return edges if weight else edges.sign(), None
+    graph = as_graph(graph, weight)
+    edges = graph.adjacency()
+    return edges + edges.T if graph.directed else edges, graph.names

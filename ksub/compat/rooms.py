@@ -1,0 +1,67 @@
+"""Subclasses of `Constraint` that define `room(n)`, as release 0.2 had them do.
+
+The room has `admits(e)`, `take(e)` and `release(e)`. Such a constraint counted as a matroid unless
+it said otherwise. It now gets an `allows`, and is checked like any other test of the user's.
+"""
+
+import copy
+import inspect
+from typing import Any
+
+import numpy as np
+
+from ksub.constraints import Constraint, GraphicMatroid, Knapsack, Matroid, PartitionMatroid
+from ksub.engine.room import ArrayRoom, MatroidRoom, fill, open_room
+from ksub.oracles import Oracle
+
+OracleRoom = MatroidRoom
+
+
+def adopt(cls: Any) -> None:
+    """Give a subclass with `room` what a constraint needs today."""
+    if len(inspect.signature(cls.room).parameters) != 2:
+        return  # a method of the user's that only has the same name
+    Constraint.room = _builtin_room  # type: ignore[attr-defined]  # the subclass may build on it
+    owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
+    if owner.__module__.startswith("ksub.") or owner.allows is _allows:
+        cls.allows = _allows
+        cls.matched = _matched
+    elif "allows" not in vars(cls):
+        return
+    stated = (vars(parent).get("is_matroid") for parent in cls.__mro__ if parent is not Constraint)
+    cls.is_matroid = next((answer for answer in stated if answer is not None), True)
+
+
+def _builtin_room(self: Constraint, n: int) -> Any:
+    parent = copy.copy(self)
+    parent.__class__ = next(c for c in type(self).__mro__ if c.__module__ == Constraint.__module__)
+    return open_room(parent, n, 1)
+
+
+def _allows(self: Any, labels: Any) -> bool:
+    room = self.room(len(labels))
+    reads_labels = hasattr(room, "is_open") and hasattr(room, "use_label")
+    for e in np.flatnonzero(labels).tolist():
+        if not room.admits(e) or (reads_labels and not room.is_open(labels[e])):
+            return False
+        room.take(e)
+        if reads_labels:
+            room.use_label(labels[e], 1)
+    return True
+
+
+def _matched(self: Any, f: Oracle) -> Constraint:
+    """Return the built-in constraint that has the same room, which keeps its speed."""
+    room = self.room(f.n)
+    same: Any = self
+    if not isinstance(room, ArrayRoom):
+        if self.is_matroid:
+            same = Matroid(lambda elements: fill(self.room(f.n), elements) == elements)
+    elif len(room.ends):
+        same = GraphicMatroid(room.ends)
+    elif (room.size == 1).all() and not len(room.label_capacity):
+        same = PartitionMatroid(room.group, dict(enumerate(room.left.tolist())))
+    elif len(room.left) == 1 and not len(room.label_capacity):
+        same = Knapsack(room.size, room.left[0].item())
+    vars(same).update(vars(self) | vars(same))  # for an algorithm of the user's that reads them
+    return same

@@ -1,0 +1,100 @@
+"""What the core asks of the engine: `run`, and `is_symmetric` for a large matrix."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ksub import plain
+from ksub._inputs import Ints
+from ksub.constraints import Constraint, in_paper
+from ksub.engine.branches import BranchCoins, algorithm2
+from ksub.engine.lazy import algorithm1
+from ksub.engine.local_search import improve
+from ksub.engine.objective import is_symmetric
+from ksub.engine.oracles import Counted
+from ksub.engine.own import run_own
+from ksub.engine.problem import Problem, problem_for
+from ksub.engine.progress import Bar
+from ksub.engine.room import fill, open_room
+from ksub.oracles import Oracle
+from ksub.paper import Offer
+from ksub.plain import MatroidCoins, Outcome
+from ksub.rule import POLICIES, LabelRule, Policy, policy_for
+
+__all__ = ["is_symmetric", "run", "run_lazily"]
+
+
+def run(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Any,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    lazy: bool,
+    rule: LabelRule | None,
+) -> Outcome:
+    """Run a request that `maximize` has checked."""
+    if isinstance(f, Counted):  # an algorithm of the user's has called us, and pays for it
+        outcome = run(f.inner, constraint, algorithm, rng, n_jobs, lazy, rule)
+        f.queries += outcome.queries
+        return outcome
+    if callable(algorithm):
+        return run_own(f, constraint, algorithm, rng)
+    if algorithm == "random":
+        return plain.run_random(
+            f, constraint, rng, lambda _, n, order: fill(open_room(constraint, n, f.k), order)
+        )
+    if lazy:
+        return run_lazily(problem_for(f, constraint), algorithm, rng, n_jobs, rule)
+    with Bar("the paper's pseudocode", None) as shown:
+        policy = _PolicyWithBar(**vars(policy_for(algorithm, rule)), bar=shown)
+        return plain.run_greedy(f, constraint, policy, rng)
+
+
+def run_lazily(
+    problem: Problem,
+    algorithm: str,
+    rng: np.random.Generator,
+    n_jobs: int | None = None,
+    rule: LabelRule | None = None,
+) -> Outcome:
+    """Run "best" or a greedy algorithm. Raises `OutOfTime` at the problem's deadline."""
+    if algorithm != "best":
+        labels, order, value = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs)
+    else:
+        with_coin = ["top2", "top2-greedy"] if in_paper(problem.constraint) else []
+        policies = [*(policy_for(name, rule) for name in with_coin), POLICIES["greedy"]]
+        runs = [_greedy(problem, policy, rng, n_jobs) for policy in policies]
+        starts = [(labels, value) for labels, _, value in runs]
+        improved = [improve(problem, labels, rng) for labels, _ in starts]
+        # The starts compete too, so that not even rounding can put "best" below the greedy.
+        labels, value = max(improved + starts, key=lambda candidate: candidate[1])
+        order = labels.nonzero()[0].tolist()
+    return Outcome(labels, order, value, problem.queries, problem.violation)
+
+
+def _greedy(
+    problem: Problem, policy: Policy, rng: np.random.Generator, n_jobs: int | None
+) -> tuple[Ints, list[int], float]:
+    """Return the labels, the order of selection, and the value."""
+    constraint, n = problem.constraint, problem.f.n
+    if constraint.is_knapsack:
+        path, total = algorithm2(problem, policy, BranchCoins(problem.rank, rng), n_jobs)
+    else:
+        path, total = algorithm1(problem, policy, MatroidCoins(constraint, n, rng))
+    labels = np.zeros(n, np.int64)
+    for e, label in path:
+        labels[e] = label
+    return labels, [e for e, _ in path], problem.final_value(labels, total)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _PolicyWithBar(Policy):
+    """Shows the progress of the core's pseudocode, by counting its offers."""
+
+    bar: Bar
+
+    def offer(self, gains: Any, cost: Any = 1) -> Offer:
+        self.bar.update()
+        return super().offer(gains, cost)

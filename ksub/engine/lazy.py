@@ -1,0 +1,127 @@
+"""The fast twin of Algorithm 1, and the greedy loop that Algorithm 3 shares with the baselines."""
+
+from typing import Any
+
+import numpy as np
+
+from ksub._inputs import Floats, Ints
+from ksub.constraints import check_matroid
+from ksub.engine.jit import shared
+from ksub.engine.problem import Path, Problem
+from ksub.engine.progress import slices
+from ksub.engine.queue import LazyQueue, best_allowed, make_queue
+from ksub.engine.room import ArrayRoom, MatroidRoom, Room
+from ksub.engine.run import Run
+from ksub.plain import MatroidCoins
+from ksub.rule import Policy
+
+
+def algorithm1(problem: Problem, policy: Policy, coins: MatroidCoins) -> tuple[Path, float]:
+    """Return what `paper.algorithm1` returns for the same coins, or the greedy if no matroid."""
+    (run, room), order, done = problem.start(), np.zeros(coins.rank, np.int64), 0
+    queue = make_queue(problem, policy, coins.group_of if policy.by_score else None)
+    draws = problem.form is not None, coins.group, coins.base_position, coins.label
+    title = "Algorithm 1" if policy.by_score else "greedy"
+    for start, stop in slices(coins.rank, title, problem.deadline):
+        if policy.by_score:
+            step: Any = problem.fast(_draw_from_bases, policy)
+            done = step(run, room, queue, *draws, order, start, stop)
+        else:
+            done = problem.fast(grow, policy)(run, room, queue, coins.label, order, start, stop)
+        if done < stop:
+            break
+    if done < coins.rank and isinstance(room, MatroidRoom):  # a base has come out too small
+        check_matroid(
+            problem.constraint, problem.f.n, room.trial if policy.by_score else room.taken
+        )
+    problem.charge(*run.report())
+    order = order[:done]
+    return list(zip(order.tolist(), run.labels[order].tolist(), strict=True)), run.value()
+
+
+def _draw_from_bases(
+    run: Run,
+    room: ArrayRoom | MatroidRoom,
+    queue: LazyQueue,
+    is_partition: bool,
+    groups: Ints,
+    base_positions: Ints,
+    coins: Floats,
+    order: Ints,
+    start: int,
+    stop: int,
+) -> int:
+    """Run steps `start` to `stop` of Algorithm 1, and return the step that was reached."""
+    for t in range(start, stop):
+        if is_partition:  # the base, within a group, is simply the head of the ranking
+            e = queue.element_at(run, room, groups[t], base_positions[t], False)
+        else:
+            e = _member_of_base(run, room, queue, base_positions[t])
+        if e < 0:
+            return t
+        queue.remove(run, e)
+        accept(run, room, e, draw_label(queue, run.gains[e], coins[t]))
+        queue.requeue(run)
+        order[t] = e
+    return stop
+
+
+@shared
+def _member_of_base(run: Run, room: ArrayRoom | MatroidRoom, queue: LazyQueue, wanted: int) -> int:
+    """Build a base of maximum score up to member number `wanted`, and return it; -1 if none."""
+    members, position, cell, end = 0, 0, 0, 0
+    room.begin_trial()
+    while True:
+        if cell == end:  # the stretch of the ranking that was known to be right is used up
+            if queue.element_at(run, room, 0, position, False) < 0:
+                return -1
+            cell, end = queue.settled(run, 0, position)
+        e, cell = queue.ranking.member[cell], cell + 1
+        if room.try_out(e):
+            if members == wanted:
+                return e
+            members += 1
+        elif members == 0:  # it is spanned by the solution alone, so no later base has it
+            queue.remove(run, e)
+            cell = end
+            continue
+        position += 1
+
+
+@shared
+def grow(
+    run: Run, room: Room, queue: LazyQueue, coins: Floats, order: Ints, start: int, stop: int
+) -> int:
+    """Accept the best admitted element at steps `start` to `stop`; return the step reached."""
+    t = start
+    while t < stop:
+        e = queue.element_at(run, room, 0, 0, True)
+        if e < 0:
+            break
+        queue.remove(run, e)
+        if not room.admits(e):
+            continue
+        label = draw_label(queue, run.gains[e], coins[t])
+        if not room.admits_label(e, label):
+            label = best_allowed(room, e, run.gains[e])[0]
+        if room.wants(run.gains[e, label - 1]):
+            accept(run, room, e, label)
+            queue.requeue(run)
+            order[t] = e
+            t += 1
+    return t
+
+
+@shared
+def draw_label(queue: LazyQueue, gains: Floats, coin: float) -> int:
+    """Return the label that the queue's policy gives to these gains, for a coin in [0, 1)."""
+    offer = queue.policy.offer(gains, 1.0)
+    return offer.alpha if coin < offer.p else offer.beta
+
+
+@shared
+def accept(run: Run, room: Room, e: int, label: int) -> None:
+    """Select `e`."""
+    run.assign(e, label)
+    room.take(e)
+    room.note_label(e, label, 1)

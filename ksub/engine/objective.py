@@ -1,0 +1,159 @@
+"""A structured oracle as the arrays that compiled code runs on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ksub._inputs import Floats, Ints
+from ksub.engine.jit import compiled, native, record
+from ksub.oracles import Structured
+
+
+@record
+class SparseObjective(NamedTuple):
+    """A modular part, a cut and a coverage function, any of which may be empty.
+
+    Each `*_start` array delimits the rows of a compressed sparse matrix. A slot is an element
+    with a label, numbered e * k + label - 1.
+    """
+
+    bonus: Floats  # (n, k)
+    singles: Floats  # (n, k): the gains at the empty solution
+    edge_start: Ints  # element -> its edges
+    neighbour: Ints
+    edge_weight: Floats
+    cover_start: Ints  # slot -> the items that it covers
+    item: Ints
+    holder_start: Ints  # item -> the slots that cover it, as element and label - 1
+    holder: Ints
+    holder_column: Ints
+    item_weight: Floats
+
+
+def pack(f: Structured) -> SparseObjective:
+    """Return the arrays of `f`. They are shared with it, but for the holders of each item."""
+    holder_start, holder = _rows(f.covers.tocsc())
+    column: Ints = holder % np.uint32(f.k)
+    holder //= np.uint32(f.k)
+    cut, coverage = (
+        (*_rows(f.edges), f.edges.data),
+        (*_rows(f.covers), holder_start, holder, column),
+    )
+    return writable(SparseObjective(f.bonus, f.singles, *cut, *coverage, f.item_weights))
+
+
+def _rows(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
+    # Unsigned, because compiled code tests every signed index for being negative.
+    columns = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
+    return matrix.indptr.astype(np.uint64), columns
+
+
+def compressed(data: Any, columns: Ints, start: Ints, width: int) -> sparse.csr_array:
+    """Return a matrix that shares the 32-bit `columns`, where scipy would copy them to 64 bits."""
+    start = start.astype(np.int32 if start[-1] < 2**31 else np.int64)
+    return sparse.csr_array((data, columns.view(np.int32), start), shape=(len(start) - 1, width))
+
+
+def edge_matrix(objective: SparseObjective) -> sparse.csr_array:
+    """Return the cut's symmetric matrix of weights."""
+    return compressed(
+        objective.edge_weight, objective.neighbour, objective.edge_start, len(objective.bonus)
+    )
+
+
+def cover_matrix(objective: SparseObjective, dtype: Any = np.int8) -> sparse.csr_array:
+    """Return the 0/1 matrix of slots by items."""
+    ones = np.ones(len(objective.item), dtype)
+    return compressed(ones, objective.item, objective.cover_start, len(objective.item_weight))
+
+
+def size(objective: SparseObjective) -> int:
+    """Return the number of entries."""
+    return objective.bonus.size + len(objective.neighbour) + len(objective.item)
+
+
+def writable(objective: SparseObjective) -> SparseObjective:
+    """Return `objective` as compiled code expects them; a worker may have got them read-only."""
+    if all(array.flags.writeable for array in objective):
+        return objective
+    return SparseObjective(*map(native, objective))
+
+
+def evaluate(objective: SparseObjective, points: Ints) -> Floats:
+    """Evaluate each row of `points` from the definition."""
+    values, counted_in = np.zeros(len(points)), np.full(len(objective.item_weight), -1)
+    work = max(size(objective), points.size // 2)
+    compiled(_evaluate, work)(writable(objective), native(points, np.int64), counted_in, values)
+    return values
+
+
+def _evaluate(objective: SparseObjective, points: Ints, counted_in: Ints, values: Floats) -> None:
+    n, k = objective.bonus.shape
+    for row in range(len(points)):
+        for e in range(n):
+            label = points[row, e]
+            if label == 0:
+                continue
+            value = objective.bonus[e, label - 1]
+            for j in range(objective.edge_start[e], objective.edge_start[e + 1]):
+                if points[row, objective.neighbour[j]] != label:
+                    value += objective.edge_weight[j] / 2
+            slot = e * k + label - 1
+            for j in range(objective.cover_start[slot], objective.cover_start[slot + 1]):
+                if counted_in[objective.item[j]] != row:
+                    counted_in[objective.item[j]] = row
+                    value += objective.item_weight[objective.item[j]]
+            values[row] += value
+
+
+def gains_at(objective: SparseObjective, point: Ints, elements: Ints) -> Floats:
+    """Return the gains of unselected `elements` from the definition."""
+    gains, covered = objective.singles[elements], np.zeros(len(objective.item_weight), np.bool_)
+    compiled(_subtract_losses, size(objective))(
+        writable(objective), point, elements, covered, gains
+    )
+    return gains
+
+
+def _subtract_losses(
+    objective: SparseObjective, point: Ints, elements: Ints, covered: Any, gains: Floats
+) -> None:
+    k = gains.shape[1]
+    for e in range(len(point) if len(covered) else 0):
+        if point[e]:
+            slot = e * k + point[e] - 1
+            for j in range(objective.cover_start[slot], objective.cover_start[slot + 1]):
+                covered[objective.item[j]] = True
+    for row in range(len(elements)):
+        e = elements[row]
+        for j in range(objective.edge_start[e], objective.edge_start[e + 1]):
+            if point[objective.neighbour[j]]:
+                gains[row, point[objective.neighbour[j]] - 1] -= objective.edge_weight[j]
+        for i in range(k):
+            for j in range(objective.cover_start[e * k + i], objective.cover_start[e * k + i + 1]):
+                if covered[objective.item[j]]:
+                    gains[row, i] -= objective.item_weight[objective.item[j]]
+
+
+def is_symmetric(edges: sparse.csr_array) -> bool:
+    """Tell whether a matrix is exactly symmetric, without transposing it."""
+    rows = edges.indptr.astype(np.int64), edges.indices.astype(np.int32, copy=False)
+    return compiled(_imbalance)(*rows, edges.data.view(np.uint64)) == 0
+
+
+def _imbalance(start: Ints, column: Ints, bits: Ints) -> np.uint64:
+    """Add a 64-bit hash of each entry above the diagonal, and subtract those below it.
+
+    The sum is 0 for a symmetric matrix, and otherwise only by a chance of about 1 in 2⁶⁴.
+    """
+    total, half, odd = np.uint64(0), np.uint64(32), np.uint64(0x9E3779B97F4A7C15)
+    for u in range(len(start) - 1):
+        for j in range(start[u], start[u + 1]):
+            v = column[j]
+            mixed = (np.uint64(min(u, v)) << half | np.uint64(max(u, v))) * odd
+            mixed = (mixed ^ (mixed >> half)) * odd ^ bits[j]
+            mixed = (mixed ^ (mixed >> half)) * odd
+            mixed = (mixed ^ (mixed >> half)) * odd
+            total += mixed * np.uint64(u < v) - mixed * np.uint64(u > v)
+    return total

@@ -1,0 +1,147 @@
+"""An objective under a constraint, made ready for the fast algorithms."""
+
+import math
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ksub._inputs import Ints
+from ksub.constraints import Constraint
+from ksub.engine.incremental import set_labels, start_incremental
+from ksub.engine.jit import compiled
+from ksub.engine.linear import linear_form, prices
+from ksub.engine.objective import SparseObjective, size
+from ksub.engine.oracles import CompiledOracle, accelerated
+from ksub.engine.room import Room, open_room
+from ksub.engine.run import OracleRun, Run
+from ksub.oracles import Oracle
+from ksub.rule import Policy
+from ksub.witness import Violation
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+Path = list[tuple[int, int]]  # the selected elements in order, with their labels
+UNLIMITED = sys.maxsize
+
+
+class Problem:
+    """Holds the singleton gains that all runs share, and adds up what the runs report.
+
+    It runs the algorithms as Python, so it takes any oracle and constraint.
+    """
+
+    def __init__(self, f: Oracle, constraint: Constraint, deadline: float = math.inf) -> None:
+        self.f, self.constraint, self.deadline = f, constraint, deadline
+        self.form, self.prices = linear_form(constraint, f.n), prices(constraint, f.n)
+        self.rank = constraint.rank(f.n)
+        self.elements = self.form.usable() if self.form else np.arange(f.n if self.rank else 0)
+        self.violation: Violation | None = None
+        self.queries = 1 + f.k * len(self.elements)
+        self._learn_singles()
+
+    def start(self, labels: Ints | None = None) -> tuple[Run, Room]:
+        """Return a new run and room, at the empty solution or at the feasible `labels`."""
+        labels = np.zeros(0, np.int64) if labels is None else labels
+        room, chosen = open_room(self.constraint, self.f.n, self.f.k), np.flatnonzero(labels)
+        for e, label in zip(chosen.tolist(), labels[chosen].tolist(), strict=True):
+            room.take(e)
+            room.note_label(e, label, 1)
+        return self._run_at(chosen, labels[chosen]), room
+
+    def final_value(self, labels: Ints, running_total: float) -> float:
+        """Return a run's value: anew, without the total's rounding, where that costs no query."""
+        if isinstance(self.f, CompiledOracle):
+            return float(self.f.evaluate(labels[None])[0])
+        return running_total
+
+    def fast(self, function: F, policy: Policy | None = None, repeats: float = 1) -> F:
+        """Return `function`, compiled if this problem and `policy` allow it."""
+        return function
+
+    def compiles(self, policy: Policy) -> bool:
+        """Tell whether `policy` can run as compiled code."""
+        return False
+
+    def batch_size(self) -> int:
+        """Return the branches to a batch: enough to hide its set-up, and few enough to stop."""
+        return 16
+
+    def search_budget(self) -> int:
+        """Return the queries that one local search may spend."""
+        return max(10_000, (60 if self.f.batched else 3) * self.f.n * self.f.k)
+
+    def least_seconds(self) -> float:
+        """Return a time that a greedy algorithm is all but sure to need."""
+        return 0.0
+
+    def charge(self, queries: int, violation: Violation | None) -> None:
+        """Book the `report` of a finished run."""
+        self.queries += queries
+        self.violation = self.violation or violation
+
+    def _learn_singles(self) -> None:
+        self._empty = OracleRun(self.f, self.deadline)
+        self._empty.ask_singles(self.elements)
+        self.singles, self.empty_value = self._empty.singles, self._empty.empty_value
+        self.violation = self._empty.violation
+
+    def _run_at(self, elements: Ints, labels: Ints) -> Run:
+        run = self._empty.fork()
+        run.deadline = self.deadline
+        for e, label in zip(elements.tolist(), labels.tolist(), strict=True):
+            run.assign(e, label)
+        return run
+
+
+class CompiledProblem(Problem):
+    """A structured oracle under a built-in constraint: the same functions, compiled."""
+
+    def __init__(self, f: CompiledOracle, constraint: Constraint, deadline: float) -> None:
+        self.objective: SparseObjective = f.objective
+        super().__init__(f, constraint, deadline)
+
+    def fast(self, function: F, policy: Policy | None = None, repeats: float = 1) -> F:
+        if policy and not self.compiles(policy):
+            return function
+        return compiled(function, size(self.objective) * repeats)
+
+    def compiles(self, policy: Policy) -> bool:
+        return not policy.label_rule
+
+    def batch_size(self) -> int:
+        return int(np.clip(1e8 // self.branch_work(), 1, 512))
+
+    def search_budget(self) -> int:
+        return UNLIMITED
+
+    def least_seconds(self) -> float:
+        branches = self.f.n * self.f.k if self.constraint.is_knapsack else 0
+        return branches / 50 * self.branch_work() / 1e9  # even if 49 of 50 can be skipped
+
+    def branch_work(self) -> float:
+        """Estimate the nanoseconds that one branch of Algorithm 2 takes."""
+        entries = len(self.objective.neighbour) + len(self.objective.holder)
+        return (
+            self.singles.size
+            + 200 * self.rank
+            + min(1, 20 * self.rank / max(1, self.f.n)) * entries
+        )
+
+    def _learn_singles(self) -> None:
+        self.singles, self.empty_value = self.objective.singles, 0.0
+
+    def _run_at(self, elements: Ints, labels: Ints) -> Run:
+        run = start_incremental(self.objective)
+        if len(elements):
+            set_labels(run, elements, labels)
+        return run
+
+
+def problem_for(f: Oracle, constraint: Constraint, deadline: float = math.inf) -> Problem:
+    """Return the problem in compiled form, unless something calls back into the user's code."""
+    f = accelerated(f)
+    if isinstance(f, CompiledOracle) and not constraint.calls_user_code:
+        return CompiledProblem(f, constraint, deadline)
+    return Problem(f, constraint, deadline)

@@ -1,0 +1,202 @@
+"""The unselected elements in order of priority, worked out only as far as a step needs.
+
+An element waits in a heap under a bound, its latest known largest gain per cost. When that bound
+could put it ahead of the position asked for, it is refreshed and ranked by its exact priority.
+It stays ranked until its gains change.
+
+The bound is never a stale score, because a score can rise: gains (10, 4) score 8.29, and
+(10, 0) score 10.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ksub._inputs import Floats, Ints
+from ksub.engine.jit import compiled, native, record, shared
+from ksub.engine.policy import CompiledPolicy, for_engine
+from ksub.engine.problem import Problem
+from ksub.engine.ranking import Ranking, ahead, make_ranking
+from ksub.engine.room import Room
+from ksub.engine.run import Run, wants_batches
+from ksub.rule import Policy
+
+
+@shared
+def largest(gains: Floats) -> float:
+    """Return y1, the largest gain cut off at 0."""
+    y1 = 0.0
+    for i in range(len(gains)):
+        y1 = max(y1, gains[i])
+    return y1
+
+
+@shared
+def best_allowed(room: Room, e: int, gains: Floats) -> tuple[int, float]:
+    """Return the best label that `e` may have, and its gain."""
+    label, best = 0, -np.inf
+    for i in range(len(gains)):
+        if gains[i] > best and room.admits_label(e, i + 1):
+            label, best = i + 1, gains[i]
+    return label, best
+
+
+@record
+class LazyQueue(NamedTuple):
+    """A ranking and a heap for each group. The heaps share arrays, from `offset[group]`."""
+
+    policy: Any
+    cost: Floats
+    group_of: Ints
+    offset: Ints
+    heap: Ints
+    bound: Floats  # beside the heap
+    heap_size: Ints
+    ranking: Ranking
+    priority: Floats  # element -> its exact priority, while it is ranked
+
+    def element_at(self, run: Run, room: Room, group: int, place: int, prune: bool) -> int:
+        """Return the group's element at `place` (0 is the best), or -1 if it has too few.
+
+        With `prune`, those that the room does not admit, or that were selected without the queue
+        (a branch's guess), are dropped without a query.
+        """
+        top, dropped, ranking = self.offset[group], 0, self.ranking
+        while True:
+            holder, priority = -1, -np.inf
+            if place < ranking.length(group):
+                cell = ranking.cell(group, place)
+                holder, priority = ranking.member[cell], ranking.key[cell]
+            if self.heap_size[group] == 0:
+                return holder
+            e, bound = self.heap[top], self.bound[top]
+            if ahead(priority, holder, bound + run.rounding_margin(), e):
+                return holder
+            if prune and (run.labels[e] != 0 or not room.admits(e)):
+                dropped += 1
+                if dropped > 8 + self.heap_size[group] // 256 and run.labels[e] == 0:
+                    self.purge(room, group)
+                    dropped = 0
+                    continue
+            else:
+                run.refresh(e)
+                fresh = max(0.0, best_allowed(room, e, run.gains[e])[1]) / self.cost[e]
+                if fresh < bound:
+                    self.sink(group, 0, e, fresh)
+                    continue
+                offer = self.policy.offer(run.gains[e], self.cost[e])
+                self.priority[e] = min(fresh, offer.priority)
+                ranking.insert(group, e, self.priority[e])
+                run.watch(e, True)
+            self.heap_size[group] -= 1
+            last = top + self.heap_size[group]
+            self.sink(group, 0, self.heap[last], self.bound[last])
+
+    def settled(self, run: Run, group: int, place: int) -> tuple[int, int]:
+        """Return the cells from `place`, just asked for, that are in order without a query."""
+        ranking, top = self.ranking, self.offset[group]
+        cell = ranking.cell(group, place)
+        last = ranking.last_cell_nearby(group)
+        if self.heap_size[group] and not ahead(
+            ranking.key[last],
+            ranking.member[last],
+            self.bound[top] + run.rounding_margin(),
+            self.heap[top],
+        ):
+            return cell, cell + 1
+        return cell, last + 1
+
+    def remove(self, run: Run, e: int) -> None:
+        """Take a ranked element out of the queue."""
+        run.watch(e, False)
+        self.ranking.delete(self.group_of[e], e, self.priority[e])
+
+    def requeue(self, run: Run) -> None:
+        """Send the ranked elements whose gains may have changed back to the heap."""
+        while True:
+            e = run.next_disturbed()
+            if e < 0:
+                return
+            group, bound = self.group_of[e], largest(run.gains[e]) / self.cost[e]
+            self.remove(run, e)
+            top, j = self.offset[group], self.heap_size[group]
+            self.heap_size[group] += 1
+            while j > 0:
+                up = top + (j - 1) // 2
+                if not ahead(bound, e, self.bound[up], self.heap[up]):
+                    break
+                self.heap[top + j], self.bound[top + j] = self.heap[up], self.bound[up]
+                j = up - top
+            self.heap[top + j], self.bound[top + j] = e, bound
+
+    def sink(self, group: int, j: int, e: int, bound: float) -> None:
+        """Put `e` into the heap's hole at `j`, and let it sink to its place."""
+        top, size = self.offset[group], self.heap_size[group]
+        heap, bounds = self.heap[top:], self.bound[top:]
+        while 2 * j + 1 < size:
+            child, right = 2 * j + 1, 2 * j + 2
+            if right < size and ahead(bounds[right], heap[right], bounds[child], heap[child]):
+                child = right
+            if ahead(bound, e, bounds[child], heap[child]):
+                break
+            heap[j], bounds[j] = heap[child], bounds[child]
+            j = child
+        heap[j], bounds[j] = e, bound
+
+    def purge(self, room: Room, group: int) -> None:
+        """Drop all that the room does not admit in one pass: a nearly full knapsack fits few."""
+        top = kept = self.offset[group]
+        for j in range(top, top + self.heap_size[group]):
+            if room.admits(self.heap[j]):
+                self.heap[kept], self.bound[kept] = self.heap[j], self.bound[j]
+                kept += 1
+        self.heap_size[group] = kept - top
+        self.heapify(group)
+
+    def heapify(self, group: int) -> None:
+        top = self.offset[group]
+        for j in range(self.heap_size[group] // 2 - 1, -1, -1):
+            self.sink(group, j, self.heap[top + j], self.bound[top + j])
+
+
+class BatchQueue(LazyQueue):
+    """For an oracle that is quicker on many elements at once: refreshes the heap's head so."""
+
+    def element_at(self, run: Any, room: Room, group: int, place: int, prune: bool) -> int:
+        span = slice(self.offset[group], self.offset[group] + self.heap_size[group])
+        heap, bound, count = self.heap[span], self.bound[span], 2 * place + 32
+        needed = max(0, place + 1 - self.ranking.length(group))
+        while len(run.unknown(heap[:needed])):
+            head = np.argpartition(-bound, min(count, len(heap)) - 1)[:count]
+            head = np.union1d(head, np.arange(min(needed, len(heap))))
+            run.prepare(heap[head])
+            fresh = np.maximum(run.gains[heap[head]].max(axis=1), 0) / self.cost[heap[head]]
+            bound[head] = np.minimum(bound[head], fresh)
+            order, count = np.lexsort((heap, -bound)), 3 * count
+            heap[:], bound[:] = heap[order], bound[order]  # a sorted array is a heap
+        return LazyQueue.element_at(self, run, room, group, place, prune)
+
+
+def make_queue(problem: Problem, policy: Policy, group_of: Ints | None = None) -> LazyQueue:
+    """Return a queue of the problem's elements, without those that are free."""
+    n, members = problem.f.n, problem.elements
+    group_of = np.zeros(n, np.int64) if group_of is None else native(group_of, np.int64)
+    sizes, prices = np.bincount(group_of, minlength=1), native(problem.prices)
+    heap, bound, heap_size = np.zeros(n, np.int64), np.zeros(n), np.zeros_like(sizes)
+    heaps = prices, group_of, sizes.cumsum() - sizes, heap, bound, heap_size
+    queue = LazyQueue(CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n))
+    compiled(_load, 4 * n)(queue, native(problem.singles), native(members, np.int64))
+    kind = BatchQueue if wants_batches(problem.f) else LazyQueue
+    return kind(for_engine(policy), *queue[1:])
+
+
+def _load(queue: LazyQueue, gains: Floats, members: Ints) -> None:
+    for j in range(len(members)):
+        e = members[j]
+        if queue.cost[e] > 0:
+            group = queue.group_of[e]
+            at = queue.offset[group] + queue.heap_size[group]
+            queue.heap[at], queue.bound[at] = e, largest(gains[e]) / queue.cost[e]
+            queue.heap_size[group] += 1
+    for group in range(len(queue.offset)):
+        queue.heapify(group)

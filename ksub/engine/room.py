@@ -1,0 +1,262 @@
+"""A room is what a constraint still allows, kept up to date as elements come and go."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ksub._inputs import Ints
+from ksub.constraints import Constraint, GraphicMatroid, independence_test, is_plain
+from ksub.engine.jit import native, record
+from ksub.engine.linear import linear_form
+from ksub.paper import put
+
+
+class Room(Protocol):
+    """The running state of a constraint."""
+
+    def admits(self, e: int) -> bool:
+        """Tell whether `e`, which is not taken, may join the taken elements."""
+
+    def take(self, e: int) -> None:
+        """Add an element that the room admits."""
+
+    def release(self, e: int) -> None:
+        """Remove a taken element."""
+
+    def note_label(self, e: int, label: int, change: int) -> None:
+        """Note that `e` has got (+1) or given up (-1) its `label`."""
+
+    def admits_label(self, e: int, label: int) -> bool:
+        """Tell whether `e`, which the room admits, may have `label`."""
+
+    def wants(self, gain: float) -> bool:
+        """Tell whether to select an element whose best allowed label gains so much."""
+
+    def tests(self) -> int:
+        """Return the calls of `allows` so far, which count against a local search's budget."""
+
+
+@record
+class ArrayRoom(NamedTuple):
+    """The room of every built-in constraint, in one type so that it is compiled once.
+
+    Element e uses `size[e]` of what is `left` in its group: that is a cardinality bound, a
+    partition or a knapsack. A graphic matroid has `ends`, and keeps a union-find forest without
+    path compression, so that joins can be undone. Label budgets have a `label_capacity`.
+    """
+
+    group: Ints
+    size: Ints
+    left: Ints
+    ends: Ints
+    parent: Ints  # node -> its parent, or minus the size of its tree if it is a root
+    joins: Ints  # a stack of (element, the root that it hung below another, that root's entry)
+    depth: Ints
+    trial: Ints  # a copy of `parent` that is never undone, so that its paths may be shortened
+    label_capacity: Ints  # label - 1 -> how many more elements may have it
+
+    def admits(self, e: int) -> bool:
+        if len(self.ends):
+            return self.root(self.ends[e, 0]) != self.root(self.ends[e, 1])
+        return self.size[e] <= self.left[self.group[e]]
+
+    def take(self, e: int) -> None:
+        if len(self.ends):
+            self.join(e)
+        else:
+            self.left[self.group[e]] -= self.size[e]
+
+    def release(self, e: int) -> None:
+        if len(self.ends):
+            top = self.depth[0]
+            while self.split() != e:
+                pass
+            for j in range(self.depth[0] + 1, top):
+                self.join(self.joins[j, 0])
+        else:
+            self.left[self.group[e]] += self.size[e]
+
+    def begin_trial(self) -> None:
+        trial, parent = self.trial, self.parent
+        for node in range(len(trial)):
+            trial[node] = parent[node]
+
+    def try_out(self, e: int) -> bool:
+        small, large = self.trial_root(self.ends[e, 0]), self.trial_root(self.ends[e, 1])
+        if small == large:
+            return False
+        if self.trial[small] < self.trial[large]:
+            small, large = large, small
+        self.trial[large] += self.trial[small]
+        self.trial[small] = large
+        return True
+
+    def trial_root(self, node: int) -> int:
+        root = node
+        while self.trial[root] >= 0:
+            root = self.trial[root]
+        if root != node:
+            self.trial[node] = root
+        return root
+
+    def note_label(self, e: int, label: int, change: int) -> None:
+        if len(self.label_capacity):
+            self.label_capacity[label - 1] -= change
+
+    def admits_label(self, e: int, label: int) -> bool:
+        return len(self.label_capacity) == 0 or self.label_capacity[label - 1] > 0
+
+    def wants(self, gain: float) -> bool:
+        return gain >= 0 or len(self.label_capacity) == 0  # the best of all labels does no harm
+
+    def tests(self) -> int:
+        return 0
+
+    def fits(self, e: int, label: int) -> bool:
+        """Tell whether `e`, which is not taken, may join with `label`."""
+        return self.admits(e) and self.admits_label(e, label)
+
+    def conflict_group(self, e: int, label: int) -> int:
+        """Return a number that `e` shares, under `label`, with those who can stand in its way."""
+        if len(self.label_capacity):
+            return label - 1
+        return 0 if len(self.ends) else self.group[e]
+
+    def conflict_group_sizes(self, n: int) -> Ints:
+        """Return how many taken elements each conflict_group can hold."""
+        if len(self.label_capacity):
+            return np.full(len(self.label_capacity), n)
+        return np.array([n]) if len(self.ends) else np.bincount(self.group)
+
+    def root(self, node: int) -> int:
+        while self.parent[node] >= 0:
+            node = self.parent[node]
+        return node
+
+    def join(self, e: int) -> None:
+        small, large = self.root(self.ends[e, 0]), self.root(self.ends[e, 1])
+        if self.parent[small] < self.parent[large]:
+            small, large = large, small
+        entry = self.joins[self.depth[0]]
+        entry[0], entry[1], entry[2] = e, small, self.parent[small]
+        self.depth[0] += 1
+        self.parent[large] += self.parent[small]
+        self.parent[small] = large
+
+    def split(self) -> int:
+        """Undo the latest join, and return its element."""
+        self.depth[0] -= 1
+        entry = self.joins[self.depth[0]]
+        self.parent[self.parent[entry[1]]] -= entry[2]
+        self.parent[entry[1]] = entry[2]
+        return entry[0]
+
+
+def counting_room(group: Ints, size: Ints, left: Ints) -> ArrayRoom:
+    """Return an empty room in which element e uses `size[e]` of `left[group[e]]`."""
+    group, size = (native(x, np.int64) for x in (group, size))
+    return forest_room(np.zeros((0, 2), int), 0)._replace(
+        group=group, size=size, left=np.array(left, np.int64)
+    )
+
+
+def forest_room(ends: Ints, nodes: int) -> ArrayRoom:
+    """Return an empty room that admits an edge unless it closes a cycle."""
+    none = np.zeros(0, np.int64)
+    forest = np.full(nodes, -1, np.int64), np.zeros((nodes, 3), np.int64), np.zeros(1, np.int64)
+    return ArrayRoom(none, none, none, native(ends, np.int64), *forest, forest[0].copy(), none)
+
+
+class MatroidRoom:
+    """The room of a matroid that is known only by its independence test."""
+
+    def __init__(self, is_independent: Callable[[list[int]], bool]) -> None:
+        self.is_independent = is_independent
+        self.taken: list[int] = []
+
+    def admits(self, e: int) -> bool:
+        return bool(self.is_independent([*self.taken, int(e)]))
+
+    def take(self, e: int) -> None:
+        self.taken.append(int(e))
+
+    def release(self, e: int) -> None:
+        self.taken.remove(e)
+
+    def begin_trial(self) -> None:
+        self.trial = self.taken.copy()
+
+    def try_out(self, e: int) -> bool:
+        if fits := bool(self.is_independent([*self.trial, int(e)])):
+            self.trial.append(int(e))
+        return fits
+
+    def note_label(self, e: int, label: int, change: int) -> None:
+        pass
+
+    def admits_label(self, e: int, label: int) -> bool:
+        return True
+
+    def wants(self, gain: float) -> bool:
+        return True
+
+    def tests(self) -> int:
+        return 0
+
+
+class AllowsRoom:
+    """The room of a constraint that is known only by its `allows`, which may read the labels."""
+
+    def __init__(self, constraint: Constraint, n: int, k: int) -> None:
+        self.constraint, self.k, self.labels, self.calls = constraint, k, np.zeros(n, np.int64), 0
+
+    def admits(self, e: int) -> bool:
+        return any(self.admits_label(e, label) for label in range(1, self.k + 1))
+
+    def admits_label(self, e: int, label: int) -> bool:
+        self.calls += 1
+        return bool(self.constraint.allows(put(self.labels, e, label)))
+
+    def take(self, e: int) -> None:
+        pass  # `note_label` follows, and says all
+
+    def release(self, e: int) -> None:
+        pass
+
+    def note_label(self, e: int, label: int, change: int) -> None:
+        self.labels[e] = label if change > 0 else 0
+
+    def wants(self, gain: float) -> bool:
+        return gain >= 0
+
+    def tests(self) -> int:
+        return self.calls
+
+
+def open_room(constraint: Constraint, n: int, k: int) -> Room:
+    """Return the room of the empty solution."""
+    if form := linear_form(constraint, n):
+        room = counting_room(form.group, form.size, form.limit)
+        return room._replace(label_capacity=np.array(form.label_capacity, np.int64))
+    if is_plain(constraint, GraphicMatroid):
+        return forest_room(constraint.ends, constraint.nodes)
+    if constraint.is_matroid:
+        return MatroidRoom(independence_test(constraint, n))
+    return AllowsRoom(constraint, n, k)
+
+
+def fill(room: Room, elements: Iterable[int]) -> list[int]:
+    """Take each of `elements` in turn if the room admits it, and return those taken."""
+    taken = []
+    for e in elements:
+        if room.admits(e):
+            room.take(e)
+            taken.append(e)
+    return taken
+
+
+def release_all(room: Room, taken: list[int]) -> None:
+    """Undo `fill`, latest first, which is the cheap order for a forest."""
+    for e in reversed(taken):
+        room.release(e)

@@ -1,0 +1,79 @@
+"""The search for a good solution in a given time: a greedy, local search, then annealing."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+
+from ksub._inputs import Ints
+from ksub.constraints import Constraint
+from ksub.engine.annealing import anneal
+from ksub.engine.jit import clock
+from ksub.engine.lazy import grow
+from ksub.engine.local_search import cool, descend
+from ksub.engine.problem import CompiledProblem, Problem
+from ksub.engine.progress import OutOfTime, slices
+from ksub.engine.queue import make_queue
+from ksub.oracles import Oracle
+from ksub.paper import put
+from ksub.rule import POLICIES
+
+
+class Search:
+    """The best solution so far. Each stage stops at the problem's deadline, and keeps its gains."""
+
+    def __init__(self, f: Oracle, constraint: Constraint) -> None:
+        self.f, self.constraint, self._lock = f, constraint, threading.Lock()
+        self.labels: Ints = np.zeros(f.n, np.int64)
+        self.value = f(self.labels)
+
+    def consider(self, labels: Ints) -> None:
+        """Keep a solution if it is the best so far. Two threads may call this at once."""
+        if self.constraint.calls_user_code and not self.constraint.allows(labels.copy()):
+            return  # the constraint is not all that it is said to be
+        value = self.f(labels)
+        with self._lock:
+            if value > self.value:
+                self.labels, self.value = labels.copy(), value
+
+    def climb(self, problem: Problem, greedy_deadline: float) -> None:
+        """Run the greedy, which may take until its own deadline, and then local search."""
+        (run, room), queue = problem.start(), make_queue(problem, POLICIES["greedy"])
+        if problem.form and problem.form.has_costs() and problem.rank:
+            # Gain per cost alone can miss one large element.
+            e, column = divmod(int(problem.singles[problem.elements].argmax()), self.f.k)
+            self.consider(put(run.labels, problem.elements[e], column + 1))
+        order, coins = np.zeros(problem.rank, np.int64), np.zeros(problem.rank)
+        with suppress(OutOfTime):
+            for start, stop in slices(problem.rank, "greedy", greedy_deadline):
+                if problem.fast(grow)(run, room, queue, coins, order, start, stop) < stop:
+                    break
+            self.consider(run.labels)
+            descend(problem, run, room)
+            self.consider(run.labels)
+            cool(problem, run, room, np.random.default_rng(0))
+            descend(problem, run, room)
+        self.consider(run.labels)
+        problem.charge(*run.report())
+
+    def descend_from(self, problem: Problem, labels: Ints) -> None:
+        """Improve `labels` by local search."""
+        if clock() < problem.deadline:
+            run, room = problem.start(labels)
+            with suppress(OutOfTime):
+                descend(problem, run, room)
+            self.consider(run.labels)
+
+    def anneal(self, problem: CompiledProblem) -> Iterator[None]:
+        """Anneal briefly, and then for the rest of the time. Yield often, to be stopped."""
+        rng = np.random.default_rng(0)
+        for share in 0.06, 0.98:
+            if (left := problem.deadline - clock()) <= 0:
+                return
+            yield
+            for labels in anneal(problem, self.labels, clock() + share * left, rng):
+                if labels is not None:
+                    self.consider(labels)
+                    self.descend_from(problem, labels)
+                yield

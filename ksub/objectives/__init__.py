@@ -1,0 +1,1 @@
+"""Oracles for two applications, built on the core: sensor placement and influence."""

@@ -1,1 +1,0 @@
-"""Objectives: functions from label vectors to numbers."""
