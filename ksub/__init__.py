@@ -12,6 +12,7 @@ beside this one are the core, which needs only NumPy and SciPy. Read `paper`, `o
 
 from contextlib import suppress
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 from ksub import paper
@@ -68,8 +69,8 @@ def __getattr__(name: str) -> Any:
     """Load a name from the folders when it is first asked for."""
     if name in _IN_FOLDERS:
         return getattr(import_module(f"ksub.{_IN_FOLDERS[name]}"), name)
-    if name == "experiments":
-        return import_module("ksub.experiments")
+    if name.isalpha() and find_spec(f"ksub.{name}"):
+        return import_module(f"ksub.{name}")
     raise AttributeError(f"module 'ksub' has no attribute {name!r}")
 
 

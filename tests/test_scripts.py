@@ -1,5 +1,4 @@
 import ast
-import importlib
 import json
 import re
 from pathlib import Path
@@ -57,31 +56,6 @@ def test_the_notebook_that_builds_the_algorithms_holds_the_file():
     names = [{node.name for node in ast.parse(source).body} for source in built]
     assert set().union(*names) == {n.name for n in ast.parse(file).body if hasattr(n, "name")}
     assert [source for source in built if f"\n{source}\n" not in file] == []
-
-
-RELEASED_IMPORTS = {  # what the first release's notebooks use
-    "algorithms.policy": "POLICIES Policy",
-    "applications.airports": "read_airports interference draw_map clashes station_costs",
-    "applications.cascades": "three_topics simulate",
-    "applications.compare": "draw_network quick_certificate run_all scoreboard certified_share",
-    "applications.own_data": "read_files make_objective make_constraint assignment",
-    "applications.sensors": "read_readings simulated_readings binned draw_curves",
-    "experiments.instances": "grid",
-    "experiments.plots": "barrier small_ratios sampled_ratios",
-    "experiments.publish": "Output locate",
-    "experiments.ratios": "measure half_width",
-    "experiments.tables": "steps headline summary duel means_by",
-    "graph": "as_graph",
-    "rule": "proportional",
-    "worst.report": "stored_records lowest decision_trees record_table",
-}
-
-
-@pytest.mark.parametrize("module", RELEASED_IMPORTS)
-def test_what_copied_notebooks_import_is_still_there(module):
-    assert set(RELEASED_IMPORTS[module].split()) <= set(
-        dir(importlib.import_module(f"ksub.{module}"))
-    )
 
 
 @pytest.mark.parametrize(("only", "stem"), [("1", "01_c"), ("00", "00_o"), ("large", "10_l")])

@@ -130,6 +130,18 @@ def test_a_cache_that_fails_on_writing_does_not_stop_a_run(monkeypatch):
     assert jit.compiled(three)() == 3
 
 
+def test_code_compiles_without_numbas_private_api(monkeypatch):
+    def four():
+        return 4
+
+    with monkeypatch.context() as patch:
+        patch.setitem(sys.modules, "numba.core.caching", None)
+        options, attach_cache = jit._private_numba()
+    monkeypatch.setattr(jit, "_WITHOUT_ALLOCATION", options)
+    monkeypatch.setattr(jit, "_attach_cache", attach_cache)
+    assert options == {} and jit.compiled(four)() == 4
+
+
 def test_the_clock_of_deadlines_stands_still_while_code_compiles():
     with event.trigger_event("numba:compile"):
         assert jit.clock() == jit.clock()

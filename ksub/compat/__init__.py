@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -39,6 +40,13 @@ class _OldPaths(MetaPathFinder, Loader):
             vars(module).update((name, x) for name, x in names if not name.startswith("__"))
 
 
+def _module_below(package: str, name: str) -> ModuleType:
+    """Answer `ksub.oracles.base` and the like, which needed no import of their own."""
+    if f"{package}.{name}" not in MOVED:
+        raise AttributeError(f"module {package!r} has no attribute {name!r}")
+    return import_module(f"{package}.{name}")
+
+
 def _notice_rooms(cls: Any, **options: Any) -> None:
     """Run before `Constraint.__init_subclass__`, for a subclass that defines `room`."""
     for parent in cls.__mro__[: cls.__mro__.index(Constraint)]:
@@ -52,5 +60,6 @@ def _notice_rooms(cls: Any, **options: Any) -> None:
 sys.meta_path.append(_OldPaths())
 for former_package in algorithms, oracles:
     former_package.__path__ = []  # lets Python look for a module below it
+    vars(former_package)["__getattr__"] = partial(_module_below, former_package.__name__)
 _init_subclass = vars(Constraint)["__init_subclass__"].__func__
 Constraint.__init_subclass__ = classmethod(_notice_rooms)  # type: ignore[method-assign, assignment]

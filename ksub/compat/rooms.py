@@ -19,15 +19,13 @@ OracleRoom = MatroidRoom
 
 def adopt(cls: Any) -> None:
     """Give a subclass with `room` what a constraint needs today."""
-    if len(inspect.signature(cls.room).parameters) != 2:
+    owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
+    has_own_allows = not (owner.__module__.startswith("ksub.") or owner.allows is _allows)
+    if has_own_allows and list(inspect.signature(cls.room).parameters)[1:] != ["n"]:
         return  # a method of the user's that only has the same name
     Constraint.room = _builtin_room  # type: ignore[attr-defined]  # the subclass may build on it
-    owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
-    if owner.__module__.startswith("ksub.") or owner.allows is _allows:
-        cls.allows = _allows
-        cls.matched = _matched
-    elif "allows" not in vars(cls):
-        return
+    if not has_own_allows:
+        cls.allows, cls.matched = _allows, _matched
     stated = (vars(parent).get("is_matroid") for parent in cls.__mro__ if parent is not Constraint)
     cls.is_matroid = next((answer for answer in stated if answer is not None), True)
 

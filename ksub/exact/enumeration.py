@@ -10,7 +10,7 @@ import numpy as np
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint, LabelBudgets, Matroid, is_plain
 from ksub.engine.oracles import accelerated, objective_of
-from ksub.engine.progress import OutOfTime, check_deadline, progress
+from ksub.engine.progress import Bar, OutOfTime, check_deadline, progress
 from ksub.engine.room import open_room
 from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import put
@@ -32,7 +32,8 @@ def supports(
 ) -> list[Support] | None:
     """Return all feasible supports, or None if they hold more than `limit` solutions."""
     if constraint.calls_user_code and not is_plain(constraint, Matroid):
-        return _supports_by_asking(f, constraint, limit, deadline)
+        with Bar("feasible solutions", None) as shown:
+            return _supports_by_asking(f, constraint, limit, deadline, shown)
     room, rank = open_room(constraint, f.n, f.k), constraint.rank(f.n)
     by_size = None
     if is_plain(constraint, LabelBudgets):
@@ -77,7 +78,7 @@ def _within_budgets(sizes: list[int], n: int, limit: int) -> list[Ints] | None:
 
 
 def _supports_by_asking(
-    f: Oracle, constraint: Constraint, limit: int, deadline: float
+    f: Oracle, constraint: Constraint, limit: int, deadline: float, shown: Bar
 ) -> list[Support] | None:
     """Grow each feasible solution by later elements, as `allows` may read the labels."""
     found: list[Support] = []
@@ -95,6 +96,7 @@ def _supports_by_asking(
     def extend(support: list[int], rows: Ints, candidates: Sequence[int]) -> bool:
         nonlocal count
         found.append((support, rows))
+        shown.update(len(rows))
         children = {}
         for e in candidates:
             if len(longer := grown(support, rows, e)):
