@@ -1,8 +1,12 @@
 """k-submodular maximization under matroid and knapsack constraints.
 
-A solution is an integer vector: 0 for an unselected element, else a label in 1..k. The files
-beside this one are the core, which needs only NumPy and SciPy. Read `paper`, `oracles`,
-`constraints` and `algorithms`, in that order. The folders build on them, and load when needed.
+A solution is an integer vector: 0 for an unselected element, else a label in 1..k. A function of
+solutions is k-submodular if an element's gains never rise as the solution grows, and its gains
+for any two labels sum to at least 0. "The paper" is Breaking the 1/3 Barrier, by Chen et al.
+
+The files beside this one are the core, which needs only NumPy and SciPy. Begin with `paper`,
+`oracles`, `constraints` and `algorithms`. The folders build on the core, and load when needed.
+One of them is the engine, which gives the same answers faster.
 
 >>> import ksub
 >>> f = ksub.Cut([[0, 3, 1], [3, 0, 2], [1, 2, 0]], k=2)
@@ -12,8 +16,7 @@ beside this one are the core, which needs only NumPy and SciPy. Read `paper`, `o
 
 from contextlib import suppress
 from importlib import import_module
-from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ksub import paper
 from ksub.algorithms import Result, maximize
@@ -28,20 +31,6 @@ from ksub.constraints import (
 )
 from ksub.oracles import Coverage, Cut, Function, Modular, Table
 from ksub.witness import NotKSubmodularWarning, Violation
-
-with suppress(ImportError):
-    import_module("ksub.compat")  # keeps the import paths of earlier releases working
-
-_IN_FOLDERS = {
-    "Entropy": "objectives.entropy",
-    "Optimum": "exact.optimum",
-    "expected_value": "exact.expectation",
-    "find_violation": "exact.violation",
-    "influence": "objectives.influence",
-    "optimum": "exact.optimum",
-    "read_elements": "files.elements",
-    "read_graph": "files.graphs",
-}
 
 __all__ = [
     "Cardinality",
@@ -61,18 +50,11 @@ __all__ = [
     "Violation",
     "maximize",
     "paper",
-    *_IN_FOLDERS,
 ]
 
+with suppress(ImportError):  # the core also runs with every folder deleted
+    import_module("ksub.exports").attach(globals())  # adds `optimum`, `read_graph` and the like
+    import_module("ksub.compat")  # keeps the import paths of earlier releases working
 
-def __getattr__(name: str) -> Any:
-    """Load a name from the folders when it is first asked for."""
-    if name in _IN_FOLDERS:
-        return getattr(import_module(f"ksub.{_IN_FOLDERS[name]}"), name)
-    if name.isalpha() and find_spec(f"ksub.{name}"):
-        return import_module(f"ksub.{name}")
-    raise AttributeError(f"module 'ksub' has no attribute {name!r}")
-
-
-def __dir__() -> list[str]:
-    return [*globals(), *_IN_FOLDERS]
+if TYPE_CHECKING:
+    from ksub.exports import *  # noqa: F403

@@ -1,5 +1,6 @@
-"""The only place where the core reaches into the folders, each time on first use."""
+"""The core calls the folders only through these two functions, which load them on first use."""
 
+import warnings
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -10,7 +11,9 @@ def engine() -> Any:
     """Return the engine, which makes the core faster; None if it, or numba, is not there."""
     try:
         return import_module("ksub.engine.entry")
-    except ImportError:
+    except ImportError as error:
+        if not isinstance(error, ModuleNotFoundError):  # it is there, but broken
+            warnings.warn(f"ksub runs slowly, as its engine failed to load: {error}", stacklevel=3)
         return None
 
 

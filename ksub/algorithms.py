@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from ksub import _inputs, _seam, constraints, plain
 from ksub._inputs import Ints, Seed
 from ksub.constraints import Constraint, LabelBudgets, check_matroid, in_paper, is_plain
@@ -25,10 +23,11 @@ class Result:
     """One run of an algorithm.
 
     `guarantee` is a share of the optimum that the algorithm reaches on average; one run may fall
-    below it. `guarantees` maps a source to each such share that is proved for this run, so its
-    largest may be higher. There is none for "random", for an algorithm or rule of your own, and
-    when the run saw that f is not k-submodular. `order` lists the selected elements as they were
-    selected (by index, for "best" and your own).
+    below it. It is the share that holds in general, and `guarantees` maps a source to each share
+    that is proved for this case, so its largest may be higher. There is none for "random", for an
+    algorithm, rule or constraint of your own, and when the run saw that f is not k-submodular.
+
+    `order` lists the selected elements as they were selected (by index, for "best" and your own).
     """
 
     labels: Ints
@@ -41,11 +40,7 @@ class Result:
 
     def to_frame(self) -> Any:
         """Return a pandas DataFrame with the number, name and label of each selected element."""
-        import pandas as pd
-
-        chosen = np.flatnonzero(self.labels)
-        names = chosen if self._names is None else [self._names[e] for e in chosen]
-        return pd.DataFrame({"element": chosen, "name": names, "label": self.labels[chosen]})
+        return _seam.adapters().selection_frame(self.labels, self._names)
 
 
 def maximize(
@@ -74,8 +69,8 @@ def maximize(
         paper's count.
     rule : replaces the top-2 rule by a function from z = y2 / y1 to the chance of the best label.
 
-    Raises ValueError for an unknown algorithm or sizes that do not match. Warns with
-    `NotKSubmodularWarning` if the run meets a witness against k-submodularity.
+    Raises ValueError for an unknown algorithm, sizes that do not match, or a `Matroid` that is seen
+    to be none. Warns with `NotKSubmodularWarning` if the run meets gains that are not k-submodular.
 
     >>> from ksub import Cardinality, Modular
     >>> maximize(Modular([[1, 0], [-2, 5], [0, 3]]), Cardinality(2), seed=0).labels

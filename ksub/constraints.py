@@ -22,9 +22,9 @@ BUDGET_TOLERANCE = 1e-12
 class Constraint(ABC):
     """The feasible solutions. To write a constraint of your own, define `allows` in a subclass.
 
-    A feasible solution must stay feasible when an element is unselected. Nothing else is assumed:
-    the members after `allows` are what a class may state about itself. A subclass that overrides
-    `allows` loses all that its parent stated.
+    A feasible solution must stay feasible when an element is unselected. Nothing else is assumed.
+    The members after `allows` are what the built-in classes state about themselves. Your class may
+    state `is_matroid`, which is then checked.
     """
 
     @abstractmethod
@@ -40,7 +40,7 @@ class Constraint(ABC):
         return len(fill(self, n, range(n))) if self.is_matroid else n
 
     def is_one_budget(self, n: int) -> bool:
-        """Tell whether all elements draw on one budget, as our argument for 1/2 needs."""
+        """Tell whether all elements draw on one budget, the case of 1/2 in docs/arguments.md."""
         if self.is_matroid and not is_plain(self, Cardinality):
             return self.rank(n) == n or (is_plain(self, PartitionMatroid) and len(self.ranks) == 1)
         return in_paper(self)
@@ -53,13 +53,15 @@ class Constraint(ABC):
         return type(self).__name__
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """Take back each statement that was made before the latest `allows` was written."""
+        """A subclass that overrides `allows` does not inherit what its parent stated."""
         super().__init_subclass__(**options)
-        last = next(j for j, parent in enumerate(cls.__mro__) if "allows" in vars(parent))
-        for statement in "is_matroid", "calls_user_code", "rank":
-            if not any(statement in vars(parent) for parent in cls.__mro__[: last + 1]):
+        owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
+        since_then = cls.__mro__[: cls.__mro__.index(owner) + 1]
+        for statement in "is_matroid", "rank":
+            if not any(statement in vars(parent) for parent in since_then):
                 setattr(cls, statement, vars(Constraint)[statement])
-        cls.is_knapsack = cls.is_knapsack and not cls.calls_user_code
+        if owner.__module__ != __name__:  # no check could confirm anything else
+            cls.is_knapsack, cls.calls_user_code = False, True
 
 
 class Cardinality(Constraint):
@@ -217,8 +219,8 @@ class Matroid(Constraint):
 class Knapsack(PerElement):
     """The `costs` of the selected elements may add up to `budget`, in any unit.
 
-    Zero costs and costs over the budget are allowed. Integer costs are compared exactly; others
-    may exceed the budget by a part in 10¹², or by the rounding of their own precision.
+    Zero costs and costs over the budget are allowed. Integer costs are compared exactly, up to
+    2⁶². Others may exceed the budget by a part in 10¹², or by the rounding of their own precision.
 
     >>> Knapsack([0.1, 0.1, 0.1], 0.3).allows([1, 1, 1])
     True
@@ -247,7 +249,10 @@ class Knapsack(PerElement):
         return int(over.argmax()) if over.any() else n
 
     def prices(self) -> Floats:
-        """Return the costs in a power-of-two unit in which gain / cost cannot overflow."""
+        """Return the costs in a power-of-two unit in which gain / cost cannot overflow.
+
+        The prices lie between 2⁻⁵⁰⁰ and 2⁵⁰⁰. A free element has 0, and one that never fits has 1.
+        """
         paid = (self.whole_costs <= self.whole_budget) & (self.costs > 0)
         cheapest = math.frexp(self.costs[paid].min(initial=self.budget))[1] - 1
         unit = max(cheapest, math.frexp(self.budget)[1] - 500)
@@ -356,13 +361,19 @@ def check_matroid(matroid: Constraint, n: int, found: list[int] | None = None) -
     starts = [found] if found else rng.permutation(n)[: 12 if n <= 200 else 2, None].tolist()
     orders = [range(n), *(start + rng.permutation(n).tolist() for start in starts)]
     bases = sorted((fill(matroid, n, order) for order in orders), key=len)
-    for smaller, larger in [(bases[0], bases[-1]), *((a[1:], b) for a, b in pairwise(bases))]:
-        if len(bases[0]) < len(bases[-1]) or len(fill(matroid, n, smaller + larger)) < len(larger):
-            a, b = (textwrap.shorten(str(sorted(part)), 200) for part in (smaller, larger))
-            raise ValueError(
-                f"{matroid} is not a matroid: it allows {b}, but {a} cannot grow to that size "
-                "with those elements; write the condition as a subclass of ksub.Constraint"
-            )
+
+    def refuse(smaller: list[int], larger: list[int]) -> None:
+        a, b = (textwrap.shorten(str(sorted(part)), 200) for part in (smaller, larger))
+        raise ValueError(
+            f"{matroid} is not a matroid: it allows {b}, but {a} cannot grow to that size "
+            "with those elements; write the condition as a subclass of ksub.Constraint"
+        )
+
+    if len(bases[0]) < len(bases[-1]):
+        refuse(bases[0], bases[-1])
+    for base, other in pairwise(bases):  # another base must be able to replace a lost element
+        if len(fill(matroid, n, base[1:] + other)) < len(other):
+            refuse(base[1:], other)
 
 
 def _selected(labels: Any) -> Ints:

@@ -105,8 +105,10 @@ class Structured(Oracle):
 
     Such a function is k-submodular by construction, and is plain data that the engine compiles.
     `bonus` has the shape (n, k), and `edges` is a symmetric (n, n) matrix. Row e * k + i - 1 of
-    `covers` marks the items that element e covers with label i. The formulas for the values and
-    the gains are in `Modular`, `Cut` and `Coverage`.
+    `covers` marks the items that element e covers with label i.
+
+    The formulas of each term follow its class: `Modular`, `Cut` or `Coverage`. A gain starts from
+    `singles`, its value at the empty solution, and each term then lowers it.
     """
 
     batched = True
@@ -143,18 +145,18 @@ class Structured(Oracle):
         values = np.zeros(len(points))
         for j, labels in enumerate(points):
             selected = labels.nonzero()[0]
-            shares = np.zeros(len(selected))  # what each of them contributes
-            for kind in Modular, Cut, Coverage:
-                kind._add_values(self, labels, selected, shares)
+            shares = _modular_values(self, labels, selected)  # what each of them contributes
+            _add_cut_values(self, labels, selected, shares)
+            _add_coverage_values(self, labels, selected, shares)
             values[j] = shares.cumsum()[-1] if len(shares) else 0  # rounds as the engine's loop
         return values
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         gains = self.singles[elements]
         if self.edges.nnz:
-            Cut._lower_gains(self, point, elements, gains)
+            _lower_cut_gains(self, point, elements, gains)
         if self.covers.nnz:
-            Coverage._lower_gains(self, point, elements, gains)
+            _lower_coverage_gains(self, point, elements, gains)
         return gains
 
 
@@ -181,8 +183,9 @@ class Modular(Structured):
             )
         super().__init__(bonus, names=names, index=_inputs.index_of(weights))
 
-    def _add_values(self: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
-        shares += self.bonus[selected, labels[selected] - 1]
+
+def _modular_values(f: Structured, labels: Ints, selected: Ints) -> Floats:
+    return f.bonus[selected, labels[selected] - 1]
 
 
 class Cut(Structured):
@@ -214,16 +217,18 @@ class Cut(Structured):
         no_bonus = np.zeros((edges.shape[0], k))
         super().__init__(no_bonus, edges, names=names, index=_inputs.index_of(graph))
 
-    def _add_values(self: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
-        """A node gets half of each edge to a neighbour that does not have its label."""
-        row, neighbour, weight = entries(self.edges, selected)
-        np.add.at(shares, row, weight / 2 * (labels[selected[row]] != labels[neighbour]))
 
-    def _lower_gains(self: Structured, labels: Ints, elements: Ints, gains: Floats) -> None:
-        """A label loses the weight of the edges to the neighbours that have it already."""
-        row, neighbour, weight = entries(self.edges, elements)
-        taken = labels[neighbour] > 0
-        np.subtract.at(gains, (row[taken], labels[neighbour[taken]] - 1), weight[taken])
+def _add_cut_values(f: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
+    """A selected node gets half of each edge to a neighbour that does not have its label."""
+    row, neighbour, weight = entries(f.edges, selected)
+    np.add.at(shares, row, weight / 2 * (labels[selected[row]] != labels[neighbour]))
+
+
+def _lower_cut_gains(f: Structured, labels: Ints, elements: Ints, gains: Floats) -> None:
+    """gain(e, i) = half the weight of e's edges − the weight of those to nodes with label i."""
+    row, neighbour, weight = entries(f.edges, elements)
+    taken = labels[neighbour] > 0
+    np.subtract.at(gains, (row[taken], labels[neighbour[taken]] - 1), weight[taken])
 
 
 class Coverage(Structured):
@@ -254,23 +259,27 @@ class Coverage(Structured):
         weights = _inputs.numbers("weights", weights, ndim=1, signed=False)
         if len(weights) != m:
             raise ValueError(f"weights has {len(weights)} entries, but covers has {m} items")
-        stacked = sparse.vstack(layers, format="csr")[np.arange(n * k).reshape(k, n).T.ravel()]
+        by_element = np.arange(n * k).reshape(k, n).T.ravel()  # puts an element's k rows together
+        stacked = sparse.vstack(layers, format="csr")[by_element]
         del layers, layer  # large cascades leave no room for a spare copy
         super().__init__(np.zeros((n, k)), None, stacked, weights, names, index)
 
-    def _add_values(self: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
-        """An item counts once, for the first element that covers it."""
-        row, item, _ = entries(self.covers, selected * self.k + labels[selected] - 1)
-        first = np.full(len(self.item_weights), len(selected))
-        np.minimum.at(first, item, row)
-        np.add.at(shares, row, self.item_weights[item] * (row == first[item]))
 
-    def _lower_gains(self: Structured, labels: Ints, elements: Ints, gains: Floats) -> None:
-        """A label loses the weight of those of its items that are covered already."""
-        selected, covered = labels.nonzero()[0], np.zeros(len(self.item_weights), bool)
-        covered[entries(self.covers, selected * self.k + labels[selected] - 1)[1]] = True
-        row, item, _ = entries(self.covers, np.ravel(elements[:, None] * self.k + range(self.k)))
-        np.subtract.at(gains.reshape(-1), row, self.item_weights[item] * covered[item])
+def _add_coverage_values(f: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
+    """An item counts once, for the first selected element that covers it."""
+    row, item, _ = entries(f.covers, selected * f.k + labels[selected] - 1)
+    first = np.full(len(f.item_weights), len(selected))
+    np.minimum.at(first, item, row)
+    np.add.at(shares, row, f.item_weights[item] * (row == first[item]))
+
+
+def _lower_coverage_gains(f: Structured, labels: Ints, elements: Ints, gains: Floats) -> None:
+    """gain(e, i) = the weight of e's items under label i − that of those covered already."""
+    selected, covered = labels.nonzero()[0], np.zeros(len(f.item_weights), bool)
+    _, held, _ = entries(f.covers, selected * f.k + labels[selected] - 1)
+    covered[held] = True
+    row, item, _ = entries(f.covers, np.ravel(elements[:, None] * f.k + range(f.k)))
+    np.subtract.at(gains.reshape(-1), row, f.item_weights[item] * covered[item])
 
 
 def entries(table: sparse.csr_array, rows: Ints) -> tuple[Ints, Ints, Floats]:
@@ -431,7 +440,7 @@ def _merge(a: Structured, b: Structured) -> Structured:
 
 
 def checked_oracle(f: Any) -> Oracle:
-    """Refuse anything but an oracle. Return a subclass that overrides ours as a black box.
+    """Refuse anything but an oracle. If a user's subclass overrides ours, wrap it in `Function`.
 
     No shortcut through its parent's data can then skip the override.
     """
@@ -448,5 +457,7 @@ def _overrides(kind: type) -> set[str]:
     """Return the methods for values and gains that a user's latest subclass has replaced."""
     ours = next(parent for parent in kind.__mro__ if parent.__module__.startswith("ksub."))
     methods = {"__call__", "gains"} if ours is Oracle else {"__call__", "gains", "evaluate"}
-    theirs = kind.__mro__[: kind.__mro__.index(ours)]
-    return next(filter(None, (methods & set(vars(parent)) for parent in theirs)), set())
+    for theirs in kind.__mro__[: kind.__mro__.index(ours)]:
+        if replaced := methods & set(vars(theirs)):
+            return replaced
+    return set()

@@ -1,8 +1,10 @@
 """The paper's top-2 rule and its Algorithms 1, 2 and 3. The line numbers are the paper's.
 
 A solution `s` is an integer vector: 0 for an unselected element, else a label in 1..k. The file
-stands alone. It uses only `f.n`, `f.k`, `f(s)`, `f.gains(s, elements)`, `constraint.allows(s)`,
+stands alone. It needs only `f.n`, `f.k`, `f(s)`, `f.gains(s, elements)`, `constraint.allows(s)`,
 a knapsack's `costs`, and `rng.choice`. Ties go to the lower element, then to the lower label.
+
+A matroid or a knapsack ignores the labels, so `allows(put(s, e, 1))` asks whether `e` fits.
 """
 
 from typing import Any, NamedTuple

@@ -81,7 +81,8 @@ class MatroidCoins:
             self.group_of, ranks = np.zeros(n, np.int64), np.array([matroid.rank(n)])
         self.rank = int(ranks.sum())
         self.group = rng.permutation(np.repeat(np.arange(len(ranks)), ranks))
-        unfilled = np.empty(self.rank, np.int64)  # the size of the base in group[t] at step t
+        # The base has unfilled[t] members in group[t]. In each group, that counts down to 1.
+        unfilled = np.empty(self.rank, np.int64)
         ends = np.repeat(np.cumsum(ranks), ranks)
         unfilled[np.argsort(self.group, kind="stable")] = ends - np.arange(self.rank)
         self.base_position = rng.integers(unfilled)
@@ -155,7 +156,7 @@ class _Run:
         refuse("a step's gains", gains, ~np.isfinite(gains), "scale the objective down")
         self.queries += gains.size
         self.scale = max(self.scale, np.abs(values).max())
-        self.values_after = dict(zip(elements, values.tolist(), strict=True))
+        self.next_values = dict(zip(elements, values.tolist(), strict=True))
         noise = self.f.rounding() * self.scale
         for e, row in zip(elements, gains.tolist(), strict=True):
             earlier, step = self.asked.get(e, ([], 0))
@@ -176,16 +177,17 @@ class _Run:
         self.kept_gains, self.kept_value = self.structured.singles.copy(), 0.0
         self.covered = np.zeros(len(self.structured.item_weights), bool)
         self.asked: dict[int, tuple[list[float], int]] = {}  # the latest gains, and their step
-        self.values_after = {}
+        self.next_values = {}
 
     def _go_to(self, s: Ints) -> None:
         if self.labels[s != self.labels].any():  # Algorithm 2 begins another branch
             self._start_over()
         for e in np.flatnonzero(s != self.labels).tolist():
-            before, known, label = self.value, self.values_after.get(e), int(s[e])
+            before, known, label = self.value, self.next_values.get(e), int(s[e])
             self._select(e, label)
-            self.values_after = {}
-            if known and not (self.boxes and self.f.batched):
+            self.next_values = {}
+            is_users_gain = self.boxes and self.f.batched
+            if known and not is_users_gain:
                 self.value = known[label - 1]
                 continue
             self.value = sum(box(self.labels) for box in self.boxes) + self.kept_value

@@ -18,7 +18,10 @@ class Precision:
         self.double = self.single = False
 
     def note(self, values: Floats) -> None:
-        """Single precision shows as values that fit 24 bits and, unlike counts, use most."""
+        """Look at the binary digits of more values. Those of a float32 have 19 to 24 as a rule.
+
+        A value with more shows double precision. Small counts, and halves of them, show nothing.
+        """
         counts = (v % 0.5 == 0 and abs(v) <= 2**24 for v in values.tolist())
         if self.double or (len(values) <= 8 and all(counts)):
             return

@@ -89,7 +89,7 @@ def test_an_own_constraint_on_3000_elements():
             return np.count_nonzero(labels) <= 40 and np.count_nonzero(labels == 1) <= 10
 
     weights = np.random.default_rng(0).permutation(3000)
-    f, best = ksub.Modular(np.c_[weights, np.ones(3000)]), sum(range(2990, 3000)) + 30
+    f, best = ksub.Modular(np.c_[weights + 1, weights]), sum(range(2960, 3000)) + 10
     assert [ksub.maximize(f, Few(), name).value for name in ("greedy", "best")] == [best, best]
     assert len(ksub.maximize(f, Few(), "random").order) == 40
     found = ksub.optimum(f, Few(), time_limit=60)
@@ -266,6 +266,17 @@ def test_a_subclass_that_says_it_is_a_matroid_is_checked_too():
     assert true.order == ksub.maximize(F, ksub.Cardinality(3), seed=0).order and true.guarantee
     with pytest.raises(ValueError, match="not a matroid"):
         ksub.maximize(HUB, Claimed(lambda x: hub(0)(support(x))))
+
+
+def test_what_cannot_be_checked_cannot_be_stated():
+    class Claimed(ksub.Knapsack):
+        is_knapsack, calls_user_code = True, False
+
+        def allows(self, labels):
+            return hub(0)(support(labels))
+
+    claimed = Claimed([1] * 6, 6)
+    assert not any(run.guarantees for run in check_every_entry(HUB, claimed, claimed.allows))
 
 
 @pytest.mark.parametrize("n", [6, 30])

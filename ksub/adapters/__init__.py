@@ -8,6 +8,7 @@ from ksub.adapters.names import (
     by_name,
     labels_for,
     names_in,
+    selection_frame,
 )
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "by_name",
     "labels_for",
     "names_in",
+    "selection_frame",
     "undirected_edges",
 ]

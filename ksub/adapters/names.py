@@ -99,10 +99,8 @@ def _in_order_of(other: Oracle, f: Oracle) -> Oracle:
         return Structured(f.bonus, f.edges, f.covers, f.item_weights)
     if len(order) < f.n and f.edges.nnz:
         return f  # a graph with further nodes is another problem
-    edges, covers = (
-        f.edges[order][:, order],
-        f.covers[np.ravel(order[:, None] * f.k + np.arange(f.k))],
-    )
+    edges = f.edges[order][:, order]
+    covers = f.covers[np.ravel(order[:, None] * f.k + np.arange(f.k))]
     return Structured(f.bonus[order], edges, covers, f.item_weights, other.given_names)
 
 
@@ -138,3 +136,12 @@ def labels_for(constraint: PerElement, labels: Any) -> Any:
             stacklevel=4,
         )
     return labels
+
+
+def selection_frame(labels: Ints, names: list[Hashable] | None) -> Any:
+    """Return the table of `Result.to_frame`."""
+    import pandas as pd  # slow to load, and a graph object does not need it
+
+    chosen = np.flatnonzero(labels)
+    named = chosen if names is None else [names[e] for e in chosen]
+    return pd.DataFrame({"element": chosen, "name": named, "label": labels[chosen]})

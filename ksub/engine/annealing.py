@@ -64,23 +64,16 @@ class Walk(NamedTuple):
 
     def recover(self, e: int, old: int, new: int) -> float:
         """Move the counts of the covered items from one label to another; return the gain."""
-        objective, gain, slot = self.objective, 0.0, e * (self.worth.shape[1] - 1)
+        start, items = self.objective.cover_start, self.objective.item
+        gain, slot = 0.0, e * (self.worth.shape[1] - 1)
         if old and len(self.covered):
-            for j in range(
-                objective.cover_start[slot + old - 1], objective.cover_start[slot + old]
-            ):
-                self.covered[objective.item[j]] -= 1
-                gain -= objective.item_weight[objective.item[j]] * (
-                    self.covered[objective.item[j]] == 0
-                )
+            for j in range(start[slot + old - 1], start[slot + old]):
+                self.covered[items[j]] -= 1
+                gain -= self.objective.item_weight[items[j]] * (self.covered[items[j]] == 0)
         if new and len(self.covered):
-            for j in range(
-                objective.cover_start[slot + new - 1], objective.cover_start[slot + new]
-            ):
-                gain += objective.item_weight[objective.item[j]] * (
-                    self.covered[objective.item[j]] == 0
-                )
-                self.covered[objective.item[j]] += 1
+            for j in range(start[slot + new - 1], start[slot + new]):
+                gain += self.objective.item_weight[items[j]] * (self.covered[items[j]] == 0)
+                self.covered[items[j]] += 1
         return gain
 
     def reseat(self, e: int, new: int) -> None:

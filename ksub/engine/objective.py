@@ -36,10 +36,8 @@ def pack(f: Structured) -> SparseObjective:
     holder_start, holder = _rows(f.covers.tocsc())
     column: Ints = holder % np.uint32(f.k)
     holder //= np.uint32(f.k)
-    cut, coverage = (
-        (*_rows(f.edges), f.edges.data),
-        (*_rows(f.covers), holder_start, holder, column),
-    )
+    cut = *_rows(f.edges), f.edges.data
+    coverage = *_rows(f.covers), holder_start, holder, column
     return writable(SparseObjective(f.bonus, f.singles, *cut, *coverage, f.item_weights))
 
 
@@ -74,7 +72,7 @@ def size(objective: SparseObjective) -> int:
 
 
 def writable(objective: SparseObjective) -> SparseObjective:
-    """Return `objective` as compiled code expects them; a worker may have got them read-only."""
+    """Return `objective` as compiled code expects it; a worker may have got it read-only."""
     if all(array.flags.writeable for array in objective):
         return objective
     return SparseObjective(*map(native, objective))

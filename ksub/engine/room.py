@@ -83,6 +83,7 @@ class ArrayRoom(NamedTuple):
             trial[node] = parent[node]
 
     def try_out(self, e: int) -> bool:
+        """Add `e` to the trial base that Algorithm 1 builds, and tell whether it fitted."""
         small, large = self.trial_root(self.ends[e, 0]), self.trial_root(self.ends[e, 1])
         if small == large:
             return False
@@ -124,7 +125,7 @@ class ArrayRoom(NamedTuple):
         return 0 if len(self.ends) else self.group[e]
 
     def conflict_group_sizes(self, n: int) -> Ints:
-        """Return how many taken elements each conflict_group can hold."""
+        """Return how many taken elements each conflict group can hold."""
         if len(self.label_capacity):
             return np.full(len(self.label_capacity), n)
         return np.array([n]) if len(self.ends) else np.bincount(self.group)

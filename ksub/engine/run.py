@@ -70,10 +70,8 @@ class OracleRun:
     def __init__(self, f: Oracle, deadline: float = math.inf) -> None:
         self.f, self.deadline = f, deadline
         self.labels = np.zeros(f.n, np.int64)
-        self.cursor, self.has_black_box = (
-            open_cursor(f, self.labels),
-            not isinstance(f, CompiledOracle),
-        )
+        self.cursor = open_cursor(f, self.labels)
+        self.has_black_box = not isinstance(f, CompiledOracle)
         self.empty_value = self.current = self.cursor.value()
         self.count = 1
         self.violation: Violation | None = None

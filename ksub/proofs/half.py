@@ -119,10 +119,8 @@ def _programs(cone: Cone, z: float, policy: Policy, claim: float, shut_out: floa
         spent = share * left
         before = weight(progress(spent, left), claim)
         after = weight(progress(spent + (own == 0), left - (own > 0)), claim)
-        change, lower, upper = (
-            np.zeros(len(cone.states)),
-            *np.full((2, len(cone.states)), [[-np.inf], [np.inf]]),
-        )
+        change = np.zeros(len(cone.states))
+        lower, upper = change - np.inf, change + np.inf
         change[cone.index[target]] -= before
         for label, chance in (1, p), (2, 1 - p):
             change[cone.index[with_label(empty, 0, label)]] += chance * (1 - after)
