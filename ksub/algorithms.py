@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from numbers import Integral
 from typing import Any
 
 from ksub import _inputs, _seam, constraints, plain
@@ -77,8 +76,6 @@ def maximize(
     array([0, 2, 2])
     """
     f, constraint = check_request(f, constraint, algorithm, rule)
-    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
-        raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
     if not lazy and algorithm in [*POLICIES, "best"]:
         if algorithm == "best" or not in_paper(constraint):
             subject = "'best'" if algorithm == "best" else constraint

@@ -42,7 +42,8 @@ class Constraint(ABC):
     def is_one_budget(self, n: int) -> bool:
         """Tell whether all elements draw on one budget, the case of 1/2 in docs/arguments.md."""
         if self.is_matroid and not is_plain(self, Cardinality):
-            return self.rank(n) == n or (is_plain(self, PartitionMatroid) and len(self.ranks) == 1)
+            one_group = is_plain(self, PartitionMatroid) and len(self.group_ranks) == 1
+            return one_group or self.rank(n) == n
         return in_paper(self)
 
     def matched(self, f: Oracle) -> Self:
@@ -90,7 +91,8 @@ class PerElement(Constraint):
     """A constraint whose `argument` has an entry for each element, perhaps under a pandas index."""
 
     def __init__(self, argument: str, given: Any, entries: int) -> None:
-        self.argument, self.pandas_index, self.entries = argument, _inputs.index_of(given), entries
+        self.argument_name, self.entry_count = argument, entries
+        self.pandas_index = _inputs.index_of(given)
 
     def matched(self, f: Oracle) -> Self:
         matched = self if self.pandas_index is None else _seam.adapters().align_constraint(self, f)
@@ -105,8 +107,8 @@ class PerElement(Constraint):
         return selected
 
     def _check_size(self, n: int) -> None:
-        if self.entries != n:
-            problem = f"{self.argument} has {self.entries} entries for n = {n} elements"
+        if self.entry_count != n:
+            problem = f"{self.argument_name} has {self.entry_count} entries for n = {n} elements"
             raise ValueError(f"{problem}; give one for each")
 
 
@@ -123,8 +125,8 @@ class PartitionMatroid(PerElement):
     is_matroid, calls_user_code = True, False
 
     def __init__(self, groups: Iterable[Hashable], capacities: int | Mapping[Any, int]) -> None:
-        self.group_of, names = _inputs.number_values("groups", groups)
-        super().__init__("groups", groups, len(self.group_of))
+        self.group_numbers, names = _inputs.number_values("groups", groups)
+        super().__init__("groups", groups, len(self.group_numbers))
         if hasattr(capacities, "items"):
             given = {g: _inputs.whole(f"capacities[{g!r}]", c) for g, c in capacities.items()}
             for name in names:
@@ -135,18 +137,18 @@ class PartitionMatroid(PerElement):
             raise TypeError(f"capacities must be a number or a mapping, got {capacities!r}")
         else:
             limits = [_inputs.whole("capacities", capacities)] * len(names)
-        members = np.bincount(self.group_of, minlength=len(names))
-        self.ranks = np.minimum(members, np.array(limits, np.float64)).astype(np.int64)
+        members = np.bincount(self.group_numbers, minlength=len(names))
+        self.group_ranks = np.minimum(members, np.array(limits, np.float64)).astype(np.int64)
 
     def allows(self, labels: Any) -> bool:
-        used = np.bincount(self.group_of[self._selected(labels)], minlength=len(self.ranks))
-        return bool((used <= self.ranks).all())
+        used = np.bincount(self.group_numbers[self._selected(labels)])
+        return bool((used <= self.group_ranks[: len(used)]).all())
 
     def rank(self, n: int) -> int:
-        return int(self.ranks.sum())
+        return int(self.group_ranks.sum())
 
     def __repr__(self) -> str:
-        return f"PartitionMatroid({self.entries} elements in {len(self.ranks)} groups)"
+        return f"PartitionMatroid({self.entry_count} elements in {len(self.group_ranks)} groups)"
 
 
 class GraphicMatroid(PerElement):
@@ -159,26 +161,25 @@ class GraphicMatroid(PerElement):
     is_matroid, calls_user_code = True, False
 
     def __init__(self, edges: Iterable[Any]) -> None:
-        pairs = list(edges if _inputs.index_of(edges) is None else np.asarray(edges))
-        if type(edges).__module__ == "networkx.classes.reportviews":  # these add keys or data
-            pairs = [pair[:2] if isinstance(pair, tuple) else pair for pair in pairs]
+        is_foreign = hasattr(edges, "iloc") or type(edges).__module__.startswith("networkx")
+        pairs = _seam.adapters().pairs_in(edges) if is_foreign else list(edges)
         for e, pair in enumerate(pairs):
             if not hasattr(pair, "__len__") or len(pair) != 2:
                 raise ValueError(f"edges[{e}] is {pair!r}; each edge must be a pair of nodes")
         ends, nodes = _inputs.number_values("the ends of edges", chain.from_iterable(pairs))
-        self.ends, self.nodes = ends.reshape(-1, 2), len(nodes)
+        self.edge_ends, self.node_count = ends.reshape(-1, 2), len(nodes)
         super().__init__("edges", edges, len(pairs))
 
     def allows(self, labels: Any) -> bool:
         selected = self._selected(labels)
-        return self._largest_forest(self.ends[selected]) == len(selected)
+        return self._largest_forest(self.edge_ends[selected]) == len(selected)
 
     def rank(self, n: int) -> int:
-        return self._largest_forest(self.ends)
+        return self._largest_forest(self.edge_ends)
 
     def _largest_forest(self, edges: Ints) -> int:
         """Count the edges that join two trees when they are added in turn, as Kruskal does."""
-        parent, joins = list(range(self.nodes)), 0
+        parent, joins = list(range(self.node_count)), 0
 
         def root(node: int) -> int:
             while parent[node] != node:
@@ -192,7 +193,7 @@ class GraphicMatroid(PerElement):
         return joins
 
     def __repr__(self) -> str:
-        return f"GraphicMatroid({self.entries} edges on {self.nodes} nodes)"
+        return f"GraphicMatroid({self.entry_count} edges on {self.node_count} nodes)"
 
 
 class Matroid(Constraint):
@@ -236,9 +237,14 @@ class Knapsack(PerElement):
         super().__init__("costs", costs, len(self.costs))
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in ("costs", "budget") and name in vars(self):
+        if name not in ("costs", "budget") or name not in vars(self):
+            super().__setattr__(name, value)
+        elif not np.array_equal(value, vars(self)[name]):
             raise AttributeError(f"the {name} of a Knapsack cannot be changed; make a new one")
-        super().__setattr__(name, value)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.costs.flags.writeable = False  # NumPy makes the array of a copy writable again
 
     def allows(self, labels: Any) -> bool:
         return sum(self.whole_costs[self._selected(labels)].tolist()) <= self.whole_budget
@@ -261,7 +267,7 @@ class Knapsack(PerElement):
         return prices
 
     def __repr__(self) -> str:
-        return f"Knapsack({self.entries} costs, budget {self.budget:g})"
+        return f"Knapsack({self.entry_count} costs, budget {self.budget:g})"
 
 
 def _in_whole_numbers(costs: Any, budget: Any) -> tuple[Ints, int]:

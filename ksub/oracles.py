@@ -7,8 +7,8 @@ An oracle `f` has `n` elements and `k` labels. `f(labels)` is the value of a sol
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
-from functools import cache, cached_property, reduce
-from typing import Any
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -100,15 +100,20 @@ class Oracle(ABC):
         return ROUNDING
 
 
+class Terms(NamedTuple):
+    """The data of a modular function, a cut and a coverage function. Any of them may be empty."""
+
+    bonus: Floats  # (n, k)
+    edges: sparse.csr_array  # (n, n), symmetric
+    covers: sparse.csr_array  # row e * k + i - 1 marks the items that e covers with label i
+    item_weights: Floats
+    singles: Floats  # (n, k): the gains at the empty solution, which selecting can only lower
+
+
 class Structured(Oracle):
-    """A modular function plus a cut plus a coverage function, any of which may be empty.
+    """A sum of `Modular`, `Cut` and `Coverage`. The formulas of each follow its class, below.
 
     Such a function is k-submodular by construction, and is plain data that the engine compiles.
-    `bonus` has the shape (n, k), and `edges` is a symmetric (n, n) matrix. Row e * k + i - 1 of
-    `covers` marks the items that element e covers with label i.
-
-    The formulas of each term follow its class: `Modular`, `Cut` or `Coverage`. A gain starts from
-    `singles`, its value at the empty solution, and each term then lowers it.
     """
 
     batched = True
@@ -127,36 +132,35 @@ class Structured(Oracle):
         if self.pandas_index is not None:
             names = _seam.adapters().names_in(index)
         super().__init__(n, k, names)
-        self.bonus = bonus
-        self.edges = sparse.csr_array((n, n)) if edges is None else edges
-        self.covers = sparse.csr_array((n * k, 0), dtype=bool) if covers is None else covers
-        self.item_weights = np.zeros(0) if item_weights is None else item_weights
-        self.edges.sort_indices()
+        edges = sparse.csr_array((n, n)) if edges is None else edges
+        covers = sparse.csr_array((n * k, 0), dtype=bool) if covers is None else covers
+        item_weights = np.zeros(0) if item_weights is None else item_weights
+        edges.sort_indices()
         with np.errstate(over="ignore"):
-            half_degree = self.edges.sum(axis=1)[:, None] / 2
-            self.singles = bonus + half_degree  # the gains at the empty solution
-            if self.covers.nnz:
-                self.singles += (self.covers @ self.item_weights).reshape(n, k)
-            if not np.isfinite(np.abs(self.singles).sum()):
+            half_degree = edges.sum(axis=1)[:, None] / 2
+            singles = bonus + half_degree
+            if covers.nnz:
+                singles += (covers @ item_weights).reshape(n, k)
+            if not np.isfinite(np.abs(singles).sum()):
                 raise ValueError("the sum of the weights overflows a float; scale them down")
+        self.terms = Terms(bonus, edges, covers, item_weights, singles)
         self.monotone = bool((bonus >= half_degree).all())  # the cut can lose at most that much
 
     def evaluate(self, points: Ints) -> Floats:
         values = np.zeros(len(points))
         for j, labels in enumerate(points):
             selected = labels.nonzero()[0]
-            shares = _modular_values(self, labels, selected)  # what each of them contributes
-            _add_cut_values(self, labels, selected, shares)
-            _add_coverage_values(self, labels, selected, shares)
+            shares = _modular_values(self.terms, labels, selected)  # what each of them contributes
+            _add_cut_values(self.terms, labels, selected, shares)
+            _add_coverage_values(self.terms, labels, selected, shares)
             values[j] = shares.cumsum()[-1] if len(shares) else 0  # rounds as the engine's loop
         return values
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
-        gains = self.singles[elements]
-        if self.edges.nnz:
-            _lower_cut_gains(self, point, elements, gains)
-        if self.covers.nnz:
-            _lower_coverage_gains(self, point, elements, gains)
+        gains = self.terms.singles[elements]
+        _lower_cut_gains(self.terms, point, elements, gains)
+        if self.terms.covers.nnz:
+            _lower_coverage_gains(self.terms, point, elements, gains)
         return gains
 
 
@@ -184,7 +188,7 @@ class Modular(Structured):
         super().__init__(bonus, names=names, index=_inputs.index_of(weights))
 
 
-def _modular_values(f: Structured, labels: Ints, selected: Ints) -> Floats:
+def _modular_values(f: Terms, labels: Ints, selected: Ints) -> Floats:
     return f.bonus[selected, labels[selected] - 1]
 
 
@@ -218,13 +222,13 @@ class Cut(Structured):
         super().__init__(no_bonus, edges, names=names, index=_inputs.index_of(graph))
 
 
-def _add_cut_values(f: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
+def _add_cut_values(f: Terms, labels: Ints, selected: Ints, shares: Floats) -> None:
     """A selected node gets half of each edge to a neighbour that does not have its label."""
     row, neighbour, weight = entries(f.edges, selected)
     np.add.at(shares, row, weight / 2 * (labels[selected[row]] != labels[neighbour]))
 
 
-def _lower_cut_gains(f: Structured, labels: Ints, elements: Ints, gains: Floats) -> None:
+def _lower_cut_gains(f: Terms, labels: Ints, elements: Ints, gains: Floats) -> None:
     """gain(e, i) = half the weight of e's edges − the weight of those to nodes with label i."""
     row, neighbour, weight = entries(f.edges, elements)
     taken = labels[neighbour] > 0
@@ -265,20 +269,20 @@ class Coverage(Structured):
         super().__init__(np.zeros((n, k)), None, stacked, weights, names, index)
 
 
-def _add_coverage_values(f: Structured, labels: Ints, selected: Ints, shares: Floats) -> None:
+def _add_coverage_values(f: Terms, labels: Ints, selected: Ints, shares: Floats) -> None:
     """An item counts once, for the first selected element that covers it."""
-    row, item, _ = entries(f.covers, selected * f.k + labels[selected] - 1)
+    row, item, _ = entries(f.covers, selected * f.bonus.shape[1] + labels[selected] - 1)
     first = np.full(len(f.item_weights), len(selected))
     np.minimum.at(first, item, row)
     np.add.at(shares, row, f.item_weights[item] * (row == first[item]))
 
 
-def _lower_coverage_gains(f: Structured, labels: Ints, elements: Ints, gains: Floats) -> None:
+def _lower_coverage_gains(f: Terms, labels: Ints, elements: Ints, gains: Floats) -> None:
     """gain(e, i) = the weight of e's items under label i − that of those covered already."""
-    selected, covered = labels.nonzero()[0], np.zeros(len(f.item_weights), bool)
-    _, held, _ = entries(f.covers, selected * f.k + labels[selected] - 1)
-    covered[held] = True
-    row, item, _ = entries(f.covers, np.ravel(elements[:, None] * f.k + range(f.k)))
+    selected, k = labels.nonzero()[0], f.bonus.shape[1]
+    _, held, _ = entries(f.covers, selected * k + labels[selected] - 1)
+    covered = np.bincount(held, minlength=len(f.item_weights)) > 0
+    row, item, _ = entries(f.covers, np.ravel(elements[:, None] * k + range(k)))
     np.subtract.at(gains.reshape(-1), row, f.item_weights[item] * covered[item])
 
 
@@ -304,13 +308,13 @@ class Table(Oracle):
             raise ValueError(f"values must have shape (k + 1,) * n, got {table.shape}")
         k = table.shape[0] - 1 if table.ndim else 2
         super().__init__(table.ndim, _inputs.label_count(k, "k, one less than a side,"), names)
-        self.flat, self.strides = table.ravel(), (k + 1) ** np.arange(self.n)[::-1]
+        self.flat_table, self.flat_strides = table.ravel(), (k + 1) ** np.arange(self.n)[::-1]
         self._precision = Precision()
         self._precision.single = getattr(values, "dtype", None) == np.float32
-        self._precision.note(self.flat)
+        self._precision.note(self.flat_table)
 
     def evaluate(self, points: Ints) -> Floats:
-        return self.flat[points @ self.strides]
+        return self.flat_table[points @ self.flat_strides]
 
     def rounding(self) -> float:
         return self._precision.rounding()
@@ -408,8 +412,13 @@ class Sum(Oracle):
                 f"{g.names[e]!r} in the other; list the elements in the same order"
             )
         super().__init__(f.n, f.k, g.given_names if f.given_names is None else f.given_names)
-        (boxes, a), (more_boxes, b) = split(f), split(g)
-        merged = _merge(a, b) if a and b else a or b
+        (boxes, first), (more_boxes, second) = split(f), split(g)
+        merged = first or second
+        if first and second:
+            a, b = first.terms, second.terms
+            covers = sparse.hstack([a.covers, b.covers], format="csr")
+            item_weights = np.concatenate([a.item_weights, b.item_weights])
+            merged = Structured(a.bonus + b.bonus, a.edges + b.edges, covers, item_weights)
         self.parts: list[Oracle] = boxes + more_boxes + ([merged] if merged else [])
         self.batched = all(part.batched for part in self.parts)
         self.monotone = all(part.monotone for part in self.parts)
@@ -433,12 +442,6 @@ def split(f: Oracle) -> tuple[list[Oracle], Structured | None]:
     return (boxes, last) if isinstance(last, Structured) else ([*boxes, last], None)
 
 
-def _merge(a: Structured, b: Structured) -> Structured:
-    covers = sparse.hstack([a.covers, b.covers], format="csr")
-    item_weights = np.concatenate([a.item_weights, b.item_weights])
-    return Structured(a.bonus + b.bonus, a.edges + b.edges, covers, item_weights)
-
-
 def checked_oracle(f: Any) -> Oracle:
     """Refuse anything but an oracle. If a user's subclass overrides ours, wrap it in `Function`.
 
@@ -449,10 +452,11 @@ def checked_oracle(f: Any) -> Oracle:
     if not (overrides := _overrides(type(f))):
         return f
     gains = f.gains if "gains" in overrides else None
-    return Function(f, f.n, f.k, names=f.given_names, gains=gains)
+    black_box = Function(f, f.n, f.k, names=f.given_names, gains=gains)
+    black_box.monotone = vars(type(f)).get("monotone", False)  # only if it says so itself
+    return black_box
 
 
-@cache
 def _overrides(kind: type) -> set[str]:
     """Return the methods for values and gains that a user's latest subclass has replaced."""
     ours = next(parent for parent in kind.__mro__ if parent.__module__.startswith("ksub."))

@@ -76,7 +76,7 @@ class MatroidCoins:
 
     def __init__(self, matroid: Constraint, n: int, rng: np.random.Generator) -> None:
         if is_plain(matroid, PartitionMatroid):
-            self.group_of, ranks = matroid.group_of, matroid.ranks
+            self.group_of, ranks = matroid.group_numbers, matroid.group_ranks
         else:
             self.group_of, ranks = np.zeros(n, np.int64), np.array([matroid.rank(n)])
         self.rank = int(ranks.sum())
@@ -129,8 +129,8 @@ class _Run:
     def __init__(self, f: Oracle) -> None:
         self.f, self.n, self.k = f, f.n, f.k
         self.boxes, structured = split(f)
-        self.structured = structured or Modular(np.zeros((f.n, f.k)))
-        self.holders = self.structured.covers.T.tocsr()  # for each item, the rows that cover it
+        self.terms = (structured or Modular(np.zeros((f.n, f.k)))).terms
+        self.holders = self.terms.covers.T.tocsr()  # for each item, the rows that cover it
         self.empty_value, self.queries = f(np.zeros(f.n, np.int64)), 1
         self.scale = abs(self.empty_value)  # of the values seen, to tell rounding from violation
         self.violation: Violation | None = None
@@ -174,8 +174,8 @@ class _Run:
 
     def _start_over(self) -> None:
         self.labels, self.order, self.value = np.zeros(self.n, int), list[int](), self.empty_value
-        self.kept_gains, self.kept_value = self.structured.singles.copy(), 0.0
-        self.covered = np.zeros(len(self.structured.item_weights), bool)
+        self.kept_gains, self.kept_value = self.terms.singles.copy(), 0.0
+        self.covered = np.zeros(len(self.terms.item_weights), bool)
         self.asked: dict[int, tuple[list[float], int]] = {}  # the latest gains, and their step
         self.next_values = {}
 
@@ -197,7 +197,7 @@ class _Run:
 
     def _select(self, e: int, label: int) -> None:
         """Select `e`. Its neighbours gain less, and so do those that share its new items."""
-        f = self.structured
+        f = self.terms
         self.labels[e] = label
         self.order.append(e)
         self.kept_value += self.kept_gains[e, label - 1]

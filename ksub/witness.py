@@ -14,8 +14,7 @@ SINGLE_PRECISION_ROUNDING = 1e-5
 class Precision:
     """Tells from the values seen so far whether they were computed in single precision."""
 
-    def __init__(self) -> None:
-        self.double = self.single = False
+    double = single = False
 
     def note(self, values: Floats) -> None:
         """Look at the binary digits of more values. Those of a float32 have 19 to 24 as a rule.
@@ -60,13 +59,12 @@ class Violation:
 
     def __str__(self) -> str:
         (i, j), (a, b), (x, y) = self.labels, self.gains, map(_describe, self.points)
+        first = f"element {self.element} gains {a:.12g} with label {i}"
         if i == j:
-            seen = f"gains {a:.12g} with label {i} at {x}, and the gain rises to {b:.12g} at {y}"
+            second = f"at {x}, and the gain rises to {b:.12g} at {y}"
         else:
-            seen = (
-                f"gains {a:.12g} with label {i} and {b:.12g} with label {j} at {x}, a sum below 0"
-            )
-        return f"Not k-submodular: element {self.element} {seen}, which breaks {self.kind}."
+            second = f"and {b:.12g} with label {j} at {x}, a sum below 0"
+        return f"Not k-submodular: {first} {second}, which breaks {self.kind}."
 
     __repr__ = __str__
 

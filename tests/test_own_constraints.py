@@ -1,6 +1,8 @@
 """A constraint is one method, a matroid test is checked, and a subclass is obeyed."""
 
 import ast
+import copy
+import pickle
 import re
 from itertools import permutations, product
 
@@ -288,6 +290,26 @@ def test_nothing_is_proven_if_a_part_of_a_feasible_solution_is_not(n):
         ksub.maximize(HUB, Own(any), "greedy")
 
 
+@pytest.mark.parametrize(("e", "other"), [(0, 2), (41, 17), (59, 58)])
+def test_an_element_that_requires_another_is_noticed_among_many(e, other):
+    together = Own(lambda x: bool(x[e]) == bool(x[other]) and len(support(x)) <= 2)
+    with pytest.raises(ValueError, match="stay feasible"):
+        ksub.optimum(ksub.Modular(np.ones((60, 2))), together)
+
+
+def test_a_test_that_refuses_each_element_proves_nothing_without_time_to_check_it():
+    exactly_five = ksub.Matroid(lambda chosen: len(chosen) in (0, 5))
+    found = ksub.optimum(ksub.Modular(np.ones((40, 2))), exactly_five, time_limit=0)
+    assert found.upper_bound >= 5 and not found.proven
+
+
+def test_an_attribute_that_hides_rank_is_named():
+    own = Own(lambda x: True)
+    own.rank = 2
+    with pytest.raises(TypeError, match="hides the method `rank`"):
+        ksub.maximize(F, own, "greedy")
+
+
 def test_a_change_to_a_constraint_takes_effect_or_is_refused():
     knapsack, count, budgets = (
         ksub.Knapsack([1] * 6, 3),
@@ -297,8 +319,10 @@ def test_a_change_to_a_constraint_takes_effect_or_is_refused():
     for name, value in ("budget", 1), ("costs", np.zeros(6)):
         with pytest.raises(AttributeError, match="make a new one"):
             setattr(knapsack, name, value)
-    with pytest.raises(ValueError, match="read-only"):
-        knapsack.costs[0] = 9
+    knapsack.budget, knapsack.costs = 3, [1] * 6  # no change
+    for same in knapsack, copy.deepcopy(knapsack), pickle.loads(pickle.dumps(knapsack)):
+        with pytest.raises(ValueError, match="read-only"):
+            same.costs[0] = 9
     for constraint in count, budgets:
         assert ksub.maximize(HUB, constraint, "greedy").value == 28
     count.size, budgets.sizes[0] = 1, 1

@@ -170,3 +170,66 @@ def test_an_oracle_that_defines_evaluate_still_works():
     for f in old, old + ksub.Modular(np.zeros((5, 2))):
         assert ksub.maximize(f, three, seed=0).order == ksub.maximize(F, three, seed=0).order
         assert ksub.optimum(f, three).value == ksub.optimum(F, three).value
+
+
+def test_a_room_keeps_its_label_limits():
+    class Budgets(ksub.LabelBudgets):
+        def room(self, n):
+            return super().room(n)
+
+    f, old = ksub.Modular([[9, 1], [5, 1], [3, 1], [2, 1]]), Budgets([1, 2])
+    assert (old.allows([1, 2, 2, 0]), old.allows([1, 1, 0, 0])) == (True, False)
+    assert ksub.optimum(f, old).value == 11
+    assert ksub.maximize(f, old, "greedy").guarantee == 1 / 3
+
+
+def test_allows_is_obeyed_below_a_class_with_a_room():
+    class WithoutTheFirst(type(constraints_with_a_room()[0])):
+        def allows(self, labels):
+            return not labels[0] and super().allows(labels)
+
+    assert ksub.optimum(ksub.Modular([[9, 1], [5, 1], [3, 1]]), WithoutTheFirst()).value == 8
+
+
+@pytest.mark.parametrize(
+    ("parent", "arguments"),
+    [
+        (ksub.Modular, [np.arange(10).reshape(5, 2)]),
+        (ksub.Cut, [np.ones((5, 5)), 2]),
+        (ksub.Coverage, [[np.eye(5), np.tri(5)]]),
+        (ksub.Table, [np.indices((3,) * 5).sum(axis=0)]),
+        (ksub.PartitionMatroid, ["aabbb", 1]),
+        (ksub.GraphicMatroid, [[(0, 1), (1, 2), (2, 0), (2, 3), (3, 0)]]),
+        (ksub.Knapsack, [[1, 3, 4, 1, 5], 9]),
+    ],
+)
+def test_a_subclass_may_keep_data_under_the_obvious_names(parent, arguments):
+    own = type("Own", (parent,), {"__eq__": lambda self, other: True})(*arguments)
+    names = "bonus weights edges covers graph values groups group_of ranks nodes ends entries"
+    vars(own).update(dict.fromkeys(names.split(), "the user's"))
+
+    def solve(x):
+        problem = (F, x) if isinstance(x, ksub.Constraint) else (x, ksub.Cardinality(2))
+        return ksub.optimum(*problem).value, ksub.maximize(*problem, seed=0).order
+
+    assert solve(own) == solve(parent(*arguments))
+
+
+def test_oracles_that_compare_equal_keep_their_own_values():
+    equal = type("Equal", (ksub.Modular,), {"__eq__": lambda *_: True, "__hash__": lambda _: 0})
+    oracles = [equal([[weight, 0]]) for weight in (9, 90)]
+    assert [ksub.optimum(f, ksub.Cardinality(1)).value for f in oracles] == [9, 90]
+
+
+def test_an_oracle_that_says_it_is_monotone_keeps_those_guarantees():
+    class Count(ksub.oracles.Oracle):
+        monotone = True
+
+        def evaluate(self, points):
+            return np.count_nonzero(points, axis=1)
+
+        def __call__(self, labels):
+            return np.count_nonzero(labels)
+
+    result = ksub.maximize(Count(3, 2), ksub.Cardinality(2), "greedy")
+    assert max(result.guarantees.values()) == 1 / 2

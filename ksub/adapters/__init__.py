@@ -1,6 +1,6 @@
 """Turns graph objects and pandas tables into the core's arrays, when the core meets one."""
 
-from ksub.adapters.graph import undirected_edges
+from ksub.adapters.graph import pairs_in, undirected_edges
 from ksub.adapters.names import (
     align_constraint,
     align_covers,
@@ -18,6 +18,7 @@ __all__ = [
     "by_name",
     "labels_for",
     "names_in",
+    "pairs_in",
     "selection_frame",
     "undirected_edges",
 ]

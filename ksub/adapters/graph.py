@@ -116,3 +116,10 @@ def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, 
     graph = as_graph(graph, weight)
     edges = graph.adjacency()
     return edges + edges.T if graph.directed else edges, graph.names
+
+
+def pairs_in(edges: Any) -> list[Any]:
+    """Return the rows of a pandas table, or the ends of a networkx view's edges."""
+    if index_of(edges) is not None:
+        return list(np.asarray(edges))
+    return [edge[:2] if isinstance(edge, tuple) else edge for edge in edges]  # no keys or data

@@ -95,30 +95,31 @@ def _in_order_of(other: Oracle, f: Oracle) -> Oracle:
     if other.given_names in (None, f.given_names):
         return f
     order = positions(repr(f), f.pandas_index, other.given_names)
+    bonus, edges, covers, item_weights, _ = f.terms
     if order is None:
-        return Structured(f.bonus, f.edges, f.covers, f.item_weights)
-    if len(order) < f.n and f.edges.nnz:
+        return Structured(bonus, edges, covers, item_weights)
+    if len(order) < f.n and edges.nnz:
         return f  # a graph with further nodes is another problem
-    edges = f.edges[order][:, order]
-    covers = f.covers[np.ravel(order[:, None] * f.k + np.arange(f.k))]
-    return Structured(f.bonus[order], edges, covers, f.item_weights, other.given_names)
+    edges = edges[order][:, order]
+    covers = covers[np.ravel(order[:, None] * f.k + np.arange(f.k))]
+    return Structured(bonus[order], edges, covers, item_weights, other.given_names)
 
 
 def align_constraint(constraint: PerElement, f: Oracle) -> PerElement:
     """Return the constraint with its entries in the order of the elements of `f`."""
-    order = positions(constraint.argument, constraint.pandas_index, f.given_names)
+    order = positions(constraint.argument_name, constraint.pandas_index, f.given_names)
     if order is None:
         return constraint
-    data: dict[str, Any] = {"pandas_index": constraint.pandas_index[order], "entries": len(order)}
+    data = {"pandas_index": constraint.pandas_index[order], "entry_count": len(order)}
     if isinstance(constraint, Knapsack):
         data |= {"costs": constraint.costs[order], "whole_costs": constraint.whole_costs[order]}
         data["costs"].flags.writeable = False
     elif isinstance(constraint, GraphicMatroid):
-        data["ends"] = constraint.ends[order]
+        data["edge_ends"] = constraint.edge_ends[order]
     elif isinstance(constraint, PartitionMatroid):
-        group_of, kept = number_values("groups", constraint.group_of[order])
-        ranks = np.minimum(constraint.ranks[kept], np.bincount(group_of))
-        data |= {"group_of": group_of, "ranks": ranks}
+        group_of, kept = number_values("groups", constraint.group_numbers[order])
+        ranks = np.minimum(constraint.group_ranks[kept], np.bincount(group_of))
+        data |= {"group_numbers": group_of, "group_ranks": ranks}
     aligned = copy.copy(constraint)
     vars(aligned).update(data, used_in_another_order=False)
     vars(constraint).update(used_in_another_order=True)
@@ -131,8 +132,9 @@ def labels_for(constraint: PerElement, labels: Any) -> Any:
         return by_name("labels", labels, names_in(constraint.pandas_index))
     if vars(constraint).get("used_in_another_order"):
         warnings.warn(
-            f"these labels are read in the order of {constraint.argument}, but the oracle has its "
-            "elements in another order; to match by name, pass pd.Series(labels, index=f.names)",
+            f"these labels are read in the order of {constraint.argument_name}, but the oracle has "
+            "its elements in another order; to match by name, pass "
+            "pd.Series(labels, index=f.names)",
             stacklevel=4,
         )
     return labels

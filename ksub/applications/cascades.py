@@ -52,7 +52,7 @@ def samples_for(
         pilot = influence(graph, probabilities, count, seed + 1)
         ticks.append(clock())
     took = max(np.diff(ticks, 2)[0], 1e-6) / (2 * PILOT - 16)
-    entries = pilot.covers.nnz / (2 * PILOT)
+    entries = pilot.terms.covers.nnz / (2 * PILOT)
     problem = problem_for(pilot, checked_constraint(constraint, pilot))
     coins = MatroidCoins(problem.constraint, graph.n, np.random.default_rng(0))
     path, _ = algorithm1(problem, POLICIES["greedy"], coins)  # one pass, under any constraint

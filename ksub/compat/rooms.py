@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ksub.constraints import Constraint, GraphicMatroid, Knapsack, Matroid, PartitionMatroid
+import ksub
+from ksub.constraints import Constraint
 from ksub.engine.room import ArrayRoom, MatroidRoom, fill, open_room
 from ksub.oracles import Oracle
 
@@ -38,28 +39,38 @@ def _builtin_room(self: Constraint, n: int) -> Any:
 
 def _allows(self: Any, labels: Any) -> bool:
     room = self.room(len(labels))
-    reads_labels = hasattr(room, "is_open") and hasattr(room, "use_label")
     for e in np.flatnonzero(labels).tolist():
-        if not room.admits(e) or (reads_labels and not room.is_open(labels[e])):
+        if not room.admits(e):
             return False
         room.take(e)
-        if reads_labels:
+        if isinstance(room, ArrayRoom):
+            if not room.admits_label(e, labels[e]):
+                return False
+            room.note_label(e, labels[e], 1)
+        elif hasattr(room, "is_open") and hasattr(room, "use_label"):
+            if not room.is_open(labels[e]):
+                return False
             room.use_label(labels[e], 1)
     return True
 
 
 def _matched(self: Any, f: Oracle) -> Constraint:
     """Return the built-in constraint that has the same room, which keeps its speed."""
+    if type(self).allows is not _allows:  # a further subclass has written its own
+        return self
     room = self.room(f.n)
     same: Any = self
     if not isinstance(room, ArrayRoom):
         if self.is_matroid:
-            same = Matroid(lambda elements: fill(self.room(f.n), elements) == elements)
+            same = ksub.Matroid(lambda elements: fill(self.room(f.n), elements) == elements)
     elif len(room.ends):
-        same = GraphicMatroid(room.ends)
-    elif (room.size == 1).all() and not len(room.label_capacity):
-        same = PartitionMatroid(room.group, dict(enumerate(room.left.tolist())))
-    elif len(room.left) == 1 and not len(room.label_capacity):
-        same = Knapsack(room.size, room.left[0].item())
+        same = ksub.GraphicMatroid(room.ends)
+    elif len(room.label_capacity):
+        if (room.size == 1).all() and room.left.min() >= min(room.label_capacity.sum(), f.n):
+            same = ksub.LabelBudgets(room.label_capacity.tolist())
+    elif (room.size == 1).all():
+        same = ksub.PartitionMatroid(room.group, dict(enumerate(room.left.tolist())))
+    elif len(room.left) == 1:
+        same = ksub.Knapsack(room.size, room.left[0].item())
     vars(same).update(vars(self) | vars(same))  # for an algorithm of the user's that reads them
     return same

@@ -1,6 +1,7 @@
 """What the core asks of the engine: `run`, and `is_symmetric` for a large matrix."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -34,7 +35,9 @@ def run(
     lazy: bool,
     rule: LabelRule | None,
 ) -> Outcome:
-    """Run a request that `maximize` has checked."""
+    """Run a request that `maximize` has checked, but for `n_jobs`, which only we use."""
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
     if isinstance(f, Counted):  # an algorithm of the user's has called us, and pays for it
         outcome = run(f.inner, constraint, algorithm, rng, n_jobs, lazy, rule)
         f.queries += outcome.queries

@@ -52,7 +52,7 @@ def linear_form(constraint: Constraint, n: int) -> LinearForm | None:
     if is_plain(constraint, Knapsack):
         return LinearForm(one_group, constraint.whole_costs, np.array([constraint.whole_budget]))
     if is_plain(constraint, PartitionMatroid):
-        return LinearForm(constraint.group_of, np.ones(n, np.int64), constraint.ranks)
+        return LinearForm(constraint.group_numbers, np.ones(n, np.int64), constraint.group_ranks)
     if is_plain(constraint, Cardinality):
         return LinearForm(one_group, np.ones(n, np.int64), np.array([constraint.rank(n)]))
     if is_plain(constraint, LabelBudgets):

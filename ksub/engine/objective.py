@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ksub._inputs import Floats, Ints
 from ksub.engine.jit import compiled, native, record
-from ksub.oracles import Structured
+from ksub.oracles import Terms
 
 
 @record
@@ -31,11 +31,12 @@ class SparseObjective(NamedTuple):
     item_weight: Floats
 
 
-def pack(f: Structured) -> SparseObjective:
+def pack(f: Terms) -> SparseObjective:
     """Return the arrays of `f`. They are shared with it, but for the holders of each item."""
     holder_start, holder = _rows(f.covers.tocsc())
-    column: Ints = holder % np.uint32(f.k)
-    holder //= np.uint32(f.k)
+    k = np.uint32(f.bonus.shape[1])
+    column: Ints = holder % k
+    holder //= k
     cut = *_rows(f.edges), f.edges.data
     coverage = *_rows(f.covers), holder_start, holder, column
     return writable(SparseObjective(f.bonus, f.singles, *cut, *coverage, f.item_weights))

@@ -1,7 +1,7 @@
 """The engine's view of the core's oracles: compiled twins, counts, and cursors that reuse work."""
 
+import weakref
 from functools import reduce
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ksub._inputs import Floats, Ints
 from ksub.engine import objective as arrays
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective
-from ksub.oracles import Oracle, Structured, Sum, Table, split
+from ksub.oracles import Oracle, Sum, Table, split
 
 
 class CompiledOracle(Oracle):
@@ -58,7 +58,7 @@ class Counted(Oracle):
         return repr(self.inner)
 
 
-_twins: WeakKeyDictionary[Structured, CompiledOracle] = WeakKeyDictionary()
+_twins: dict[int, CompiledOracle] = {}  # by id, as a user's subclass may redefine equality
 
 
 def accelerated(f: Oracle) -> Oracle:
@@ -68,9 +68,10 @@ def accelerated(f: Oracle) -> Oracle:
         return f.fast  # an exact method reads the data, and asks no queries
     if structured is None:
         return f
-    if structured not in _twins:
-        _twins[structured] = CompiledOracle(arrays.pack(structured))
-    return reduce(Sum, [*boxes, _twins[structured]])
+    if (key := id(structured)) not in _twins:
+        _twins[key] = CompiledOracle(arrays.pack(structured.terms))
+        weakref.finalize(structured, _twins.pop, key, None)
+    return reduce(Sum, [*boxes, _twins[key]])
 
 
 def objective_of(f: Oracle) -> SparseObjective | None:
@@ -157,8 +158,8 @@ class _SumCursor(Cursor):
 class _TableCursor(Cursor):
     def __init__(self, f: Table, labels: Ints) -> None:
         super().__init__(f, labels)
-        self.flat, self.strides = f.flat, f.strides.tolist()
-        self.index = int(self.labels @ f.strides)
+        self.flat, self.strides = f.flat_table, f.flat_strides.tolist()
+        self.index = int(self.labels @ f.flat_strides)
 
     def value(self) -> float:
         return float(self.flat[self.index])

@@ -35,6 +35,8 @@ class Problem:
     def __init__(self, f: Oracle, constraint: Constraint, deadline: float = math.inf) -> None:
         self.f, self.constraint, self.deadline = f, constraint, deadline
         self.form, self.prices = linear_form(constraint, f.n), prices(constraint, f.n)
+        if not callable(constraint.rank):
+            raise TypeError(f"{constraint} hides the method `rank` with an attribute; rename it")
         self.rank = constraint.rank(f.n)
         self.elements = self.form.usable() if self.form else np.arange(f.n if self.rank else 0)
         self.violation: Violation | None = None

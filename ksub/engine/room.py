@@ -241,7 +241,7 @@ def open_room(constraint: Constraint, n: int, k: int) -> Room:
         room = counting_room(form.group, form.size, form.limit)
         return room._replace(label_capacity=np.array(form.label_capacity, np.int64))
     if is_plain(constraint, GraphicMatroid):
-        return forest_room(constraint.ends, constraint.nodes)
+        return forest_room(constraint.edge_ends, constraint.node_count)
     if constraint.is_matroid:
         return MatroidRoom(independence_test(constraint, n))
     return AllowsRoom(constraint, n, k)

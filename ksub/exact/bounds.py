@@ -91,6 +91,8 @@ def ceiling(f: Oracle, constraint: Constraint) -> float:
 
 def singleton_bound(problem: Problem) -> float:
     """Bound any k-submodular function: no element adds more than its best singleton gain."""
+    if problem.constraint.calls_user_code and len(problem.elements) < problem.f.n:
+        return math.inf  # only the user's word says that the others never fit
     worth = np.zeros(problem.singles.shape)
     worth[problem.elements] = problem.singles[problem.elements]
     return problem.empty_value + modular_bound(problem.constraint, worth)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import product
+from itertools import chain, islice, product
 from typing import Any
 
 import numpy as np
@@ -114,19 +114,24 @@ def _supports_by_asking(
 def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
     """Refuse a user's constraint if a feasible solution has an infeasible part.
 
-    `supports` would miss that solution. A small instance is checked in full, and a large one at
-    random solutions.
+    `supports` would miss that solution. A small instance is checked in full. A large one is checked
+    at random solutions, and at the pairs that would show that one element requires another.
     """
+
+    def allows(point: Any) -> bool:
+        check_deadline(deadline)
+        return constraint.allows(np.array(point, np.int64))
+
     k = 1 if is_plain(constraint, Matroid) else f.k
     rng = np.random.default_rng(0)
     points: Iterable[Any] = product(range(k + 1), repeat=f.n)
     if sampled := (k + 1) ** min(f.n, 64) > CHECKED_IN_FULL:
         shares = f.n ** -rng.random(SPOT_CHECKS)
         points = (rng.integers(1, k + 1, f.n) * (rng.random(f.n) < p) for p in shares)
-
-    def allows(point: Any) -> bool:
-        check_deadline(deadline)
-        return constraint.allows(np.array(point, np.int64))
+        empty, moves = np.zeros(f.n, np.int64), list(product(range(f.n), range(1, k + 1)))
+        refused = (alone for move in moves if not allows(alone := put(empty, *move)))
+        pairs = (put(alone, e, label) for alone in refused for e, label in moves if not alone[e])
+        points = chain(islice(pairs, CHECKED_IN_FULL), points)
 
     feasible = dict.fromkeys(map(tuple, filter(allows, points)))
     for point in feasible:

@@ -138,7 +138,7 @@ def check_classes(cone: Cone, constraint: Constraint) -> None:
     if form := linear_form(constraint, cone.n):
         traits = list(zip(form.group.tolist(), form.size.tolist(), strict=True))
     elif is_plain(constraint, GraphicMatroid):
-        traits = np.sort(constraint.ends).tolist()
+        traits = np.sort(constraint.edge_ends).tolist()
     for e in range(1, cone.n):
         if cone.class_of[e] == cone.class_of[e - 1] and traits[e] != traits[e - 1]:
             raise ValueError(
@@ -183,7 +183,7 @@ def constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
         *costs, budget = (int(x) if x.is_integer() else x for x in numbers)
         return {"costs": costs, "budget": budget}
     if is_plain(constraint, GraphicMatroid):
-        return {"edges": constraint.ends.tolist()}
+        return {"edges": constraint.edge_ends.tolist()}
     if constraint.is_matroid and (form := linear_form(constraint, n)):
         capacity = int(form.limit.max())
         if np.array_equal(form.limit, np.minimum(np.bincount(form.group), capacity)):
