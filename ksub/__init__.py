@@ -4,9 +4,7 @@ A solution is an integer vector: 0 for an unselected element, else a label in 1.
 solutions is k-submodular if an element's gains never rise as the solution grows, and its gains
 for any two labels sum to at least 0. "The paper" is Breaking the 1/3 Barrier, by Chen et al.
 
-The files beside this one are the core, which needs only NumPy and SciPy. Begin with `paper`,
-`oracles`, `constraints` and `algorithms`. The folders build on the core, and load when needed.
-One of them is the engine, which gives the same answers faster.
+Begin with `paper`, `oracles`, `constraints` and `algorithms.maximize`.
 
 >>> import ksub
 >>> f = ksub.Cut([[0, 3, 1], [3, 0, 2], [1, 2, 0]], k=2)
@@ -14,12 +12,11 @@ One of them is the engine, which gives the same answers faster.
 4.5
 """
 
-from contextlib import suppress
 from importlib import import_module
-from typing import TYPE_CHECKING
+from importlib.util import find_spec
+from typing import TYPE_CHECKING, Any
 
 from ksub import paper
-from ksub.algorithms import Result, maximize
 from ksub.constraints import (
     Cardinality,
     Constraint,
@@ -29,7 +26,9 @@ from ksub.constraints import (
     Matroid,
     PartitionMatroid,
 )
-from ksub.oracles import Coverage, Cut, Function, Modular, Table
+from ksub.explain import explain
+from ksub.oracles import Coverage, Cut, Entropy, Function, Modular, Table
+from ksub.oracles.influence import influence
 from ksub.witness import NotKSubmodularWarning, Violation
 
 __all__ = [
@@ -37,6 +36,7 @@ __all__ = [
     "Constraint",
     "Coverage",
     "Cut",
+    "Entropy",
     "Function",
     "GraphicMatroid",
     "Knapsack",
@@ -44,17 +44,48 @@ __all__ = [
     "Matroid",
     "Modular",
     "NotKSubmodularWarning",
+    "Optimum",
     "PartitionMatroid",
     "Result",
     "Table",
     "Violation",
+    "expected_value",
+    "explain",
+    "find_violation",
+    "influence",
     "maximize",
+    "optimum",
     "paper",
+    "read_elements",
+    "read_graph",
 ]
 
-with suppress(ImportError):  # the core also runs with every folder deleted
-    import_module("ksub.exports").attach(globals())  # adds `optimum`, `read_graph` and the like
-    import_module("ksub.compat")  # keeps the import paths of earlier releases working
-
 if TYPE_CHECKING:
-    from ksub.exports import *  # noqa: F403
+    from ksub.algorithms.maximize import maximize
+    from ksub.algorithms.result import Result
+    from ksub.exact.expectation import expected_value
+    from ksub.exact.optimum import Optimum, optimum
+    from ksub.exact.violation import find_violation
+    from ksub.files.elements import read_elements
+    from ksub.files.graphs import read_graph
+else:
+    _LOADED_ON_FIRST_USE = {
+        "ksub.algorithms": ["Result", "maximize"],
+        "ksub.exact.expectation": ["expected_value"],
+        "ksub.exact.optimum": ["Optimum", "optimum"],
+        "ksub.exact.violation": ["find_violation"],
+        "ksub.files.elements": ["read_elements"],
+        "ksub.files.graphs": ["read_graph"],
+    }
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _LOADED_ON_FIRST_USE.items():
+            if name in names:
+                return globals().setdefault(name, getattr(import_module(module), name))
+        if name.isalpha() and find_spec(f"ksub.{name}"):
+            return import_module(f"ksub.{name}")
+        raise AttributeError(f"module 'ksub' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,6 +3,7 @@
 Each error names the argument and the offending value, and says what would be accepted.
 """
 
+import threading
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -11,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ksub import _seam
-
 Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Seed = int | np.random.Generator | None
 Number = Any  # a float, or a Fraction or sympy expression where the same code must be exact
+
+unseeded = threading.local()  # its `count` is of the generators that we have made without a seed
 
 
 def whole(name: str, value: Any, least: int = 0) -> int:
@@ -117,6 +118,7 @@ def one_of(name: str, value: Any, known: Collection[str]) -> str:
 
 def generator(seed: Seed) -> np.random.Generator:
     """Return the random generator that `seed` stands for."""
+    unseeded.count = getattr(unseeded, "count", 0) + (seed is None)
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed)
     if not isinstance(seed, Real):
@@ -146,27 +148,6 @@ def matrix(name: str, values: Any) -> sparse.csr_array:
     return copy
 
 
-def adjacency_matrix(graph: Any) -> sparse.csr_array:
-    """Return the matrix of an undirected graph, made exactly symmetric if it is up to rounding."""
-    edges = matrix("graph", graph)
-    if edges.shape[0] != edges.shape[1]:
-        raise ValueError(f"graph must be a square matrix, got shape {edges.shape}")
-    if edges.nnz > 100_000 and (engine := _seam.engine()) and engine.is_symmetric(edges):
-        return edges  # transposing a large matrix would take longer than Algorithm 1 does
-    larger = edges.maximum(edges.T)
-    for u, v in zip(*(abs(edges - edges.T) > 1e-12 * larger).nonzero(), strict=True):
-        raise ValueError(
-            f"graph is not symmetric: [{u}, {v}] is {edges[u, v]} but [{v}, {u}] is "
-            f"{edges[v, u]}; pass graph + graph.T to add opposite arcs"
-        )
-    return larger
-
-
 def index_of(table: Any) -> Any:
     """Return the index of a pandas Series or DataFrame, and None for anything else."""
     return table.index if hasattr(table, "iloc") else None
-
-
-def by_name(name: str, table: Any, wanted: list[Hashable] | None) -> Any:
-    """Return a pandas object in the order of the `wanted` names, and anything else as it is."""
-    return table if index_of(table) is None else _seam.adapters().by_name(name, table, wanted)

@@ -93,9 +93,9 @@ def algorithm3(f: Any, knapsack: Any, y: Any, rng: Any, offer: Any = top2) -> An
     waiting = [e for e in range(f.n) if not y[e] and knapsack.allows(put(0 * y, e, 1))]  # line 3
     while waiting:  # line 4
         free = [e for e in waiting if cost[e] == 0]  # Section 5 takes these first
-        rivals = free[:1] or waiting  # line 5
-        gains = f.gains(s, rivals)  # line 6
-        offers = {e: offer(gains[j], cost[e] or 1) for j, e in enumerate(rivals)}  # lines 7 to 13
+        ranked = free[:1] or waiting  # line 5
+        gains = f.gains(s, ranked)  # line 6
+        offers = {e: offer(gains[j], cost[e] or 1) for j, e in enumerate(ranked)}  # lines 7 to 13
         a = max(offers, key=lambda e: offers[e].priority)  # line 14
         waiting.remove(a)  # line 15
         if knapsack.allows(put(s, a, 1)):  # line 16

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints, adjacency_matrix, index_of, matrix
+from ksub._inputs import Floats, Ints, index_of, matrix
 from ksub.adapters.names import align_matrix, names_in
+from ksub.adapters.symmetry import symmetric
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,10 +109,11 @@ def square_matrix(name: str, values: Any, names: Any = None) -> sparse.csr_array
 
 
 def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, Any]:
-    """Return the symmetric matrix of a graph or a DataFrame, and the names of a graph's nodes."""
+    """Return the symmetric matrix of any of the three forms, and a graph's names."""
     if not is_graph(graph):
-        check_weight(weight)
-        edges = adjacency_matrix(square_matrix("graph", graph))
+        if weight not in ("weight", None):
+            raise ValueError(f"weight is {weight!r}, but a matrix has only 'weight'")
+        edges = symmetric(square_matrix("graph", graph))
         return edges if weight else edges.sign(), None
     graph = as_graph(graph, weight)
     edges = graph.adjacency()
@@ -119,7 +121,18 @@ def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, 
 
 
 def pairs_in(edges: Any) -> list[Any]:
-    """Return the rows of a pandas table, or the ends of a networkx view's edges."""
-    if index_of(edges) is not None:
-        return list(np.asarray(edges))
-    return [edge[:2] if isinstance(edge, tuple) else edge for edge in edges]  # no keys or data
+    """Return the entries of a list, the rows of a pandas table, or a networkx view's edges."""
+    if type(edges).__module__.startswith("networkx"):  # without their keys or data
+        return [edge[:2] if isinstance(edge, tuple) else edge for edge in edges]
+    return list(edges if index_of(edges) is None else np.asarray(edges))
+
+
+def largest_forest(edges: Ints, nodes: int) -> int:
+    """Count the edges that join two trees when they are added in turn, as Kruskal does."""
+    if len(edges) > 2000:  # each tree has one node more than it has edges
+        graph = sparse.coo_array((np.ones(len(edges)), edges.T), (nodes, nodes))
+        return nodes - sparse.csgraph.connected_components(graph, False)[0]
+    from scipy.cluster.hierarchy import DisjointSet  # slow to load
+
+    trees = DisjointSet(edges.ravel().tolist())
+    return sum(trees.merge(u, v) for u, v in edges.tolist())

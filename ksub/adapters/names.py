@@ -1,6 +1,5 @@
 """Matching the rows of a pandas object to the elements, by name where both sides have names."""
 
-import copy
 import unicodedata
 import warnings
 from collections.abc import Hashable
@@ -8,9 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ksub._inputs import Ints, index_of, number_values
-from ksub.constraints import GraphicMatroid, Knapsack, PartitionMatroid, PerElement
-from ksub.oracles import Oracle, Structured
+from ksub._inputs import Ints, index_of
 
 
 def names_in(index: Any) -> list[Hashable] | None:
@@ -72,78 +69,3 @@ def align_matrix(name: str, values: Any, rows: Any, columns: Any) -> Any:
     if index_of(values) is None or values.ndim != 2:
         return values
     return by_name(name, by_name(f"{name}.columns", values.T, columns).T, rows)
-
-
-def align_covers(covers: list[Any], weights: Any, names: Any) -> tuple[list[Any], Any]:
-    """Return the arguments of `Coverage` in the order of `names`, or else of its first matrix."""
-    rows = names_in(index_of(covers[0])) if names is None else names
-    items = names_in(getattr(covers[0], "columns", None))
-    aligned = [align_matrix(f"covers[{i}]", layer, rows, items) for i, layer in enumerate(covers)]
-    return aligned, by_name("weights", weights, items)
-
-
-def align_terms(f: Oracle, g: Oracle) -> tuple[Oracle, Oracle]:
-    """Return the two terms of a sum with their elements in one order, if an index can tell it."""
-    g = _in_order_of(f, g)
-    return _in_order_of(g, f), g
-
-
-def _in_order_of(other: Oracle, f: Oracle) -> Oracle:
-    """Return `f` with the elements in the order of `other`, if its pandas index can tell that."""
-    if not isinstance(f, Structured) or f.pandas_index is None:
-        return f
-    if other.given_names in (None, f.given_names):
-        return f
-    order = positions(repr(f), f.pandas_index, other.given_names)
-    bonus, edges, covers, item_weights, _ = f.terms
-    if order is None:
-        return Structured(bonus, edges, covers, item_weights)
-    if len(order) < f.n and edges.nnz:
-        return f  # a graph with further nodes is another problem
-    edges = edges[order][:, order]
-    covers = covers[np.ravel(order[:, None] * f.k + np.arange(f.k))]
-    return Structured(bonus[order], edges, covers, item_weights, other.given_names)
-
-
-def align_constraint(constraint: PerElement, f: Oracle) -> PerElement:
-    """Return the constraint with its entries in the order of the elements of `f`."""
-    order = positions(constraint.argument_name, constraint.pandas_index, f.given_names)
-    if order is None:
-        return constraint
-    data = {"pandas_index": constraint.pandas_index[order], "entry_count": len(order)}
-    if isinstance(constraint, Knapsack):
-        data |= {"costs": constraint.costs[order], "whole_costs": constraint.whole_costs[order]}
-        data["costs"].flags.writeable = False
-    elif isinstance(constraint, GraphicMatroid):
-        data["edge_ends"] = constraint.edge_ends[order]
-    elif isinstance(constraint, PartitionMatroid):
-        group_of, kept = number_values("groups", constraint.group_numbers[order])
-        ranks = np.minimum(constraint.group_ranks[kept], np.bincount(group_of))
-        data |= {"group_numbers": group_of, "group_ranks": ranks}
-    aligned = copy.copy(constraint)
-    vars(aligned).update(data, used_in_another_order=False)
-    vars(constraint).update(used_in_another_order=True)
-    return aligned
-
-
-def labels_for(constraint: PerElement, labels: Any) -> Any:
-    """Return `labels` in the order of the constraint's entries, and warn if that is a guess."""
-    if index_of(labels) is not None:
-        return by_name("labels", labels, names_in(constraint.pandas_index))
-    if vars(constraint).get("used_in_another_order"):
-        warnings.warn(
-            f"these labels are read in the order of {constraint.argument_name}, but the oracle has "
-            "its elements in another order; to match by name, pass "
-            "pd.Series(labels, index=f.names)",
-            stacklevel=4,
-        )
-    return labels
-
-
-def selection_frame(labels: Ints, names: list[Hashable] | None) -> Any:
-    """Return the table of `Result.to_frame`."""
-    import pandas as pd  # slow to load, and a graph object does not need it
-
-    chosen = np.flatnonzero(labels)
-    named = chosen if names is None else [names[e] for e in chosen]
-    return pd.DataFrame({"element": chosen, "name": named, "label": labels[chosen]})

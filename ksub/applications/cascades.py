@@ -9,15 +9,15 @@ import numpy as np
 from ksub import _inputs
 from ksub._inputs import Floats, Ints, Seed
 from ksub.adapters.graph import Graph
+from ksub.algorithms.fixed import Reduction
 from ksub.constraints import Constraint, checked_constraint
-from ksub.engine.fixed import Reduction
-from ksub.engine.jit import clock
-from ksub.engine.lazy import algorithm1
+from ksub.engine.algorithm1 import algorithm1
+from ksub.engine.coins import MatroidCoins
 from ksub.engine.problem import problem_for
 from ksub.experiments.ratios import half_width
-from ksub.objectives.influence import PILOT, influence
-from ksub.objectives.spread import arcs_of, reachable
-from ksub.plain import MatroidCoins
+from ksub.oracles.influence import PILOT, influence
+from ksub.oracles.spread import arcs_of, reachable
+from ksub.progress import clock
 from ksub.rule import POLICIES
 
 MOST_ENTRIES, MOST_SAMPLES = 30_000_000, 2_000_000  # so that a whole run stays under 2 GB
@@ -58,7 +58,7 @@ def samples_for(
         pilot = influence(graph, probabilities, count, seed + 1, model=model)
         ticks.append(clock())
     took = max(np.diff(ticks, 2)[0], 1e-6) / (2 * PILOT - 16)
-    entries = pilot.terms.covers.nnz / (2 * PILOT)
+    entries = pilot.sparse_terms.covers.nnz / (2 * PILOT)
     rest = Reduction(pilot, checked_constraint(constraint, pilot), fixed or {})
     problem = problem_for(rest.f, rest.constraint)
     coins = MatroidCoins(rest.constraint, rest.f.n, np.random.default_rng(0))
@@ -103,7 +103,7 @@ def fresh_reach(
 
 
 def simulate(graph: Graph, probabilities: Floats, labels: Ints, runs: int, seed: Seed) -> Floats:
-    """Return how many nodes each run reaches, in plain NumPy: a check on the compiled cascades."""
+    """Return how many nodes each run reaches, in NumPy: a check on the compiled cascades."""
     rng, (tails, heads) = np.random.default_rng(seed), graph.edges.T
     if not graph.directed:
         tails, heads = np.r_[tails, heads], np.r_[heads, tails]

@@ -24,9 +24,9 @@ from ksub.constraints import (
 from ksub.files.elements import Elements, read_elements
 from ksub.files.graphs import read_graph
 from ksub.files.locations import locate
-from ksub.objectives.influence import influence
-from ksub.objectives.spread import arcs_of
 from ksub.oracles import Coverage, Cut, Modular, Oracle
+from ksub.oracles.influence import influence
+from ksub.oracles.spread import arcs_of
 
 OBJECTIVES = "cut", "coverage", "influence"
 CONSTRAINTS = "cardinality", "partition", "knapsack"  # those whose limit is one number

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,19 +12,20 @@ import pandas as pd
 from ksub import _inputs
 from ksub._inputs import Ints
 from ksub.adapters.graph import Graph
-from ksub.algorithms import Result, make_result, maximize
+from ksub.algorithms import Result, maximize
+from ksub.algorithms.fixed import run_with_fixed
+from ksub.algorithms.lazy import run_lazily
+from ksub.algorithms.maximize import make_result
+from ksub.algorithms.result import Outcome
 from ksub.applications import cascades, own_data
 from ksub.applications.compare import algorithms_for, certified_share, scoreboard
-from ksub.applications.explanation import explain
 from ksub.constraints import Constraint, checked_constraint
-from ksub.engine.entry import run_lazily
-from ksub.engine.fixed import Reduction
-from ksub.engine.jit import clock
 from ksub.engine.problem import problem_for
-from ksub.engine.progress import OutOfTime
 from ksub.exact.optimum import optimum
+from ksub.explain import explain
 from ksub.files.elements import Elements
 from ksub.oracles import Oracle
+from ksub.progress import OutOfTime, check_deadline, clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,17 +110,17 @@ def _run_algorithms(
     f: Oracle, constraint: Constraint, fixed: Any, seed: int, deadline: float
 ) -> dict[str, Result]:
     """Run each algorithm once, the quickest first. Leave out those that miss the deadline."""
-    rest = Reduction(f, constraint, fixed) if fixed else None
-    smaller = (rest.f, rest.constraint) if rest else (f, constraint)
-    names, runs = algorithms_for(constraint), dict[str, Result]()
-    least_seconds = problem_for(*smaller).least_seconds()
-    for name in sorted(names, key=lambda name: (name != "random", name != "greedy")):
+
+    def in_time(name: str, f: Oracle, constraint: Constraint) -> Outcome:
+        problem = problem_for(f, constraint, deadline)
+        check_deadline(deadline - problem.least_seconds())
+        return run_lazily(problem, name, np.random.default_rng(seed), n_jobs=-1)
+
+    names = algorithms_for(constraint)
+    runs = {"random": maximize(f, constraint, "random", seed=seed, fixed=fixed)}
+    for name in sorted((x for x in names if x != "random"), key=lambda name: name != "greedy"):
         with suppress(OutOfTime):
-            if name == "random":
-                runs[name] = maximize(f, constraint, name, seed=seed, fixed=fixed)
-            elif clock() + least_seconds < deadline:
-                problem, rng = problem_for(*smaller, deadline), np.random.default_rng(seed)
-                outcome = run_lazily(problem, name, rng, n_jobs=-1)
-                outcome = rest.outcome(outcome) if rest else outcome
-                runs[name] = make_result(f, constraint, name, None, outcome)
+            check_deadline(deadline)
+            outcome = run_with_fixed(partial(in_time, name), f, constraint, fixed)
+            runs[name] = make_result(f, constraint, name, None, outcome)
     return {name: runs[name] for name in names if name in runs}

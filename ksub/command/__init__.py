@@ -14,8 +14,9 @@ from importlib.metadata import distributions
 from typing import Any, NoReturn
 
 from ksub.command.terminal import Interrupts, in_flags
-from ksub.engine.jit import clock
 from ksub.files.graphs import FORMATS
+from ksub.jit import has_compiler
+from ksub.progress import clock
 
 
 class _Parser(argparse.ArgumentParser):
@@ -93,6 +94,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:  # settings on both sides of an option
         options.settings += rest
+    if options.command == "solve":
+        has_compiler()  # imports numba now, so that this counts against the time limit
     options.started = clock()
     if arguments is None:  # the process is ours, so starting it counts against a time limit
         options.started -= time.process_time()

@@ -11,9 +11,9 @@ from ksub import _inputs
 from ksub.applications import own_data
 from ksub.applications.solve import solve
 from ksub.command.terminal import say
-from ksub.engine.jit import announce_compiling, clock
 from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 from ksub.files.replace import staged
+from ksub.progress import announce_compiling, clock
 
 SHOWN_ROWS = 30
 WORKBOOK_ROWS, CSV_ROWS = 10_000, 300_000  # that are written in a second

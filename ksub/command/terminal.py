@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from ksub.engine.interrupts import SIGNALS
+from ksub.jit.interrupts import SIGNALS
 
 _ARGUMENT = re.compile(
     r"""(?<= )(directed|weight|format|repeats|encoding)=('[^']*'|"[^"]*"|\w*)(?=[ ,;]|$)"""

@@ -1,4 +1,1 @@
-"""The engine: it returns what the core returns for the same seed, but faster, and adds "best".
-
-It translates the core's plain data for itself. The core reaches it only through `entry`.
-"""
+"""The fast forms of the algorithms, local search and annealing. It is compiled where it can be."""

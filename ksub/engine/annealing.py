@@ -11,22 +11,23 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.engine.jit import clock, compiled, record, shared
+from ksub.engine.capacity import ArrayCapacity, full_capacity
 from ksub.engine.objective import SparseObjective, edge_matrix, with_own_graph, writable
 from ksub.engine.problem import CompiledProblem, Problem
-from ksub.engine.room import ArrayRoom, open_room
+from ksub.jit import compiled, shared
+from ksub.progress import clock
 
 HOT, COLD = 0.12, 0.0003  # losing moves that are kept in a sweep, for each selected element
 MOST_EVICTED = 3
 NOISE_BITS = 14
 
 
-@record
+@shared
 class Walk(NamedTuple):
     """A solution on which a move is cheap to try and to take back."""
 
     objective: SparseObjective
-    room: ArrayRoom
+    capacity: ArrayCapacity
     labels: Ints
     worth: Floats  # (n, k + 1): what each label adds to the cut and the bonus, before this move
     covered: Ints
@@ -77,22 +78,22 @@ class Walk(NamedTuple):
         return gain
 
     def reseat(self, e: int, new: int) -> None:
-        room, old = self.room, self.labels[e]
+        capacity, old = self.capacity, self.labels[e]
         self.labels[e] = new
         if old:
-            conflict_group = room.conflict_group(e, old)
+            conflict_group = capacity.conflict_group(e, old)
             self.filled[conflict_group] -= 1
             last = self.members[self.first[conflict_group] + self.filled[conflict_group]]
             self.members[self.seat[e]], self.seat[last] = last, self.seat[e]
-            room.release(e)
-            room.note_label(e, old, -1)
+            capacity.release(e)
+            capacity.note_label(e, old, -1)
         if new:
-            conflict_group = room.conflict_group(e, new)
+            conflict_group = capacity.conflict_group(e, new)
             self.seat[e] = self.first[conflict_group] + self.filled[conflict_group]
             self.members[self.seat[e]] = e
             self.filled[conflict_group] += 1
-            room.take(e)
-            room.note_label(e, new, 1)
+            capacity.take(e)
+            capacity.note_label(e, new, 1)
 
     def weight(self, e: int, other: int) -> float:
         objective = self.objective
@@ -115,15 +116,15 @@ def anneal(
     """Heat `labels` and cool them until `deadline`. Yield None often, and last the best seen."""
     objective = writable(with_own_graph(problem.objective))
     n, elements = problem.f.n, problem.elements
-    room: Any = open_room(problem.constraint, n, problem.f.k)
-    charge, sizes = _charge(problem, labels), room.conflict_group_sizes(n)
+    capacity: Any = full_capacity(problem.constraint, n, problem.f.k)
+    charge, sizes = _charge(problem, labels), capacity.conflict_group_sizes(n)
     worth = np.c_[
         np.zeros(n), objective.bonus + (edge_matrix(objective).sum(axis=1) / 2 - charge)[:, None]
     ]
     seats = np.zeros(sizes.sum(), int), sizes.cumsum() - sizes, 0 * sizes, np.zeros(n, int)
     covered = np.zeros(len(objective.item_weight), np.int32)
     trail = np.zeros((MOST_EVICTED + 3, 3), int)
-    walk = Walk(objective, room, np.zeros(n, np.int64), worth, covered, trail, *seats)
+    walk = Walk(objective, capacity, np.zeros(n, np.int64), worth, covered, trail, *seats)
     compiled(_load)(walk, labels)
 
     # Quantiles of the exponential distribution, as the allowances at temperature 1.
@@ -139,7 +140,10 @@ def anneal(
         )
         at, took = (at + tries) % len(elements), clock() - now
         if began is None:  # that call only loaded the code
-            began, tries = clock(), 8 if len(room.ends) > 5000 else 256  # a large forest is slow
+            began, tries = (
+                clock(),
+                8 if len(capacity.ends) > 5000 else 256,
+            )  # a large forest is slow
             continue
         spent += tries / len(elements)
         done = (clock() - began) / max(deadline - began, 1e-9)
@@ -167,10 +171,10 @@ def _charge(problem: Problem, labels: Ints) -> Floats:
 
 
 def _charge_change(walk: Walk, done: float) -> float:
-    """Return the share by which to raise the charge: early, to leave room for moves; late, none."""
-    sizes = walk.room.size[0, walk.labels > 0]
+    """Return the share by which to raise the charge: early, to leave space to move; late, none."""
+    sizes = walk.capacity.size[0, walk.labels > 0]
     spare = sizes.sum() / max(1, len(sizes)) * (0.5 + max(0, 1 - done) * len(sizes) ** 0.5 / 4)
-    return 0.01 * max(-1, 1 - walk.room.left[0] / max(spare, 1))
+    return 0.01 * max(-1, 1 - walk.capacity.left[0] / max(spare, 1))
 
 
 def _load(walk: Walk, labels: Ints) -> None:
@@ -210,7 +214,7 @@ def _try_moves(
     `values` holds the gain since the start, now and at `best`, which is updated after each sweep.
     """
     labels, k, losses, value = walk.labels, walk.worth.shape[1] - 1, 0, values[0]
-    any_label_fits = len(walk.room.label_capacity) == 0
+    any_label_fits = len(walk.capacity.label_capacity) == 0
     for left in range(tries, 0, -1):
         e, state = elements[at], _next(state)
         old, allowance = labels[e], heat * noise[state >> np.uint64(64 - NOISE_BITS)]
@@ -239,7 +243,7 @@ def _try_moves(
 
 @shared
 def _relabel(walk: Walk, e: int, new: int, allowance: float) -> float:
-    """Try the usual move, which is no business of the room, and return its gain."""
+    """Try the usual move, which is no business of the capacity, and return its gain."""
     old = walk.labels[e]
     gain = walk.worth[e, new] - walk.worth[e, old] + walk.recover(e, old, new)
     if gain > -allowance:
@@ -252,24 +256,26 @@ def _relabel(walk: Walk, e: int, new: int, allowance: float) -> float:
 
 @shared
 def _exchange(walk: Walk, e: int, new: int, state: np.uint64) -> tuple[float, int, np.uint64]:
-    """Give `e` the label `new`, and put out random rivals to make room for it.
+    """Give `e` the label `new`, and put out random others to make way for it.
 
     Return the gain, the number of changes in `walk.trail`, and the state of the random numbers.
     """
-    room, old, gain, steps = walk.room, walk.labels[e], 0.0, 0
+    capacity, old, gain, steps = walk.capacity, walk.labels[e], 0.0, 0
     if old:
         gain, steps = walk.change(0, e, 0), 1
-    while new and not room.fits(e, new) and steps < MOST_EVICTED:
-        rivals, state = room.conflict_group(e, new), _next(state)
-        if not room.conflict_group_is_full(e, new):  # another part of the constraint is in the way
-            rivals, state = _some_filled_group(walk, state), _next(state)
-        if walk.filled[rivals] == 0:
+    while new and not capacity.fits(e, new) and steps < MOST_EVICTED:
+        group, state = capacity.conflict_group(e, new), _next(state)
+        if not capacity.conflict_group_is_full(
+            e, new
+        ):  # another part of the constraint is in the way
+            group, state = _some_filled_group(walk, state), _next(state)
+        if walk.filled[group] == 0:
             break
-        rival = walk.members[walk.first[rivals] + _below(state, walk.filled[rivals])]
-        gain, steps = gain + walk.change(steps, rival, 0), steps + 1
-    if new and room.fits(e, new):
+        evicted = walk.members[walk.first[group] + _below(state, walk.filled[group])]
+        gain, steps = gain + walk.change(steps, evicted, 0), steps + 1
+    if new and capacity.fits(e, new):
         gain, steps = gain + walk.change(steps, e, new), steps + 1
-        if old and steps == 3:  # the rival gets the label that e gave up
+        if old and steps == 3:  # the evicted one gets the label that e gave up
             gain, steps = gain + walk.change(steps, walk.trail[1, 0], old), steps + 1
     return gain, steps, state
 

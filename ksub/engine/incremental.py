@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub._inputs import Flags, Floats, Ints
-from ksub.engine.jit import compiled, copy_into, record
 from ksub.engine.objective import SparseObjective, size, writable
+from ksub.jit import compiled, copy_into, shared
 
 QUERIES, CLOCK, DISTURBED = range(3)  # the entries of IncrementalGains.tally
 
 
-@record
+@shared
 class IncrementalGains(NamedTuple):
     """A solution with the gain of every label of every element: a `Run` for compiled code.
 

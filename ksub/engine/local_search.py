@@ -3,15 +3,15 @@
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.engine.jit import shared
-from ksub.engine.lazy import accept
+from ksub.engine.algorithm1 import accept
+from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.problem import UNLIMITED, Problem
-from ksub.engine.progress import check_deadline, slices
 from ksub.engine.queue import best_allowed, largest
-from ksub.engine.rivals import Rivals, find_rivals
-from ksub.engine.room import Room
 from ksub.engine.run import Run
+from ksub.engine.swaps import SwapCandidates, find_swaps
+from ksub.jit import shared
 from ksub.paper import top_two
+from ksub.progress import check_deadline, slices
 
 COOLING_SWEEPS = 64
 # Descent ends by itself within a few sweeps; the cap guards against an oracle that is noisy.
@@ -24,34 +24,40 @@ def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> tuple[I
     Plain descent stalls a few percent short on cuts. So the labels are then shaken, the
     descent is repeated, and the better of the two ends is kept.
     """
-    (run, room), budget = problem.start(labels), problem.search_budget()
-    descend(problem, run, room, budget)
+    (run, capacity), budget = problem.start(labels), problem.search_budget()
+    descend(problem, run, capacity, budget)
     first = run.labels.copy(), problem.final_value(run.labels, run.value())
-    cool(problem, run, room, rng, budget)
-    descend(problem, run, room, budget)
+    cool(problem, run, capacity, rng, budget)
+    descend(problem, run, capacity, budget)
     second = run.labels.copy(), problem.final_value(run.labels, run.value())
     problem.charge(*run.report())
     return max(first, second, key=lambda end: end[1])
 
 
 def cool(
-    problem: Problem, run: Run, room: Room, rng: np.random.Generator, budget: int = UNLIMITED
+    problem: Problem,
+    run: Run,
+    capacity: RemainingCapacity,
+    rng: np.random.Generator,
+    budget: int = UNLIMITED,
 ) -> None:
     """Relabel the selected elements again and again, under noise that fades to nothing."""
     members, k = np.flatnonzero(run.labels), problem.f.k
-    affordable = (budget - int(_spent(run, room))) // (2 * (k + 2) * max(1, len(members))) - 1
+    affordable = (budget - int(_spent(run, capacity))) // (2 * (k + 2) * max(1, len(members))) - 1
     if (sweeps := min(COOLING_SWEEPS, len(members), affordable)) < 1:
         return
     margins = np.zeros(len(members))
-    problem.fast(_shake)(run, room, members, np.zeros((len(members), k)), margins)
+    problem.fast(_shake)(run, capacity, members, np.zeros((len(members), k)), margins)
     heat = np.median(np.nan_to_num(margins, posinf=0)) / 2
     for start, stop in slices(sweeps * len(members), "cooling", problem.deadline):
         sweep, at = np.divmod(np.arange(start, stop), len(members))
         noise = rng.gumbel(size=(len(at), k)) * (heat * (1 - sweep / sweeps))[:, None]
-        problem.fast(_shake)(run, room, members[at], noise, np.zeros(len(at)))
+        problem.fast(_shake)(run, capacity, members[at], noise, np.zeros(len(at)))
 
 
-def descend(problem: Problem, run: Run, room: Room, budget: int = UNLIMITED) -> None:
+def descend(
+    problem: Problem, run: Run, capacity: RemainingCapacity, budget: int = UNLIMITED
+) -> None:
     """Apply improving moves until no relabelling, addition or swap of one element helps."""
     ceiling = np.zeros(problem.f.n)  # no gain of an element exceeds its best singleton gain
     ceiling[problem.elements] = problem.singles[problem.elements].max(axis=1)
@@ -60,81 +66,87 @@ def descend(problem: Problem, run: Run, room: Room, budget: int = UNLIMITED) -> 
         check_deadline(problem.deadline)
         before, limits = run.labels.copy(), (2e-15 * abs(run.value()), budget)
         members = np.flatnonzero(before)
-        own_list, rivals = find_rivals(
-            problem, before, by_ceiling[before[by_ceiling] == 0], ceiling
-        )
+        own_list, swaps = find_swaps(problem, before, by_ceiling[before[by_ceiling] == 0], ceiling)
         for start, stop in slices(len(members), "local search", problem.deadline):
             problem.fast(_replace)(
-                run, room, members[start:stop], own_list[start:stop], rivals, *limits
+                run, capacity, members[start:stop], own_list[start:stop], swaps, *limits
             )
-        problem.fast(_add)(run, room, by_ceiling, *limits)
+        problem.fast(_add)(run, capacity, by_ceiling, *limits)
         if np.array_equal(before, run.labels):
             return
 
 
 @shared
-def _spent(run: Run, room: Room) -> int:
-    return run.queries() + room.tests()
+def _spent(run: Run, capacity: RemainingCapacity) -> int:
+    return run.queries() + capacity.tests()
 
 
 def _replace(
-    run: Run, room: Room, members: Ints, own_list: Ints, rivals: Rivals, slack: float, budget: int
+    run: Run,
+    capacity: RemainingCapacity,
+    members: Ints,
+    own_list: Ints,
+    swaps: SwapCandidates,
+    slack: float,
+    budget: int,
 ) -> None:
     """Take out each member in turn, and put in its place the best element with its best label."""
     for j in range(len(members)):
-        if _spent(run, room) >= budget:
+        if _spent(run, capacity) >= budget:
             return
         e = best = members[j]
         label = run.labels[e]
         run.unassign(e)
-        room.release(e)
-        room.note_label(e, label, -1)
+        capacity.release(e)
+        capacity.note_label(e, label, -1)
         run.refresh(e)
         to_beat = run.gains[e, label - 1] + slack + run.rounding_margin()
-        if largest(run.gains[e]) > to_beat and room.admits(e):
-            alpha, gain = best_allowed(room, e, run.gains[e])
+        if largest(run.gains[e]) > to_beat and capacity.admits(e):
+            alpha, gain = best_allowed(capacity, e, run.gains[e])
             if gain > to_beat:
                 label, to_beat = alpha, gain
-        rivals.forget_changed(run)
-        for which in (own_list[j], len(rivals.start) - 2):
-            first, end = rivals.start[which], rivals.start[which + 1]
-            i = rivals.next_above(first, to_beat)
-            while i < end and rivals.ceiling[i] > to_beat and _spent(run, room) < budget:
+        swaps.forget_changed(run)
+        for which in (own_list[j], len(swaps.start) - 2):
+            first, end = swaps.start[which], swaps.start[which + 1]
+            i = swaps.next_above(first, to_beat)
+            while i < end and swaps.ceiling[i] > to_beat and _spent(run, capacity) < budget:
                 if (i - first) % 256 == 0:
-                    run.prepare(rivals.element[i : min(i + 256, end)])
-                other = rivals.element[i]
+                    run.prepare(swaps.element[i : min(i + 256, end)])
+                other = swaps.element[i]
                 if run.labels[other] == 0 and largest(run.gains[other]) > to_beat:
-                    if room.admits(other):
+                    if capacity.admits(other):
                         run.refresh(other)
-                        alpha, gain = best_allowed(room, other, run.gains[other])
+                        alpha, gain = best_allowed(capacity, other, run.gains[other])
                         if gain > to_beat:
                             best, label, to_beat = other, alpha, gain
-                rivals.remember(run, i)
-                i = rivals.next_above(i + 1, to_beat)
-        if room.wants(to_beat):
-            accept(run, room, best, label)
+                swaps.remember(run, i)
+                i = swaps.next_above(i + 1, to_beat)
+        if capacity.wants(to_beat):
+            accept(run, capacity, best, label)
 
 
-def _add(run: Run, room: Room, elements: Ints, slack: float, budget: int) -> None:
+def _add(run: Run, capacity: RemainingCapacity, elements: Ints, slack: float, budget: int) -> None:
     for j in range(len(elements)):
         e = elements[j]
-        if run.labels[e] == 0 and _spent(run, room) < budget and room.admits(e):
+        if run.labels[e] == 0 and _spent(run, capacity) < budget and capacity.admits(e):
             run.refresh(e)
-            alpha, gain = best_allowed(room, e, run.gains[e])
+            alpha, gain = best_allowed(capacity, e, run.gains[e])
             if gain > slack + run.rounding_margin():
-                accept(run, room, e, alpha)
+                accept(run, capacity, e, alpha)
 
 
-def _shake(run: Run, room: Room, members: Ints, noise: Floats, margins: Floats) -> None:
+def _shake(
+    run: Run, capacity: RemainingCapacity, members: Ints, noise: Floats, margins: Floats
+) -> None:
     """Give each member the label that looks best through its row of `noise`; note by how much."""
     for j in range(len(members)):
         e, seen = members[j], noise[j]
-        room.note_label(e, run.labels[e], -1)
+        capacity.note_label(e, run.labels[e], -1)
         run.unassign(e)
         run.refresh(e)
         for i in range(len(seen)):
-            seen[i] += run.gains[e, i] if room.admits_label(e, i + 1) else -np.inf
+            seen[i] += run.gains[e, i] if capacity.admits_label(e, i + 1) else -np.inf
         alpha, beta, _, _ = top_two(seen)
         margins[j] = seen[alpha - 1] - seen[beta - 1]
         run.assign(e, alpha)
-        room.note_label(e, alpha, 1)
+        capacity.note_label(e, alpha, 1)

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ksub._inputs import Floats, Ints
-from ksub.engine.jit import compiled, has_compiler, native, record
-from ksub.oracles import Terms
+from ksub.jit import compiled, native, shared
+from ksub.oracles.structured import Terms, compressed
 
 
-@record
+@shared
 class SparseObjective(NamedTuple):
     """A modular part, a cut and a coverage function, any of which may be empty.
 
@@ -61,12 +61,6 @@ def _rows(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
     # Unsigned, because compiled code tests every signed index for being negative.
     columns = matrix.indices.astype(np.int32, copy=False).view(np.uint32)
     return matrix.indptr.astype(np.uint64), columns
-
-
-def compressed(data: Any, columns: Ints, start: Ints, width: int) -> sparse.csr_array:
-    """Return a matrix that shares the 32-bit `columns`, where scipy would copy them to 64 bits."""
-    start = start.astype(np.int32 if start[-1] < 2**31 else np.int64)
-    return sparse.csr_array((data, columns.view(np.int32), start), shape=(len(start) - 1, width))
 
 
 def edge_matrix(objective: SparseObjective) -> sparse.csr_array:
@@ -163,28 +157,3 @@ def _subtract_losses(
             for j in range(objective.cover_start[e * k + i], objective.cover_start[e * k + i + 1]):
                 if covered[objective.item[j]]:
                     gains[row, i] -= objective.item_weight[objective.item[j]]
-
-
-def is_symmetric(edges: sparse.csr_array) -> bool:
-    """Tell whether a matrix is exactly symmetric, if possible without transposing it."""
-    if not has_compiler():  # transposing is far quicker than this loop in Python
-        return (edges != edges.T).nnz == 0
-    rows = edges.indptr.astype(np.int64), edges.indices.astype(np.int32, copy=False)
-    return compiled(_imbalance)(*rows, edges.data.view(np.uint64)) == 0
-
-
-def _imbalance(start: Ints, column: Ints, bits: Ints) -> np.uint64:
-    """Add a 64-bit hash of each entry above the diagonal, and subtract those below it.
-
-    The sum is 0 for a symmetric matrix, and otherwise only by a chance of about 1 in 2⁶⁴.
-    """
-    total, half, odd = np.uint64(0), np.uint64(32), np.uint64(0x9E3779B97F4A7C15)
-    for u in range(len(start) - 1):
-        for j in range(start[u], start[u + 1]):
-            v = column[j]
-            mixed = (np.uint64(min(u, v)) << half | np.uint64(max(u, v))) * odd
-            mixed = (mixed ^ (mixed >> half)) * odd ^ bits[j]
-            mixed = (mixed ^ (mixed >> half)) * odd
-            mixed = (mixed ^ (mixed >> half)) * odd
-            total += mixed * np.uint64(u < v) - mixed * np.uint64(u > v)
-    return total

@@ -1,7 +1,8 @@
-"""The engine's view of the core's oracles: compiled twins, counts, and cursors that reuse work."""
+"""The oracles that the engine puts in the place of a user's: compiled ones, and counted ones."""
 
-import weakref
+from collections.abc import Callable
 from functools import reduce
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,11 +10,13 @@ from ksub._inputs import Floats, Ints
 from ksub.engine import objective as arrays
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective
-from ksub.oracles import Oracle, Structured, Sum, Table, add_in_order, split
+from ksub.oracles import Oracle, Sum
+from ksub.oracles.incremental import IncrementalOracle
+from ksub.oracles.structured import Structured, Terms
 
 
 class CompiledOracle(Oracle):
-    """The twin of a structured oracle: the same function, evaluated by compiled code."""
+    """A structured oracle as arrays: the same function, evaluated by compiled code."""
 
     batched = True
 
@@ -26,6 +29,12 @@ class CompiledOracle(Oracle):
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         return arrays.gains_at(self.objective, point, elements)
+
+    def incremental_at(self, labels: Ints) -> IncrementalOracle:
+        return _IncrementalCompiled(self, labels)
+
+    def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
+        return modular_bound(self.objective.singles)
 
 
 class Counted(Oracle):
@@ -45,11 +54,11 @@ class Counted(Oracle):
         self.queries += len(elements) * self.k
         if self.batched:
             return self.fast.gains_at(point, elements)
-        cursor = open_cursor(self.fast, point)
+        incremental = self.fast.incremental_at(point)
         if self._latest[0] != point.tobytes():  # a black box must be asked for the value too
-            self._latest = point.tobytes(), cursor.value()
+            self._latest = point.tobytes(), incremental.value()
             self.queries += 1
-        return np.array([cursor.values(e) for e in elements.tolist()]) - self._latest[1]
+        return np.array([incremental.values(e) for e in elements.tolist()]) - self._latest[1]
 
     def rounding(self) -> float:
         return self.inner.rounding()
@@ -58,25 +67,19 @@ class Counted(Oracle):
         return repr(self.inner)
 
 
-_twins: dict[int, CompiledOracle] = {}  # by id, as a user's subclass may redefine equality
+_compiled = WeakKeyDictionary[Terms, CompiledOracle]()  # each lasts as long as its terms
 
 
 def accelerated(f: Oracle) -> Oracle:
-    """Return the function `f`, with its structured term replaced by a compiled twin."""
-    boxes, structured = split(f)
+    """Return the function `f`, with its structured term in compiled form."""
     if isinstance(f, Counted) and isinstance(f.fast, CompiledOracle):
         return f.fast  # an exact method reads the data, and asks no queries
-    if structured is None:
+    *boxes, last = f.parts if isinstance(f, Sum) else [f]
+    if not isinstance(last, Structured):
         return f
-    return reduce(Sum, [*boxes, twin_of(structured)])
-
-
-def twin_of(f: Structured, objective: SparseObjective | None = None) -> CompiledOracle:
-    """Return the compiled twin of `f`. It is made once, from `objective` or else from `f.terms`."""
-    if id(f) not in _twins:
-        _twins[id(f)] = CompiledOracle(objective or arrays.pack(f.terms))
-        weakref.finalize(f, _twins.pop, id(f), None)
-    return _twins[id(f)]
+    if (terms := last.sparse_terms) not in _compiled:
+        _compiled[terms] = CompiledOracle(arrays.pack(terms))
+    return reduce(Sum, [*boxes, _compiled[terms]])
 
 
 def objective_of(f: Oracle) -> SparseObjective | None:
@@ -85,42 +88,7 @@ def objective_of(f: Oracle) -> SparseObjective | None:
     return f.objective if isinstance(f, CompiledOracle) else None
 
 
-class Cursor:
-    """A solution that changes one element at a time. Subclasses reuse work between changes."""
-
-    def __init__(self, f: Oracle, labels: Ints) -> None:
-        self.f = f
-        self.labels: Ints = np.array(labels, np.int64)
-
-    def value(self) -> float:
-        """Return the value of the current solution."""
-        return float(self.f.evaluate(self.labels[None])[0])
-
-    def values(self, e: int) -> list[float]:
-        """Return the value after giving the unselected element `e` each label in turn."""
-        return self.f.values_after(self.labels, e).tolist()
-
-    def gains(self, elements: Ints) -> Floats:
-        """Return the gains of unselected elements."""
-        return self.f.gains_at(self.labels, elements)
-
-    def set(self, e: int, label: int) -> None:
-        """Label the unselected element `e`, or unselect a selected one with label 0."""
-        self.labels[e] = label
-
-
-def open_cursor(f: Oracle, labels: Ints) -> Cursor:
-    """Return a cursor that starts at a copy of `labels`. An oracle may bring its own `cursor`."""
-    if hasattr(f, "cursor"):
-        return f.cursor(labels)
-    if isinstance(f, CompiledOracle):
-        return _CompiledCursor(f, labels)
-    if isinstance(f, Sum):
-        return _SumCursor(f, labels)
-    return _TableCursor(f, labels) if isinstance(f, Table) else Cursor(f, labels)
-
-
-class _CompiledCursor(Cursor):
+class _IncrementalCompiled(IncrementalOracle):
     def __init__(self, f: CompiledOracle, labels: Ints) -> None:
         self.f, self.run = f, start_incremental(f.objective)
         self.labels = self.run.labels
@@ -138,42 +106,3 @@ class _CompiledCursor(Cursor):
 
     def set(self, e: int, label: int) -> None:
         set_labels(self.run, [e], [label])
-
-
-class _SumCursor(Cursor):
-    def __init__(self, f: Sum, labels: Ints) -> None:
-        super().__init__(f, labels)
-        self.parts = [open_cursor(part, labels) for part in f.parts]
-
-    def value(self) -> float:
-        return add_in_order(part.value() for part in self.parts)
-
-    def values(self, e: int) -> list[float]:
-        by_label = zip(*(part.values(e) for part in self.parts), strict=True)
-        return [add_in_order(terms) for terms in by_label]
-
-    def gains(self, elements: Ints) -> Floats:
-        return reduce(np.add, (part.gains(elements) for part in self.parts))
-
-    def set(self, e: int, label: int) -> None:
-        super().set(e, label)
-        for part in self.parts:
-            part.set(e, label)
-
-
-class _TableCursor(Cursor):
-    def __init__(self, f: Table, labels: Ints) -> None:
-        super().__init__(f, labels)
-        self.flat, self.strides = f.flat_table, f.flat_strides.tolist()
-        self.index = int(self.labels @ f.flat_strides)
-
-    def value(self) -> float:
-        return float(self.flat[self.index])
-
-    def values(self, e: int) -> list[float]:
-        step = self.strides[e]
-        return self.flat[self.index + step : self.index + step * self.f.k + 1 : step].tolist()
-
-    def set(self, e: int, label: int) -> None:
-        self.index += int(label - self.labels[e]) * self.strides[e]
-        super().set(e, label)

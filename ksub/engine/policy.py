@@ -1,17 +1,17 @@
-"""The core's label rule, made ready for compiled code."""
+"""The label rule, made ready for compiled code."""
 
 from typing import NamedTuple
 
 from ksub import paper, rule
 from ksub._inputs import Floats
-from ksub.engine.jit import record, shared
+from ksub.jit import shared
 from ksub.rule import Policy, make_offer
 
 for function in paper.top_two, paper.proportional, paper.score, rule.score, make_offer:
     shared(function)
 
 
-@record
+@shared
 class CompiledPolicy(NamedTuple):
     """A `Policy` without a label rule of the user's."""
 

@@ -8,15 +8,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint
+from ksub.constraints.base import Constraint, OwnConstraint
+from ksub.constraints.knapsack import has_budget, prices
+from ksub.engine.capacity import RemainingCapacity, full_capacity
 from ksub.engine.incremental import set_labels, start_incremental
-from ksub.engine.intersection import has_budget, prices
-from ksub.engine.jit import compiled
-from ksub.engine.linear import linear_form
 from ksub.engine.objective import SparseObjective, size
 from ksub.engine.oracles import CompiledOracle, accelerated
-from ksub.engine.room import Room, open_room
 from ksub.engine.run import OracleRun, Run
+from ksub.jit import compiled
 from ksub.oracles import Oracle
 from ksub.rule import Policy
 from ksub.witness import Violation
@@ -35,13 +34,11 @@ class Problem:
 
     def __init__(self, f: Oracle, constraint: Constraint, deadline: float = math.inf) -> None:
         self.f, self.constraint, self.deadline = f, constraint, deadline
-        self.form, self.prices = linear_form(constraint, f.n), prices(constraint, f.n)
-        if not callable(constraint.rank):
-            raise TypeError(f"{constraint} hides the method `rank` with an attribute; rename it")
+        self.form, self.prices = constraint.linear_form(f.n), prices(constraint, f.n)
         # Finding the rank of a user's matroid could use up a time limit, and a bound will do.
-        self.rank = (
-            f.n if constraint.calls_user_code and deadline < math.inf else constraint.rank(f.n)
-        )
+        is_hint = isinstance(constraint, OwnConstraint) and not constraint.is_matroid
+        is_slow = constraint.calls_user_code and deadline < math.inf
+        self.rank = f.n if is_hint or is_slow else constraint.rank(f.n)
         self.elements = self.form.usable() if self.form else np.arange(f.n if self.rank else 0)
         self.violation: Violation | None = None
         self.queries = 1 + f.k * len(self.elements)
@@ -51,19 +48,19 @@ class Problem:
         """Return the prices for each run of the greedy, of which the best one counts.
 
         Gain per price alone can miss one large element. Under a knapsack, Algorithm 2's guess
-        finds it. Under several constraints, a second run by plain gain does.
+        finds it. Under several constraints, a second run by gain alone does.
         """
         if has_budget(self.constraint) and not self.constraint.is_knapsack:
             return [self.prices, np.ones(self.f.n)]
         return [self.prices]
 
-    def start(self, labels: Ints | None = None) -> tuple[Run, Room]:
-        """Return a new run and room, at the empty solution or at the feasible `labels`."""
+    def start(self, labels: Ints | None = None) -> tuple[Run, RemainingCapacity]:
+        """Return a new run and capacity, at the empty solution or at the feasible `labels`."""
         labels = np.zeros(0, np.int64) if labels is None else labels
-        room = open_room(self.constraint, self.f.n, self.f.k, self.deadline)
+        capacity = full_capacity(self.constraint, self.f.n, self.f.k, self.deadline)
         chosen = np.flatnonzero(labels).astype(np.int64)
-        (self.fast(_take) if len(chosen) > 5000 else _take)(room, chosen, labels[chosen])
-        return self._run_at(chosen, labels[chosen]), room
+        (self.fast(_take) if len(chosen) > 5000 else _take)(capacity, chosen, labels[chosen])
+        return self._run_at(chosen, labels[chosen]), capacity
 
     def final_value(self, labels: Ints, running_total: float) -> float:
         """Return a run's value: anew, without the total's rounding, where that costs no query."""
@@ -110,10 +107,10 @@ class Problem:
         return run
 
 
-def _take(room: Room, elements: Ints, labels: Ints) -> None:
+def _take(capacity: RemainingCapacity, elements: Ints, labels: Ints) -> None:
     for j in range(len(elements)):
-        room.take(elements[j])
-        room.note_label(elements[j], labels[j], 1)
+        capacity.take(elements[j])
+        capacity.note_label(elements[j], labels[j], 1)
 
 
 class CompiledProblem(Problem):

@@ -13,12 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.engine.jit import compiled, native, record, shared
+from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.policy import CompiledPolicy, for_engine
 from ksub.engine.problem import Problem
 from ksub.engine.ranking import Ranking, ahead, make_ranking
-from ksub.engine.room import Room
 from ksub.engine.run import Run, wants_batches
+from ksub.jit import compiled, native, shared
 from ksub.rule import Policy
 
 
@@ -32,16 +32,16 @@ def largest(gains: Floats) -> float:
 
 
 @shared
-def best_allowed(room: Room, e: int, gains: Floats) -> tuple[int, float]:
+def best_allowed(capacity: RemainingCapacity, e: int, gains: Floats) -> tuple[int, float]:
     """Return the best label that `e` may have, and its gain."""
     label, best = 0, -np.inf
     for i in range(len(gains)):
-        if gains[i] > best and room.admits_label(e, i + 1):
+        if gains[i] > best and capacity.admits_label(e, i + 1):
             label, best = i + 1, gains[i]
     return label, best
 
 
-@record
+@shared
 class LazyQueue(NamedTuple):
     """A ranking and a heap for each group. The heaps share arrays, from `offset[group]`."""
 
@@ -55,10 +55,12 @@ class LazyQueue(NamedTuple):
     ranking: Ranking
     priority: Floats  # element -> its exact priority, while it is ranked
 
-    def element_at(self, run: Run, room: Room, group: int, place: int, prune: bool) -> int:
+    def element_at(
+        self, run: Run, capacity: RemainingCapacity, group: int, place: int, prune: bool
+    ) -> int:
         """Return the group's element at `place` (0 is the best), or -1 if it has too few.
 
-        With `prune`, those that the room does not admit, or that were selected without the queue
+        With `prune`, those that no longer fit, or that were selected without the queue
         (a branch's guess), are dropped without a query.
         """
         top, dropped, ranking = self.offset[group], 0, self.ranking
@@ -72,15 +74,15 @@ class LazyQueue(NamedTuple):
             e, bound = self.heap[top], self.bound[top]
             if ahead(priority, holder, bound + run.rounding_margin(), e):
                 return holder
-            if prune and (run.labels[e] != 0 or not room.admits(e)):
+            if prune and (run.labels[e] != 0 or not capacity.admits(e)):
                 dropped += 1
                 if dropped > 8 + self.heap_size[group] // 256 and run.labels[e] == 0:
-                    self.purge(room, group)
+                    self.purge(capacity, group)
                     dropped = 0
                     continue
             else:
                 run.refresh(e)
-                fresh = max(0.0, best_allowed(room, e, run.gains[e])[1]) / self.cost[e]
+                fresh = max(0.0, best_allowed(capacity, e, run.gains[e])[1]) / self.cost[e]
                 if fresh < bound:
                     self.sink(group, 0, e, fresh)
                     continue
@@ -143,11 +145,11 @@ class LazyQueue(NamedTuple):
             j = child
         heap[j], bounds[j] = e, bound
 
-    def purge(self, room: Room, group: int) -> None:
-        """Drop all that the room does not admit in one pass: a nearly full knapsack fits few."""
+    def purge(self, capacity: RemainingCapacity, group: int) -> None:
+        """Drop all that no longer fit in one pass: a nearly full knapsack fits few."""
         top = kept = self.offset[group]
         for j in range(top, top + self.heap_size[group]):
-            if room.admits(self.heap[j]):
+            if capacity.admits(self.heap[j]):
                 self.heap[kept], self.bound[kept] = self.heap[j], self.bound[j]
                 kept += 1
         self.heap_size[group] = kept - top
@@ -162,7 +164,9 @@ class LazyQueue(NamedTuple):
 class BatchQueue(LazyQueue):
     """For an oracle that is quicker on many elements at once: refreshes the heap's head so."""
 
-    def element_at(self, run: Any, room: Room, group: int, place: int, prune: bool) -> int:
+    def element_at(
+        self, run: Any, capacity: RemainingCapacity, group: int, place: int, prune: bool
+    ) -> int:
         span = slice(self.offset[group], self.offset[group] + self.heap_size[group])
         heap, bound, count = self.heap[span], self.bound[span], 2 * place + 32
         needed = max(0, place + 1 - self.ranking.length(group))
@@ -174,7 +178,7 @@ class BatchQueue(LazyQueue):
             bound[head] = np.minimum(bound[head], fresh)
             order, count = np.lexsort((heap, -bound)), 3 * count
             heap[:], bound[:] = heap[order], bound[order]  # a sorted array is a heap
-        return LazyQueue.element_at(self, run, room, group, place, prune)
+        return LazyQueue.element_at(self, run, capacity, group, place, prune)
 
 
 def make_queue(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.engine.jit import record, shared
+from ksub.jit import shared
 
 PAGE = 256
 FIRST, PAGES, SIZE, FINGER, FINGER_PLACE = range(5)  # the columns of Ranking.book
@@ -21,7 +21,7 @@ def ahead(priority: float, e: int, other_priority: float, other: int) -> bool:
     return priority > other_priority or (priority == other_priority and e < other)
 
 
-@record
+@shared
 class Ranking(NamedTuple):
     """A ranking for each group. Any two neighbouring pages hold more than half a page.
 

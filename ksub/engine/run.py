@@ -8,9 +8,9 @@ from typing import Protocol
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.engine.oracles import CompiledOracle, open_cursor
-from ksub.engine.progress import check_deadline, slices
+from ksub.engine.oracles import CompiledOracle
 from ksub.oracles import Oracle
+from ksub.progress import check_deadline, slices
 from ksub.witness import ROUNDING, Violation, check_gain, find_witness
 
 
@@ -60,7 +60,7 @@ class Run(Protocol):
 
 
 def wants_batches(f: Oracle) -> bool:
-    """Tell whether many gains at once come cheaper than each in turn from a cursor."""
+    """Tell whether many gains at once come cheaper than each in turn from an incremental oracle."""
     return f.batched and not isinstance(f, CompiledOracle)
 
 
@@ -70,9 +70,9 @@ class OracleRun:
     def __init__(self, f: Oracle, deadline: float = math.inf) -> None:
         self.f, self.deadline = f, deadline
         self.labels = np.zeros(f.n, np.int64)
-        self.cursor = open_cursor(f, self.labels)
+        self.incremental = f.incremental_at(self.labels)
         self.has_black_box = not isinstance(f, CompiledOracle)
-        self.empty_value = self.current = self.cursor.value()
+        self.empty_value = self.current = self.incremental.value()
         self.count = 1
         self.violation: Violation | None = None
         self.singles = np.full((f.n, f.k), np.inf)
@@ -93,23 +93,23 @@ class OracleRun:
 
     def fork(self) -> "OracleRun":
         """Return an independent run that knows what this one, still empty, has learnt."""
-        twin = copy.copy(self)
+        other = copy.copy(self)
         for name, notes in vars(self).items():
             if isinstance(notes, np.ndarray):
-                setattr(twin, name, np.array(notes))
+                setattr(other, name, np.array(notes))
             elif isinstance(notes, list | dict):
-                setattr(twin, name, notes.copy())
-        twin.cursor, twin.count = open_cursor(self.f, twin.labels), 0
-        return twin
+                setattr(other, name, notes.copy())
+        other.incremental, other.count = self.f.incremental_at(other.labels), 0
+        return other
 
     def ask(self, e: int) -> None:
         """Query the k gains of `e`, even if they are known already."""
         check_deadline(self.deadline)
         if self.f.batched:
-            gains = self.cursor.gains(np.array([e]))[0].tolist()
+            gains = self.incremental.gains(np.array([e]))[0].tolist()
             values = [self.current + gain for gain in gains]
         else:
-            values = self.cursor.values(e)
+            values = self.incremental.values(e)
             gains = [value - self.current for value in values]
         if not all(map(math.isfinite, gains)):
             raise ValueError(f"a gain of element {e} overflows a float; scale the objective down")
@@ -131,7 +131,7 @@ class OracleRun:
                 self.ask(e)
             return
         check_deadline(self.deadline)
-        gains = self.cursor.gains(elements)
+        gains = self.incremental.gains(elements)
         values, lowest = self.current + gains, np.partition(gains, 1, axis=1)
         self._note(float(np.abs(values).max()), (np.frexp(values)[0] * 2**44 % 1).any())
         excess = np.c_[gains - self.gains[elements], -lowest[:, 0] - lowest[:, 1]].max(axis=1)
@@ -202,7 +202,7 @@ class OracleRun:
 
     def reset(self) -> None:
         self.labels[:] = 0
-        self.cursor, self.current = open_cursor(self.f, self.labels), self.empty_value
+        self.incremental, self.current = self.f.incremental_at(self.labels), self.empty_value
         self._forget()
         for notes in self.order, self._known, self._watched, self._disturbed:
             notes.clear()
@@ -219,10 +219,10 @@ class OracleRun:
     def _move(self, e: int, label: int, value: float) -> None:
         """Change one label. An infinite `value` stands for one that is not known yet."""
         self.labels[e] = label
-        self.cursor.set(e, label)
+        self.incremental.set(e, label)
         self._known.clear()
         self.count += value == math.inf
-        self.current = self.cursor.value() if value == math.inf else value
+        self.current = self.incremental.value() if value == math.inf else value
 
     def _forget(self) -> None:
         """Fall back on the singleton gains: once the solution shrinks, only they are bounds."""

@@ -8,17 +8,16 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
+from ksub.engine.algorithm1 import grow
 from ksub.engine.annealing import anneal
-from ksub.engine.jit import clock
-from ksub.engine.lazy import grow
+from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.local_search import cool, descend
 from ksub.engine.problem import CompiledProblem, Problem
-from ksub.engine.progress import OutOfTime, slices
 from ksub.engine.queue import make_queue
-from ksub.engine.room import Room
 from ksub.engine.run import Run
 from ksub.oracles import Oracle
 from ksub.paper import put
+from ksub.progress import OutOfTime, clock, slices
 from ksub.rule import POLICIES
 
 
@@ -43,35 +42,35 @@ class Search:
         """Run the greedy, and then local search, which ends `reserve` seconds early."""
         greedy = [self._greedy(problem, prices) for prices in problem.rankings()]
         problem.deadline -= reserve
-        run, room = max(greedy, key=lambda end: end[0].value())
+        run, capacity = max(greedy, key=lambda end: end[0].value())
         if problem.constraint.is_knapsack and problem.rank:
             # Gain per cost alone can miss one large element.
             e, column = divmod(int(problem.singles[problem.elements].argmax()), self.f.k)
             self.consider(put(0 * run.labels, problem.elements[e], column + 1))
         with suppress(OutOfTime):
             self.consider(run.labels)
-            descend(problem, run, room)
+            descend(problem, run, capacity)
             self.consider(run.labels)
-            cool(problem, run, room, np.random.default_rng(0))
-            descend(problem, run, room)
+            cool(problem, run, capacity, np.random.default_rng(0))
+            descend(problem, run, capacity)
         self.consider(run.labels)
         problem.charge(*run.report())
 
-    def _greedy(self, problem: Problem, prices: Floats) -> tuple[Run, Room]:
-        (run, room), queue = problem.start(), make_queue(problem, POLICIES["greedy"], prices)
+    def _greedy(self, problem: Problem, prices: Floats) -> tuple[Run, RemainingCapacity]:
+        (run, capacity), queue = problem.start(), make_queue(problem, POLICIES["greedy"], prices)
         order, coins = np.zeros(problem.rank, np.int64), np.zeros(problem.rank)
         with suppress(OutOfTime):
             for start, stop in slices(problem.rank, "greedy", problem.deadline):
-                if problem.fast(grow)(run, room, queue, coins, order, start, stop) < stop:
+                if problem.fast(grow)(run, capacity, queue, coins, order, start, stop) < stop:
                     break
-        return run, room
+        return run, capacity
 
     def descend_from(self, problem: Problem, labels: Ints) -> None:
         """Improve `labels` by local search."""
         if clock() < problem.deadline:
-            run, room = problem.start(labels)
+            run, capacity = problem.start(labels)
             with suppress(OutOfTime):
-                descend(problem, run, room)
+                descend(problem, run, capacity)
             self.consider(run.labels)
 
     def anneal(self, problem: CompiledProblem) -> Iterator[None]:

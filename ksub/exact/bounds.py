@@ -9,15 +9,13 @@ import numpy as np
 from scipy import sparse
 
 from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint, Knapsack, is_plain
-from ksub.engine.intersection import parts_of
-from ksub.engine.linear import by_density, linear_form
+from ksub.constraints import Constraint, Knapsack, parts_of
+from ksub.constraints.knapsack import by_density
+from ksub.engine.capacity import fill, full_capacity
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
-from ksub.engine.oracles import CompiledOracle
 from ksub.engine.problem import Problem
-from ksub.engine.room import fill, open_room
 from ksub.exact.semidefinite import cut_bounds
-from ksub.oracles import Oracle, Sum
+from ksub.oracles import Oracle
 
 ROUNDS = 300
 
@@ -45,19 +43,19 @@ def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
 
 def _relaxed_optima(part: Constraint, worth: Floats) -> Iterator[Floats]:
     """Yield the best shares under each relaxation that we have of a single constraint."""
-    (n, k), form = worth.shape, linear_form(part, len(worth))
+    (n, k), form = worth.shape, part.linear_form(len(worth))
     if form and len(form.label_capacity):
         worth = np.where(form.label_capacity, worth, 0)
     label = worth.argmax(axis=1)
     best, shares = worth[np.arange(n), label], np.zeros((n, k))
-    if is_plain(part, Knapsack):
+    if isinstance(part, Knapsack):
         taken = _fractional_knapsack(part, best)
     elif form:
         taken = _best_of_groups(form.group[0], form.limit, best)
     elif part.calls_user_code:
         taken = np.ones(n)
     else:  # the greedy finds the best base of a matroid
-        base = fill(open_room(part, n, k), np.argsort(-best).tolist())
+        base = fill(full_capacity(part, n, k), np.argsort(-best).tolist())
         taken = np.bincount(np.array(base, int), minlength=n)
     shares[np.arange(n), label] = taken * (best > 0)
     yield shares
@@ -87,16 +85,8 @@ def modular_bound(constraint: Constraint, worth: Floats) -> float:
 
 
 def ceiling(f: Oracle, constraint: Constraint) -> float:
-    """Bound `f` by what is known without a query. A black box may bring its own `ceiling`."""
-    total = 0.0
-    for part in f.parts if isinstance(f, Sum) else [f]:
-        if isinstance(part, CompiledOracle):
-            total += modular_bound(constraint, part.objective.singles)
-        elif hasattr(part, "ceiling"):
-            total += part.ceiling(lambda worth: modular_bound(constraint, worth))
-        else:
-            return math.inf
-    return total
+    """Bound `f` by what is known without a query."""
+    return f.upper_bound(lambda worth: modular_bound(constraint, worth))
 
 
 def singleton_bound(problem: Problem) -> float:

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub._inputs import Number
-from ksub.constraints import Constraint, check_matroid
-from ksub.engine.intersection import prices
-from ksub.engine.oracles import accelerated, open_cursor
-from ksub.engine.room import Room, fill, open_room, release_all
+from ksub.constraints import Constraint, check_matroid, checked_constraint
+from ksub.constraints.knapsack import prices
+from ksub.engine.capacity import RemainingCapacity, fill, full_capacity, release_all
+from ksub.engine.oracles import accelerated
 from ksub.exact import layers
 from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import Offer
@@ -62,16 +62,17 @@ class Chain:
         exact: bool = False,
         merge: Callable[[State], State] | None = None,
     ) -> None:
+        constraint = checked_constraint(constraint, f := checked_oracle(f))
         self.f, self.constraint, self.policy, self.merge = f, constraint, policy, merge
         self.number: Callable[[Number], Number] = Fraction if exact else float
-        self.room, self.rank = open_room(constraint, f.n, f.k), constraint.rank(f.n)
+        self.capacity, self.rank = full_capacity(constraint, f.n, f.k), constraint.rank(f.n)
         self.prices = prices(constraint, f.n).tolist()
-        self._oracle = accelerated(checked_oracle(f))
+        self._oracle = accelerated(f)
         self._nodes: dict[State, Node] = {}
         # Many elements and solutions look alike, and many solutions share a support.
         self._look = cache(partial(_gains_and_offer, policy, self.number))
-        self._fill = lru_cache(50_000)(partial(_fill, self.room))
-        self._admitted = cache(partial(_admitted, self.room))
+        self._fill = lru_cache(50_000)(partial(_fill, self.capacity))
+        self._admitted = cache(partial(_admitted, self.capacity))
         self._allowance = CHAIN_LIMIT // max(1, f.n * f.k)
 
     def starts(self) -> list[State]:
@@ -124,11 +125,11 @@ class Chain:
         return [(move.probability, move.state) for move in self.moves(state)]
 
     def _visit(self, state: State) -> Node:
-        cursor, prices = open_cursor(self._oracle, np.array(state, np.int64)), self.prices
+        incremental, prices = self._oracle.incremental_at(np.array(state, np.int64)), self.prices
         elements = self._admitted(bytes(map(bool, state)))
-        value, gains, offers = cursor.value(), {}, {}
+        value, gains, offers = incremental.value(), {}, {}
         for e in [e for e in elements if prices[e] == 0][:1] or elements:
-            gains[e], offers[e] = self._look(prices[e], value, *cursor.values(e))
+            gains[e], offers[e] = self._look(prices[e], value, *incremental.values(e))
         choices, drawn = ranked(offers), self.constraint.is_matroid and self.policy.by_score
         if self.constraint.is_matroid and (drawn or self.constraint.calls_user_code):
             choices = self.base(state, choices)
@@ -144,16 +145,16 @@ def _gains_and_offer(
     return gains, policy.offer(gains, number(price or 1))
 
 
-def _fill(room: Room, support: bytes, *ranking: int) -> list[int]:
-    taken = fill(room, [e for e, selected in enumerate(support) if selected])
-    release_all(room, taken + (base := fill(room, ranking)))
+def _fill(capacity: RemainingCapacity, support: bytes, *ranking: int) -> list[int]:
+    taken = fill(capacity, [e for e, selected in enumerate(support) if selected])
+    release_all(capacity, taken + (base := fill(capacity, ranking)))
     return base
 
 
-def _admitted(room: Room, support: bytes) -> list[int]:
-    taken = fill(room, [e for e, selected in enumerate(support) if selected])
-    admitted = [e for e, selected in enumerate(support) if not selected and room.admits(e)]
-    release_all(room, taken)
+def _admitted(capacity: RemainingCapacity, support: bytes) -> list[int]:
+    taken = fill(capacity, [e for e, selected in enumerate(support) if selected])
+    admitted = [e for e, selected in enumerate(support) if not selected and capacity.admits(e)]
+    release_all(capacity, taken)
     return admitted
 
 

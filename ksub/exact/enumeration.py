@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper, is_plain
-from ksub.engine.intersection import parts_of
+from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper, parts_of
+from ksub.engine.capacity import fill, full_capacity
 from ksub.engine.oracles import accelerated, objective_of
-from ksub.engine.progress import Bar, OutOfTime, check_deadline, progress
-from ksub.engine.room import fill, open_room
 from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import put
+from ksub.progress import Bar, OutOfTime, check_deadline, progress
 
 ENUMERATION_LIMIT = 2_000_000
 CHECKED_IN_FULL, SPOT_CHECKS = 60_000, 2000  # solutions, in `check_closed`
@@ -33,17 +32,17 @@ def supports(
 ) -> list[Support] | None:
     """Return all feasible supports, or None if they hold more than `limit` solutions."""
     parts = parts_of(constraint)
-    mixes_labels_in = len(parts) > 1 and any(is_plain(part, LabelBudgets) for part in parts)
-    if mixes_labels_in or (constraint.calls_user_code and not is_plain(constraint, Matroid)):
+    mixes_labels_in = len(parts) > 1 and any(isinstance(part, LabelBudgets) for part in parts)
+    if mixes_labels_in or (constraint.calls_user_code and not isinstance(constraint, Matroid)):
         with Bar("feasible solutions", None) as shown:
             return _supports_by_asking(f, constraint, limit, deadline, shown)
-    room = open_room(constraint, f.n, f.k, deadline)
-    if constraint.calls_user_code:  # the room heeds the deadline
-        rank = len(fill(open_room(constraint, f.n, f.k, deadline), range(f.n)))
+    capacity = full_capacity(constraint, f.n, f.k, deadline)
+    if constraint.calls_user_code:  # this heeds the deadline
+        rank = len(fill(full_capacity(constraint, f.n, f.k, deadline), range(f.n)))
     else:
         rank = constraint.rank(f.n)
     by_size = None
-    if is_plain(constraint, LabelBudgets):
+    if isinstance(constraint, LabelBudgets):
         if (by_size := _within_budgets(constraint.sizes, f.n, limit)) is None:
             return None
     elif in_paper(constraint) and rank * math.log(f.k) > math.log(limit):
@@ -57,14 +56,14 @@ def supports(
         check_deadline(deadline)
         size = len(support)
         found.append((support, by_size[size] if by_size else None))
-        admitted = [e for e in candidates if room.admits(e)] if size < most else []
+        admitted = [e for e in candidates if capacity.admits(e)] if size < most else []
         count += 0 if by_size else len(admitted) * f.k ** (size + 1)
         for j, e in enumerate(admitted):
             if count > limit:
                 return False
-            room.take(e)
+            capacity.take(e)
             extend([*support, e], admitted[j + 1 :])
-            room.release(e)
+            capacity.release(e)
         return count <= limit
 
     return found if extend([], range(f.n)) else None
@@ -129,7 +128,7 @@ def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
         check_deadline(deadline)
         return constraint.allows(np.array(point, np.int64))
 
-    k = 1 if is_plain(constraint, Matroid) else f.k
+    k = 1 if isinstance(constraint, Matroid) else f.k
     rng = np.random.default_rng(0)
     points: Iterable[Any] = product(range(k + 1), repeat=f.n)
     if sampled := (k + 1) ** min(f.n, 64) > CHECKED_IN_FULL:
@@ -168,7 +167,7 @@ def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096)
 def improvements(
     f: Oracle, feasible: list[Support], time_left: Callable[[], float]
 ) -> Iterator[Ints]:
-    """Go through all solutions on the `feasible` supports, and yield each new record."""
+    """Go through all solutions on the `feasible` supports, and yield each new best one."""
     best = -math.inf
     quick = time_left() == math.inf or objective_of(f)
     batch = 4096 if quick else 32  # a slow oracle must overrun a time limit only a little

@@ -3,24 +3,23 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from itertools import accumulate
+from itertools import accumulate, product
 from operator import mul
 from typing import Any
 
 import numpy as np
 
 from ksub._inputs import Ints, Number
-from ksub.algorithms import Algorithm, check_request, maximize
-from ksub.constraints import Constraint, LabelBudgets, in_paper, is_plain
-from ksub.engine.fixed import Reduction
+from ksub.algorithms.fixed import Reduction
+from ksub.algorithms.maximize import Algorithm, check_request, maximize
+from ksub.constraints import Constraint, LabelBudgets, in_paper
+from ksub.engine.capacity import fill, full_capacity, release_all
 from ksub.engine.oracles import accelerated
-from ksub.engine.room import fill, open_room, release_all
 from ksub.exact import layers
 from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_states, with_label
 from ksub.exact.enumeration import labellings, solution_limit
-from ksub.exact.replay import replayed_mean
+from ksub.exact.replay import MAX_RUNS, replayed_mean
 from ksub.oracles import Oracle
-from ksub.plain import allowed_labels
 from ksub.rule import LabelRule, policy_for
 
 Distribution = dict[Number, Number]  # value -> probability
@@ -45,15 +44,28 @@ def expected_value(
     >>> expected_value(Modular([[2, 1]]), Cardinality(1), exact=True)
     Fraction(5, 3)
     """
+    return mean_value(f, constraint, algorithm, exact, rule, fixed)
+
+
+def mean_value(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Algorithm,
+    exact: bool = False,
+    rule: LabelRule | None = None,
+    fixed: Mapping[Any, int] | None = None,
+    most_runs: int = MAX_RUNS,
+) -> Number:
+    """`expected_value`, with another limit on the runs of a user's algorithm."""
     f, constraint = check_request(f, constraint, algorithm, rule)
     number = Fraction if exact else float
     if fixed is not None:
         rest = Reduction(f, constraint, fixed, named=callable(algorithm))
         with rest.explaining_errors():
-            mean = expected_value(rest.f, rest.constraint, algorithm, exact=exact, rule=rule)
+            mean = mean_value(rest.f, rest.constraint, algorithm, exact, rule, None, most_runs)
         return number(rest.offset) + mean
     if callable(algorithm):
-        return replayed_mean(f, constraint, algorithm, exact)
+        return replayed_mean(f, constraint, algorithm, exact, most_runs)
     if algorithm == "best":
         raise NoExactMean(
             "the local search of 'best' has no exact expectation here; sample instead, by "
@@ -63,7 +75,7 @@ def expected_value(
         return number(maximize(f, constraint, "greedy").value)
     if algorithm == "random":
         try:
-            labels_come_last = in_paper(constraint) or is_plain(constraint, LabelBudgets)
+            labels_come_last = in_paper(constraint) or isinstance(constraint, LabelBudgets)
             method = _mean_over_supports if labels_come_last else _mean_over_solutions
             return method(accelerated(f), constraint, number)
         except layers.TooManyStates:
@@ -98,7 +110,7 @@ def maximum_of(branches: list[Distribution]) -> Distribution:
     for branch in branches:
         under = sum(chance for value, chance in branch.items() if value < floor)
         cumulative = accumulate(branch.get(value, 0) for value in values)
-        at_most = [product * (under + c) for product, c in zip(at_most, cumulative, strict=True)]
+        at_most = [so_far * (under + c) for so_far, c in zip(at_most, cumulative, strict=True)]
     return {
         v: upper - lower for v, upper, lower in zip(values, at_most, [0, *at_most], strict=False)
     }
@@ -106,14 +118,14 @@ def maximum_of(branches: list[Distribution]) -> Distribution:
 
 def _mean_over_supports(f: Oracle, constraint: Constraint, number: Callable[..., Number]) -> Number:
     """For "random": average over the support that a random order ends at, then over its labels."""
-    room, ends = open_room(constraint, f.n, f.k), list[frozenset[int]]()
+    capacity, ends = full_capacity(constraint, f.n, f.k), list[frozenset[int]]()
     if f.k ** constraint.rank(f.n) > solution_limit(f.n):
         raise layers.TooManyStates
 
     def successors(support: frozenset[int]) -> list[tuple[Number, frozenset[int]]]:
-        taken = fill(room, support)
-        admitted = [e for e in range(f.n) if e not in support and room.admits(e)]
-        release_all(room, taken)
+        taken = fill(capacity, support)
+        admitted = [e for e in range(f.n) if e not in support and capacity.admits(e)]
+        release_all(capacity, taken)
         if not admitted:
             ends.append(support)
         return [(number(1) / len(admitted), support | {e}) for e in admitted]
@@ -136,7 +148,9 @@ def _mean_over_supports(f: Oracle, constraint: Constraint, number: Callable[...,
 def _label_odds(constraint: Constraint, points: Ints) -> list[float]:
     """Return the odds of each row's labels. Under label budgets, they are drawn from an urn."""
     odds = np.ones(len(points))
-    for label, size in enumerate(constraint.sizes if is_plain(constraint, LabelBudgets) else [], 1):
+    for label, size in enumerate(
+        constraint.sizes if isinstance(constraint, LabelBudgets) else [], 1
+    ):
         used, size = np.count_nonzero(points == label, axis=1), min(size, points.shape[1])
         odds *= np.array([math.perm(size, j) for j in range(used.max() + 1)], np.float64)[used]
     return odds.tolist()
@@ -149,8 +163,10 @@ def _mean_over_solutions(
     ends = []
 
     def successors(state: State) -> Iterator[tuple[Number, State]]:
-        allowed = (allowed_labels(constraint, np.array(state), e, f.k) for e in range(f.n))
-        options = {e: labels for e, labels in enumerate(allowed) if labels}
+        options: dict[int, list[int]] = {}
+        for e, label in product(range(f.n), range(1, f.k + 1)):
+            if not state[e] and constraint.allows(np.array(with_label(state, e, label))):
+                options.setdefault(e, []).append(label)
         if not options:
             ends.append(state)
         for e, labels in options.items():

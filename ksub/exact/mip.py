@@ -14,7 +14,7 @@ from scipy import sparse
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
-from ksub.engine.linear import LinearForm, linear_form
+from ksub.constraints.linear import LinearForm
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
 from ksub.exact import highs
 from ksub.exact.bounds import grain
@@ -39,7 +39,7 @@ def solve(
 ) -> Iterator[tuple[Ints | None, float, bool]]:
     """Yield (feasible labels or None, an upper bound, whether they are optimal) as they come."""
     n, k = objective.bonus.shape
-    form = linear_form(constraint, n)
+    form = constraint.linear_form(n)
     assert form is not None
     usable = np.isin(np.arange(n), form.usable())
     usage, limits = _inequalities(form, n, k)

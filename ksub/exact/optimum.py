@@ -12,24 +12,17 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
-from ksub.constraints import (
-    Constraint,
-    Matroid,
-    check_matroid,
-    checked_constraint,
-    independence_test,
-)
-from ksub.engine.fixed import Reduction
-from ksub.engine.intersection import has_budget
-from ksub.engine.jit import SMALL, clock
-from ksub.engine.linear import linear_form
+from ksub.algorithms.fixed import Reduction, fixed_labels
+from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
+from ksub.constraints.knapsack import has_budget
 from ksub.engine.objective import size
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.engine.problem import CompiledProblem, Problem, problem_for
-from ksub.engine.progress import Bar, OutOfTime, check_deadline
 from ksub.engine.search import Search
 from ksub.exact import bounds, enumeration, mip
+from ksub.jit import SMALL
 from ksub.oracles import Oracle, checked_oracle
+from ksub.progress import Bar, OutOfTime, check_deadline, clock
 from ksub.witness import NotKSubmodularWarning, Violation
 
 QUICK_ENUMERATION = 20_000  # solutions; up to here brute force beats setting up the program
@@ -84,11 +77,18 @@ def optimum(
     deadline = clock() + seconds
     if constraint.is_matroid and constraint.calls_user_code and f.n <= CHECKED_ELEMENTS:
         _warn_unless_matroid(constraint, f.n, clock() + seconds / 4)
+    return _with_fixed(lambda search: search.run(seconds), f, constraint, deadline, fixed)
+
+
+def _with_fixed(
+    finish: Callable[..., Optimum], f: Oracle, constraint: Constraint, deadline: float, fixed: Any
+) -> Optimum:
+    """Have `finish` work on the search for what `fixed` leaves of the problem."""
     if fixed is None:
-        return _BoundedSearch(f, constraint, deadline).run(seconds)
+        return finish(_BoundedSearch(f, constraint, deadline))
     rest = Reduction(f, constraint, fixed)
     with rest.explaining_errors():
-        found = _BoundedSearch(rest.f, rest.constraint, deadline, rest.violation).run(seconds)
+        found = finish(_BoundedSearch(rest.f, rest.constraint, deadline, rest.violation))
     value = rest.value(labels := rest.whole(found.labels), found.value)
     bound = value if found.proven else max(value, rest.offset + found.upper_bound)
     return Optimum(labels, value, bound, found.proven)
@@ -99,7 +99,7 @@ def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> Non
         check_deadline(deadline)
         return test(elements)
 
-    test, timed = independence_test(constraint, n), Matroid(is_independent)
+    test, timed = constraint.independence_test(n), Matroid(is_independent)
     try:
         with suppress(OutOfTime):
             check_matroid(timed, n)
@@ -108,17 +108,13 @@ def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> Non
         warnings.warn(f"{seen}. The optimum and its bound do not assume a matroid.", stacklevel=3)
 
 
-def quick_certificate(f: Oracle, constraint: Constraint, result: Any) -> Optimum:
+def quick_certificate(
+    f: Oracle, constraint: Constraint, result: Any, fixed: Mapping[Any, int] | None = None
+) -> Optimum:
     """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
-    f = checked_oracle(f)
-    search = _BoundedSearch(f, constraint := checked_constraint(constraint, f), math.inf)
-    search.consider(result.labels)
-    problem = problem_for(f, constraint)
-    search.tighten(min(bounds.singleton_bound(problem), bounds.ceiling(search.f, constraint)))
-    if search.objective:
-        search.tighten(min(bounds.lagrangian_bounds(search.objective, constraint, search.value)))
-    search.violation = problem.violation
-    return search.outcome()
+    constraint = checked_constraint(constraint, f := checked_oracle(f))
+    start = np.delete(result.labels, list(fixed_labels(f, {} if fixed is None else fixed)))
+    return _with_fixed(lambda search: search.relax(start), f, constraint, math.inf, fixed)
 
 
 class _BoundedSearch(Search):
@@ -130,7 +126,7 @@ class _BoundedSearch(Search):
         super().__init__(accelerated(f), constraint)
         self.title, self.reword = f"{f} under {constraint}", reword  # for errors and warnings
         self.deadline, self.bound = deadline, math.inf
-        self.objective, self.form = objective_of(f), linear_form(constraint, f.n)
+        self.objective, self.form = objective_of(f), constraint.linear_form(f.n)
         self.violation: Violation | None = None
         self.grain = 0.0  # every value is a multiple of this, unless it is 0
         if objective := self.objective:
@@ -151,6 +147,15 @@ class _BoundedSearch(Search):
                 )
         return self.outcome()
 
+    def relax(self, start: Ints) -> Optimum:
+        self.consider(start)
+        problem = problem_for(self.f, self.constraint)
+        self.tighten(min(bounds.singleton_bound(problem), bounds.ceiling(self.f, self.constraint)))
+        if self.objective:
+            self.tighten(min(bounds.lagrangian_bounds(self.objective, self.constraint, self.value)))
+        self.violation = problem.violation
+        return self.outcome()
+
     def outcome(self) -> Optimum:
         self.check_bound()
         proven = self.is_closed()
@@ -168,7 +173,7 @@ class _BoundedSearch(Search):
         if self.objective is None and (self.violation or exceeded):
             seen = "Not k-submodular: a value exceeds its singleton gains."
             seen = self.reword(self.violation) if self.violation else seen
-            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 5)
+            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 7)
             self.bound, self.violation = math.inf, None
 
     def tighten(self, bound: float, rounded: bool = True) -> None:

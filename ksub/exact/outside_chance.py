@@ -1,60 +1,86 @@
 """Notices when an algorithm takes random numbers from anywhere but the `rng` that it was given."""
 
 import gc
+import os
+import pickle
 import random
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from functools import partial
-from types import CellType, FunctionType, MethodType
+import sysconfig
+from collections import deque
+from collections.abc import Iterator
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_LOOKED_INTO = FunctionType, MethodType, CellType, partial, tuple, dict
+from ksub import _inputs
+
+MOST_OBJECTS = 50_000  # that are looked into, the nearest first
+_GENERATORS = np.random.BitGenerator, random.Random
+_MAKERS = {
+    "default_rng",
+    "RandomState",
+    "Generator",
+    "Random",
+    "SystemRandom",
+    "urandom",
+    "secrets",
+}
+_LIBRARIES = *map(sysconfig.get_path, ["stdlib", "purelib"]), f"{Path(__file__).parents[1]}{os.sep}"
 
 
-@contextmanager
-def watching(algorithm: Any) -> Iterator[Callable[[], bool]]:
-    """Yield a function that tells whether outside chance has been used since the block began.
+class OutsideChance:
+    """Watches the global generators, those that the algorithm can reach, and our unseeded ones.
 
-    That is so if a generator has advanced, or if NumPy has made a new one without a seed.
+    A generator that it makes and drops within a run leaves no trace. All that we can tell is
+    whether its code `makes_generators`.
     """
-    generators, thread, unseeded = _generators_near(algorithm), threading.get_ident(), list[int]()
-    before = _states(generators)
-    seeding: Any = np.random.bit_generator
-    entropy = getattr(seeding, "randbits", None)  # where an unseeded generator gets its seed
 
-    def noted_entropy(bits: int) -> int:
-        unseeded.append(threading.get_ident())
-        return random.SystemRandom().getrandbits(bits)
+    def __init__(self, algorithm: Any) -> None:
+        self.names: set[str] = set()  # that the user's code mentions
+        shared = *gc.get_referents(random.random), np.random.mtrand.get_bit_generator()
+        self.generators = [x for x in (*shared, *self._reach(algorithm)) if _has_state(x)]
+        self.makes_generators, self.before = bool(self.names & _MAKERS), self._states()
 
-    seeding.randbits = noted_entropy
-    try:
-        yield lambda: thread in unseeded or _states(generators) != before
-    finally:
-        seeding.randbits = entropy
+    def is_used(self) -> bool:
+        """Tell whether any of them has been drawn from since this object was made."""
+        return self._states() != self.before
+
+    def _states(self) -> list[Any]:
+        states: list[Any] = [getattr(_inputs.unseeded, "count", 0)]
+        for x in self.generators:  # The pickled state includes the generators that were spawned.
+            states.append(x.getstate() if isinstance(x, random.Random) else pickle.dumps(x))
+        return states
+
+    def _reach(self, start: Any) -> Iterator[Any]:
+        seen, waiting = {id(start): start}, deque([start])
+        while waiting and len(seen) < MOST_OBJECTS:
+            for x in self._parts(waiting.popleft()):
+                if id(x) not in seen and (
+                    gc.is_tracked(x) or isinstance(x, np.ndarray | dict | tuple)
+                ):
+                    waiting.append(seen.setdefault(id(x), x))
+        return iter(seen.values())
+
+    def _parts(self, x: Any) -> list[Any]:
+        """Return what `x` holds. Of a namespace, take only what the user's code names."""
+        if isinstance(x, FunctionType):
+            if not x.__code__.co_filename.startswith(_LIBRARIES):
+                self.names.update(_names_in(x.__code__))
+                named = map(x.__globals__.get, _names_in(x.__code__))
+                return [x.__closure__, x.__defaults__, x.__kwdefaults__, vars(x), *named]
+            return [x.__closure__, vars(x)]
+        if isinstance(x, ModuleType):
+            return list(map(vars(x).get, sorted(self.names)))
+        if isinstance(x, np.ndarray):
+            return list(x.flat) if x.dtype == object else []
+        return gc.get_referents(x)
 
 
-def _generators_near(algorithm: Any) -> list[Any]:
-    """Return the generators among the algorithm's variables, and those of its module."""
-    seen, layer = dict[int, Any](), [algorithm, getattr(algorithm, "__self__", None)]
-    for _ in range(4):
-        found = {id(x): x for x in gc.get_referents(*layer) if id(x) not in seen}
-        seen |= found
-        layer = [x for x in found.values() if type(x) in _LOOKED_INTO]
-    kinds = np.random.Generator, np.random.RandomState, random.Random
-    return [x for x in seen.values() if type(x) in kinds]
+def _names_in(code: CodeType) -> list[str]:
+    inner = (_names_in(x) for x in code.co_consts if isinstance(x, CodeType))
+    return [*code.co_names, *(name for names in inner for name in names)]
 
 
-def _states(generators: list[Any]) -> list[Any]:
-    states: list[Any] = []
-    for generator in [random, np.random, *generators]:
-        if isinstance(generator, np.random.Generator):
-            states.append(repr(generator.bit_generator.state))
-        elif hasattr(generator, "getstate"):
-            states.append(generator.getstate())
-        else:
-            _, key, *position = generator.get_state()
-            states.append((key.tobytes(), position))
-    return states
+def _has_state(x: Any) -> bool:
+    return isinstance(x, _GENERATORS) and not isinstance(x, random.SystemRandom)

@@ -8,13 +8,14 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ksub._inputs import Floats, Ints, Number
+from ksub.algorithms.own import check_signature, checked_answer
 from ksub.constraints import Constraint
+from ksub.constraints.base import as_given
 from ksub.engine.oracles import Counted
-from ksub.engine.own import check_signature, checked_answer
-from ksub.engine.progress import Bar
 from ksub.exact.chain import NoExactMean
-from ksub.exact.outside_chance import watching
+from ksub.exact.outside_chance import OutsideChance
 from ksub.oracles import Oracle
+from ksub.progress import Bar
 
 MAX_RUNS, MAX_DRAWS = 100_000, 2000
 SAMPLE = "sample instead, by averaging maximize(f, constraint, algorithm, seed=s).value over seeds"
@@ -27,19 +28,23 @@ def replayed_mean(
 ) -> Number:
     """Return the mean value of `algorithm(f, constraint, rng)`."""
     check_signature(algorithm)
-    with watching(algorithm) as has_drawn_elsewhere:
+    outside = OutsideChance(algorithm)
+    replays = 300 if outside.makes_generators else 4
+
+    def mean_in(values: Any, chances: Any) -> Number:
+        return _mean(_Remembered(f, values), constraint, algorithm, chances, limit, replays)
+
+    try:
+        mean = mean_in(Fraction, Fraction) if exact else float(mean_in(float, float))
+    except (TypeError, AttributeError):  # It needs floats, as np.exp does.
         if not exact:
-            mean = float(_mean(_Remembered(f, float), constraint, algorithm, float, limit))
-        else:
-            try:
-                mean = _mean(_Remembered(f, Fraction), constraint, algorithm, Fraction, limit)
-            except (TypeError, AttributeError):  # It needs floats, as np.exp does.
-                mean = _mean(_Remembered(f, float), constraint, algorithm, Fraction, limit)
-        if has_drawn_elsewhere():
-            raise NoExactMean(
-                "the algorithm takes random numbers from outside its rng, as a call of maximize "
-                f"without a seed does; {_Script.ONLY_CHOICE}; or {SAMPLE}"
-            )
+            raise
+        mean = mean_in(float, Fraction)
+    if outside.is_used():
+        raise NoExactMean(
+            "the algorithm takes random numbers from outside its rng, as a call of maximize "
+            f"without a seed does; {_Script.ONLY_CHOICE}; or {SAMPLE}"
+        )
     return mean
 
 
@@ -61,7 +66,7 @@ def _play(
 ) -> tuple["_Script", tuple[int, ...]]:
     rng = _Script(script, number, probe, limit)
     try:
-        answer = algorithm(f, constraint, rng)
+        answer = algorithm(f, as_given(constraint), rng)
     except TypeError as error:  # it handed rng on, to something that needs a Generator
         raise (NoExactMean(f"{error}; or {SAMPLE}") if repr(rng) in str(error) else error) from None
     if rng.refusal:  # it has caught the error, and gone on as it never would in a real run
@@ -70,14 +75,14 @@ def _play(
 
 
 def _mean(
-    f: "_Remembered", constraint: Constraint, algorithm: Any, number: Any, limit: int
+    f: "_Remembered", constraint: Constraint, algorithm: Any, number: Any, limit: int, replays: int
 ) -> Number:
     play = partial(_play, f, constraint, algorithm, number, limit)
     # Along a random run, the product of the numbers of options has the number of runs as its mean.
     probes = [play([], np.random.default_rng(seed)) for seed in range(3)]
     if min(rng.ways for rng, _ in probes) > 20 * limit:
         raise NoExactMean(f"the algorithm has far more than the limit of {limit:,} runs; {SAMPLE}")
-    for rng, labels in probes * 4:
+    for rng, labels in probes * replays:
         if play(rng.script.copy())[1] != labels:
             raise NoExactMean(_Script.UNFAITHFUL)
     return _over_all_scripts(play, f.value, number, limit)

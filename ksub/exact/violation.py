@@ -7,9 +7,9 @@ import numpy as np
 from ksub import _inputs
 from ksub._inputs import Floats, Ints, Seed
 from ksub.engine.oracles import accelerated
-from ksub.engine.progress import progress
 from ksub.exact.enumeration import tabulate
 from ksub.oracles import Oracle, Table, checked_oracle
+from ksub.progress import progress
 from ksub.witness import Violation
 
 EXHAUSTIVE_LIMIT = 600_000  # values: n = 12 at k = 2, and n = 9 at k = 3

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from ksub._inputs import Ints
+from ksub.exact.cone import Cone
 from ksub.oracles import Coverage, Cut, Modular, Oracle, Table
-from ksub.worst.cone import Cone
 
 Generator = np.random.Generator
 Family = Callable[[int, int, Generator], Oracle]  # from n, k and rng

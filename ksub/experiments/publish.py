@@ -6,13 +6,12 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ksub.engine.jit import announce_compiling
-from ksub.engine.progress import is_quiet
 from ksub.experiments.catalogue import caption_of
 from ksub.experiments.instances import VARIANTS
 from ksub.experiments.style import use_style
 from ksub.files.locations import locate
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
+from ksub.progress import announce_compiling, is_quiet
 
 __all__ = ["Output", "locate"]
 

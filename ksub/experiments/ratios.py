@@ -13,17 +13,17 @@ from scipy.special import stdtrit
 from ksub import _inputs
 from ksub._inputs import Floats
 from ksub.algorithms import ALGORITHMS, Result, maximize
+from ksub.algorithms.fixed import fixed_labels
 from ksub.constraints import Constraint, checked_constraint
-from ksub.engine.linear import linear_form
+from ksub.constraints.base import as_given
 from ksub.engine.oracles import objective_of
-from ksub.engine.progress import in_parallel
 from ksub.exact.chain import NoExactMean
 from ksub.exact.enumeration import supports, tabulate
-from ksub.exact.expectation import expected_value
+from ksub.exact.expectation import mean_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
-from ksub.exact.replay import replayed_mean
 from ksub.experiments.instances import Instance
 from ksub.oracles import Oracle, Table, checked_oracle
+from ksub.progress import in_parallel
 
 SMALL_SOLUTIONS = 300_000  # up to here, an instance of yours gets exact means
 PROVABLE_ELEMENTS = 100  # up to here, it gets an optimum by the integer program
@@ -46,7 +46,8 @@ def compare(
     instances : a mapping from a name to `(f, constraint)`. A name such as ("mine", 3) puts the
         instance into the family "mine". Or the recipes that `grid` returns.
     algorithms : a mapping from a name to what `maximize` takes: the name of ours, or a callable
-        of yours. For a label rule, give {"algorithm": "top2", "rule": rule}. Or a list of names.
+        of yours. For further arguments, give {"algorithm": "top2", "rule": rule}. With
+        `fixed`, the optimum keeps those labels too. Or a list of names.
     trials : the runs behind a sampled mean, or a function from an algorithm's name and the
         constraint to that. Where it can be had, the mean is exact.
     small_trials : the same on small instances, if it differs.
@@ -112,7 +113,7 @@ def _rows(
 ) -> list[dict[str, Any]]:
     ours, (f, constraint, rng, about) = isinstance(job[1], Instance), _described(*job)
     small = about["scale"] == "small"
-    table = Table(tabulate(f)) if small and ours else f
+    table = Table(tabulate(f), names=f.given_names) if small and ours else f
     runs = {}
     for name, options in algorithms.items():
         if seed or not ours:  # a recipe brings the generator of the published run
@@ -122,21 +123,28 @@ def _rows(
         count = 1 if options.get("algorithm") == "greedy" else count
         runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
 
-    best = max((run for results in runs.values() for run in results), key=lambda run: run.value)
-    bound = (
-        quick_certificate(f, constraint, best)
-        if about["scale"] == "large"
-        else optimum(table, constraint, time_limit=job[1].time_limit if ours else None)
-    )
+    bounds: dict[str, Optimum] = {}  # for each value of `fixed` that an algorithm is given
+    fixing = {
+        name: repr(fixed_labels(f, {} if (x := options.get("fixed")) is None else x))
+        for name, options in algorithms.items()
+    }
+    for name, key in fixing.items():
+        fixed = algorithms[name].get("fixed")
+        if key not in bounds and about["scale"] == "large":
+            alike = (run for other in runs if fixing[other] == key for run in runs[other])
+            bounds[key] = quick_certificate(f, constraint, max(alike, key=lambda r: r.value), fixed)
+        elif key not in bounds:
+            seconds = job[1].time_limit if ours else None
+            bounds[key] = optimum(table, constraint, time_limit=seconds, fixed=fixed)
     rows = []
     for name, results in runs.items():
-        values, mean = np.array([run.value for run in results]), None
+        values, mean, bound = np.array([run.value for run in results]), None, bounds[fixing[name]]
         if len(results) == 1:
             mean = values[0]
         elif small:
             mean = _exact_mean(table, constraint, **algorithms[name])
         value, error = (values.mean(), half_width(values)) if mean is None else (mean, 0)
-        if ours:
+        if ours and algorithms[name].get("fixed") is None:
             _check_guarantee(about, name, results[0], mean, bound)
         top = bound.upper_bound
         ratio, low, high = (x / top if top else 1.0 for x in (value, value - error, value + error))
@@ -164,7 +172,7 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         raise TypeError(f"the instance {name!r} must be a pair (f, constraint), got {instance!r}")
     f = checked_oracle(instance[0])
     constraint = checked_constraint(instance[1], f)
-    provable = f.n <= PROVABLE_ELEMENTS and objective_of(f) and linear_form(constraint, f.n)
+    provable = f.n <= PROVABLE_ELEMENTS and objective_of(f) and constraint.linear_form(f.n)
     scale = (
         "small" if supports(f, constraint, SMALL_SOLUTIONS) else "medium" if provable else "large"
     )
@@ -173,15 +181,14 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         f,
         constraint,
         None,
-        dict(zip(columns, (scale, name, family, repr(constraint), np.nan), strict=True)),
+        dict(zip(columns, (scale, name, family, repr(as_given(constraint)), np.nan), strict=True)),
     )
 
 
-def _exact_mean(f: Oracle, constraint: Constraint, algorithm: Any, **options: Any) -> float | None:
+def _exact_mean(f: Oracle, constraint: Constraint, lazy: bool = True, **options: Any) -> Any:
+    """Pass on every option of the runs but `lazy`, which changes no solution."""
     with suppress(NoExactMean):
-        if callable(algorithm):
-            return replayed_mean(f, constraint, algorithm, False, OWN_RUNS)
-        return expected_value(f, constraint, algorithm, rule=options.get("rule"))
+        return mean_value(f, constraint, most_runs=OWN_RUNS, **options)
     return None
 
 

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ksub.algorithms import ALGORITHMS, OURS, Result, proved
+from ksub.algorithms import ALGORITHMS, Result
+from ksub.algorithms.guarantees import OURS, proved
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, checked_constraint
 from ksub.exact.chain import Chain, with_label
 from ksub.experiments.instances import VARIANTS

@@ -45,7 +45,7 @@ def body_of(rows: Iterable[Row], columns: Sequence[int]) -> Body:
 
 
 @dataclass
-class Table:
+class Rows:
     """A file's rows from one line on, of which the `first_rows` are split already.
 
     A row should have `width` fields; None allows any number. `check` raises for a row that is

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ksub.files.attributes import attribute_list
-from ksub.files.body import Body, Table
+from ksub.files.body import Body, Rows
 from ksub.files.layout import (
     NAME_COLUMNS,
     SENDERS,
@@ -125,7 +125,7 @@ def _read_below_header(file: TextFile, layout: Layout, weight: Weight) -> tuple[
     types = [j for j, name in enumerate(names) if column_key(name) == "type" and j not in columns]
     kinds = dict(zip(columns, (int, int, float), strict=False)) | dict.fromkeys(types[:1], str)
     is_comment = partial(is_comment_below_header, file, layout.delimiter)
-    body = Table(file, layout.rows, layout.delimiter, len(names), check, is_comment).read(kinds)
+    body = Rows(file, layout.rows, layout.delimiter, len(names), check, is_comment).read(kinds)
     if types:  # Gephi's column
         said = {text.lower() for text in set(body.columns.pop())}
         if said <= {"directed", "undirected"}:
@@ -148,9 +148,9 @@ def _by_header(file: TextFile, header: Row, rows: list[Row], weight: Weight) -> 
         return numeric_hint({names[j]: _cells(rows, j) for j in columns})
 
     for kind in "source", "target", "weight":
-        if len(rivals := [j for j, r in enumerate(roles) if r == kind]) > 1:
-            mend = hint(rivals) if kind == "weight" else f"; {NAME_COLUMNS}"
-            raise file.error(line, f"{len(rivals)} columns could be the {kind}{mend}")
+        if len(candidates := [j for j, r in enumerate(roles) if r == kind]) > 1:
+            mend = hint(candidates) if kind == "weight" else f"; {NAME_COLUMNS}"
+            raise file.error(line, f"{len(candidates)} columns could be the {kind}{mend}")
     spare = [j for j, name in enumerate(names) if name and not roles[j]]
     for end in (end for end in ("source", "target") if end not in roles):
         if not spare:
@@ -198,7 +198,7 @@ def _read_without_header(file: TextFile, layout: Layout, weight: Weight, konect:
         check(row)
     columns = [j + skip for j in _by_content(file, rows, usual, weight, konect)] if rows else [0, 1]
     width = None if weight is False else usual + skip
-    table = Table(file, layout.rows, delimiter, width, check, is_comment)
+    table = Rows(file, layout.rows, delimiter, width, check, is_comment)
     return table.read(dict(zip(columns, (int, int, float), strict=False)))
 
 

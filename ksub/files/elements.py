@@ -10,7 +10,7 @@ import numpy as np
 
 from ksub._inputs import Floats
 from ksub.adapters.names import matching_key
-from ksub.files.body import Body, Table
+from ksub.files.body import Body, Rows
 from ksub.files.names import warn_of_lookalikes
 from ksub.files.numbers import numbers
 from ksub.files.text import Header, Line, LineOf, Row, TextFile, column_key
@@ -64,7 +64,7 @@ def read_elements(
         )
 
     first = [(line[0], file.split(line, delimiter)) for line in lines[header.position + 1 :]]
-    table = Table(file, first, delimiter, width, check, is_comment)
+    table = Rows(file, first, delimiter, width, check, is_comment)
     body = table.read(dict.fromkeys(range(width), str), required=1)
     wanted = None if names is None else list(names)
     columns = {

@@ -5,7 +5,7 @@ import shlex
 
 import numpy as np
 
-from ksub.files.body import Body, Table, body_of
+from ksub.files.body import Body, Rows, body_of
 from ksub.files.listing import Listing, Weight, announced, listing_of
 from ksub.files.numbers import numbers
 from ksub.files.text import SPACES, Line, Row, TextFile, is_remark, is_whole
@@ -51,7 +51,7 @@ def matrix_market(file: TextFile, weight: Weight) -> Listing:
         if len(row[1]) != len(kinds):
             raise file.error(row[0], f"{len(row[1])} field(s), but an entry has {len(kinds)}")
 
-    body = Table(file, rows[1:], SPACES, len(kinds), check).read(dict(enumerate(kinds)))
+    body = Rows(file, rows[1:], SPACES, len(kinds), check).read(dict(enumerate(kinds)))
     _check_count(file, top, n, m, len(body.columns[0]))
     if is_array:  # column by column; a zero is no edge
         values, line_of = numbers(file, "weight", body.columns[0], body.line_of), body.line_of

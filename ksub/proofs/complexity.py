@@ -14,7 +14,7 @@ from ksub.oracles import Function
 def query_counts(
     sizes: Iterable[int], ks: Iterable[int], fixed_n: int, fixed_k: int, seed: int
 ) -> pd.DataFrame:
-    """Count queries on a cut, with room for half of it: literally, and lazily as a black box."""
+    """Count queries on a cut, of which half fits: literally, and lazily as a black box."""
     rows = []
     cases = [("n", n, fixed_k) for n in sizes] + [("k", fixed_n, k) for k in ks]
     for varied, n, k in cases:

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ksub._inputs import Floats, Ints
+from ksub.exact.cone import Cone
 from ksub.exact.violation import table_violation
-from ksub.worst.cone import Cone
 
 
 def pair_slacks(table: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:

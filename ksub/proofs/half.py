@@ -15,11 +15,11 @@ from scipy import optimize, sparse
 from ksub._inputs import Floats, Ints, Number
 from ksub.constraints import Constraint, Knapsack
 from ksub.exact.chain import Chain, State, with_label
+from ksub.exact.cone import Cone
 from ksub.exact.optimum import optimum
 from ksub.oracles import Function, Oracle
 from ksub.proofs.knapsack import KnapsackHybrid
 from ksub.rule import Policy
-from ksub.worst.cone import Cone
 
 HALF = Fraction(1, 2)
 

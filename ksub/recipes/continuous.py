@@ -15,7 +15,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-import ksub
+from ksub.algorithms import maximize
+from ksub.constraints import checked_constraint
+from ksub.oracles import Modular
 from ksub.paper import proportional, put, top_two
 
 PASSES, T = 7, 2 * math.sqrt(2) - 2
@@ -34,16 +36,16 @@ def continuous_top2(
     estimated from 32 samples. The proof needs far more samples than that. With `samples`, every
     gain is estimated from so many. This is a result about the worst case; in practice, use "best".
 
+    >>> import ksub
     >>> ksub.maximize(ksub.Modular([[3, 0], [0, 5]]), ksub.Cardinality(1), continuous_top2).labels
     array([0, 2])
     """
-    if not getattr(matroid, "is_matroid", False):
+    if not (matroid := checked_constraint(matroid, f)).is_matroid:
         raise ValueError(f"continuous_top2 needs a matroid, and {matroid} is none; use 'best'")
     if not 0 < epsilon < 1 / 2:
         raise ValueError(f"epsilon must lie between 0 and 1/2, got {epsilon}")
     if samples is not None and not (isinstance(samples, Integral) and samples >= 1):
         raise ValueError(f"samples must be a whole number of at least 1, or None, got {samples!r}")
-    matroid = matroid.matched(f)
     found = fractional_solution(f, matroid, gain_oracle(f, samples, rng), epsilon)
     return round_solution(found, matroid, rng)
 
@@ -67,7 +69,7 @@ def fractional_solution(
     singles = np.zeros(f.n)
     singles[usable] = f.gains(empty, usable).max(axis=1, initial=0)
     # The greedy finds the heaviest base, and on the way it checks a user's test.
-    first = ksub.maximize(ksub.Modular(np.c_[singles, singles]), matroid, "greedy").labels > 0
+    first = maximize(Modular(np.c_[singles, singles]), matroid, "greedy").labels > 0
     mixture, top = {frozenset(np.flatnonzero(first).tolist()): 1.0}, singles.max(initial=0)
 
     all_paid, all_prices, best = 0.0, np.zeros(f.n), None

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ksub.constraints import checked_constraint
 from ksub.paper import put
 
 
@@ -18,6 +19,7 @@ def stochastic_greedy(f: Any, constraint: Any, rng: Any, delta: float = 0.1) -> 
     For a monotone objective under a cardinality bound, it reaches 1/2 with probability 1 − delta.
     """
     _check_fraction("delta", delta)
+    constraint = checked_constraint(constraint, f)
     cost, rank = _costs(f, constraint), constraint.rank(f.n)
     s, waiting = _free_elements(f, constraint, cost), cost > 0
     while waiting.any() and (places := rank - np.count_nonzero(s)):
@@ -47,6 +49,7 @@ def threshold_greedy(f: Any, constraint: Any, rng: Any, epsilon: float = 0.1) ->
     other (Nie et al., 2023; Niu et al., 2023).
     """
     _check_fraction("epsilon", epsilon)
+    constraint = checked_constraint(constraint, f)
     cost = _costs(f, constraint)
     s, bound = _free_elements(f, constraint, cost), np.zeros(f.n)
     gains = f.gains(s)
@@ -71,6 +74,7 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     Under a knapsack or a cardinality bound, that reaches 1/5 − epsilon (Pham et al., 2021).
     """
     _check_fraction("epsilon", epsilon)
+    constraint = checked_constraint(constraint, f)
     empty, cost = np.zeros(f.n, int), _costs(f, constraint)
     budget = (constraint.budget if constraint.is_knapsack else constraint.rank(f.n)) or 1
     most = max(budget / cost[cost > 0].min(initial=1), 1) + np.count_nonzero(cost == 0)

@@ -15,12 +15,13 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ksub._inputs import Floats, Ints
+from ksub.algorithms.own import checked_answer
 from ksub.constraints import Constraint
-from ksub.engine.own import checked_answer
+from ksub.constraints.base import as_given
 from ksub.exact.chain import NoExactMean
+from ksub.exact.cone import SCALE, Cone, ConePoint
 from ksub.exact.replay import quick_mean, replayed_mean
 from ksub.oracles import Oracle
-from ksub.worst.cone import SCALE, Cone, ConePoint
 
 EXACT_RUNS = 300  # an algorithm with more runs than this is sampled while we search
 STEP_RUNS, JUDGING_RUNS, FINAL_RUNS = 24, 300, 2000  # behind a sampled mean
@@ -41,7 +42,7 @@ def mean_of(f: Oracle, constraint: Constraint, algorithm: Any) -> Fraction | flo
 def _sampled_mean(f: Oracle, constraint: Constraint, algorithm: Any, runs: int, seed: int) -> float:
     rng, values = np.random.default_rng(seed), list[float]()
     for _ in range(runs):
-        answer = algorithm(f, constraint, rng.spawn(1)[0])
+        answer = algorithm(f, as_given(constraint), rng.spawn(1)[0])
         values.append(f(checked_answer(algorithm, answer, f, constraint)))
         if runs == STEP_RUNS and values == values[:1] * 4:  # chance seems to play no part here
             break
@@ -87,8 +88,8 @@ class Walker:
             if ratio < lowest:
                 best, lowest = values, ratio
 
-    def _walk(self, values: Ints, deadline: float, record: float) -> Ints:
-        """Take steps until they stop helping; the sooner, the farther the `record` is."""
+    def _walk(self, values: Ints, deadline: float, lowest: float) -> Ints:
+        """Take steps until they stop helping; the sooner, the farther the `lowest` is."""
         ratio, progressing = self.ratio(values), True
         while progressing:
             before = ratio
@@ -98,7 +99,7 @@ class Walker:
                 step = self._step(values)
                 if step is not None and (after := self.ratio(step)) <= ratio:
                     values, ratio = step, after
-            progressing = before - ratio > max(3e-4, (ratio - record) / 8)
+            progressing = before - ratio > max(3e-4, (ratio - lowest) / 8)
         return values
 
     def _step(self, values: Ints) -> Ints | None:

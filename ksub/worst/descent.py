@@ -8,10 +8,11 @@ from scipy import sparse
 
 from ksub._inputs import Floats
 from ksub.constraints import Constraint
+from ksub.constraints.base import as_builtin
 from ksub.exact.chain import Chain
+from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.expectation import chain_mean
 from ksub.rule import Policy
-from ksub.worst.cone import Cone, ConePoint
 from ksub.worst.linearize import Linearization
 
 MARGIN = 3e-5  # by which a choice beats its rivals, as a share of the optimum
@@ -22,6 +23,7 @@ class Descent:
     """Keeps the cone's inequalities loaded, so that each program starts from the last basis."""
 
     def __init__(self, cone: Cone, constraint: Constraint, policy: Policy) -> None:
+        constraint = as_builtin(constraint)
         self.cone, self.constraint, self.policy = cone, constraint, policy
         self.feasible = cone.feasible(constraint)
         sizes = cone.sizes[self.feasible]
@@ -46,10 +48,10 @@ class Descent:
         """Return the expected value over the optimum."""
         return chain_mean(self.chain(values)) / values[self.optimal(values)]
 
-    def run(self, values: Floats, target: int, deadline: float, record: float) -> Floats:
+    def run(self, values: Floats, target: int, deadline: float, lowest: float) -> Floats:
         """Lower the expected value from `values`, with the state `target` held at value 1.
 
-        The farther the ratio is from the `record`, the sooner slow progress ends the descent.
+        The farther the ratio is from the `lowest`, the sooner slow progress ends the descent.
         """
         values = values / values[target]
         chain = self.chain(values)
@@ -64,7 +66,7 @@ class Descent:
                 values, chain, linear, radius = step, after, None, min(1.5 * radius, 0.3)
                 ratios.append(ratio)
                 strict = strict and ratios[-2] - ratio > radius / 20
-                if len(ratios) > 5 and ratios[-6] - ratio < max(STALL, (ratio - record) / 6):
+                if len(ratios) > 5 and ratios[-6] - ratio < max(STALL, (ratio - lowest) / 6):
                     break
             else:
                 radius, strict = radius / 2, not strict

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from ksub.engine.room import fill, release_all
+from ksub.engine.capacity import fill, release_all
 from ksub.exact.chain import Chain, State
+from ksub.exact.cone import Cone
 from ksub.exact.expectation import branch_values, maximum_of
 from ksub.paper import Offer
-from ksub.worst.cone import Cone
 
 Form = list[tuple[int, float]]  # a linear form, as (state number, coefficient)
 Outlook = Callable[[State], float]  # the expected final payoff from a state
@@ -133,13 +133,13 @@ class Linearization:
     def _find_exchanges(
         self, support: tuple[int, ...], choices: tuple[int, ...], elements: tuple[int, ...]
     ) -> list[tuple[int, int]]:
-        def rivals(a: int) -> Iterator[int]:
-            room = self.chain.room
-            taken = fill(room, [*support, *(e for e in choices if e != a)])
-            yield from (b for b in elements if b not in choices and room.admits(b))
-            release_all(room, taken)
+        def substitutes(a: int) -> Iterator[int]:
+            capacity = self.chain.capacity
+            taken = fill(capacity, [*support, *(e for e in choices if e != a)])
+            yield from (b for b in elements if b not in choices and capacity.admits(b))
+            release_all(capacity, taken)
 
-        return [(a, b) for a in choices for b in rivals(a)]
+        return [(a, b) for a in choices for b in substitutes(a)]
 
     def _coin_slopes(self, state: State, e: int) -> tuple[float, float]:
         """Return the derivatives of p by y1 and y2, for whatever rule the policy has."""

@@ -13,25 +13,24 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
-from ksub.algorithms import Algorithm, check_request
+from ksub.algorithms.maximize import Algorithm, check_request
 from ksub.constraints import (
     Constraint,
     GraphicMatroid,
     Knapsack,
     PartitionMatroid,
     in_paper,
-    is_plain,
 )
-from ksub.engine.linear import linear_form
+from ksub.constraints.base import as_builtin
 from ksub.exact import layers
 from ksub.exact.chain import Chain, State, ranked
+from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.enumeration import tabulate
 from ksub.exact.expectation import chain_mean, expected_value
 from ksub.files.output import write_text
 from ksub.paper import Offer
 from ksub.rule import POLICIES, LabelRule, Policy, policy_for
 from ksub.worst.black_box import mean_of
-from ksub.worst.cone import Cone, ConePoint
 
 FORMAT = 1
 MAX_VALUE = 2**50  # so that sums of four values are exact in a float
@@ -78,13 +77,14 @@ class Record:
             return mean_of(self.f, self.constraint, algorithm) / self.optimum
         if algorithm == self.algorithm and self.rule is None:
             return self.ratio
-        if algorithm not in POLICIES or not in_paper(self.constraint):
+        if algorithm not in POLICIES or not in_paper(as_builtin(self.constraint)):
             return expected_value(self.f, self.constraint, algorithm, exact=True) / self.optimum
         return chain_mean(self.chain(policy_for(algorithm))) / self.optimum
 
     def float_ratio(self, algorithm: str, rule: LabelRule | None = None) -> float:
         """Like `ratio_of`, in floating point, which is far quicker on the large records."""
         if callable(algorithm):
+            check_request(self.f, self.constraint, algorithm, rule)
             return float(self.ratio_of(algorithm))
         if (algorithm, rule) not in self._floats:
             chain = self.chain(policy_for(algorithm, rule), exact=False)
@@ -159,9 +159,9 @@ def check_classes(cone: Cone, constraint: Constraint, algorithm: Algorithm = "to
     needs = algorithm if callable(algorithm) else "top2"
     _, constraint = check_request(ConePoint(cone, cone.sizes), constraint, needs, None)
     traits: Any = range(cone.n)  # elements with equal traits are interchangeable
-    if form := linear_form(constraint, cone.n):
+    if form := constraint.linear_form(cone.n):
         traits = list(zip(form.group.T.tolist(), form.size.T.tolist(), strict=True))
-    elif is_plain(constraint, GraphicMatroid):
+    elif isinstance(constraint, GraphicMatroid):
         traits = np.sort(constraint.edge_ends).tolist()
     for e in range(1, cone.n):
         if cone.class_of[e] == cone.class_of[e - 1] and traits[e] != traits[e - 1]:
@@ -202,13 +202,14 @@ def load_record(path: str | os.PathLike[str]) -> Record:
 
 def constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
     """Return what a record's file stores of a constraint."""
-    if is_plain(constraint, Knapsack):
+    constraint = as_builtin(constraint)
+    if isinstance(constraint, Knapsack):
         numbers = [*constraint.costs.tolist(), constraint.budget]
         *costs, budget = (int(x) if x.is_integer() else x for x in numbers)
         return {"costs": costs, "budget": budget}
-    if is_plain(constraint, GraphicMatroid):
+    if isinstance(constraint, GraphicMatroid):
         return {"edges": constraint.edge_ends.tolist()}
-    if constraint.is_matroid and (form := linear_form(constraint, n)) and len(form.group) == 1:
+    if constraint.is_matroid and (form := constraint.linear_form(n)) and len(form.group) == 1:
         capacity = int(form.limit.max())
         if np.array_equal(form.limit, np.minimum(np.bincount(form.group[0]), capacity)):
             return {"groups": form.group[0].tolist(), "capacity": capacity}

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ksub.algorithms import proved
+from ksub.algorithms.guarantees import proved
 from ksub.exact.chain import Chain, State
 from ksub.experiments.style import COLOURS
 from ksub.files.locations import locate

@@ -12,10 +12,10 @@ from ksub import _inputs
 from ksub._inputs import Floats, Seed
 from ksub.algorithms import Algorithm
 from ksub.constraints import Constraint
-from ksub.engine.progress import Bar
+from ksub.exact.cone import SCALE, Cone
+from ksub.progress import Bar
 from ksub.rule import LabelRule, policy_for
 from ksub.worst.black_box import Walker
-from ksub.worst.cone import SCALE, Cone
 from ksub.worst.descent import Descent
 from ksub.worst.records import Record, check_classes
 

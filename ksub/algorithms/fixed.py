@@ -1,0 +1,262 @@
+"""Given and forbidden elements: one reduction to a smaller problem on the other elements.
+
+With some labels fixed, what is left of a k-submodular function is k-submodular. What is left of a
+matroid is a matroid, and of a knapsack a knapsack with a smaller budget. So every algorithm and
+every bound applies to the smaller problem as it is.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import reduce
+from itertools import compress
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ksub import _inputs
+from ksub._inputs import Floats, Ints
+from ksub.algorithms.result import Outcome
+from ksub.constraints import (
+    Cardinality,
+    Constraint,
+    GraphicMatroid,
+    Knapsack,
+    LabelBudgets,
+    Matroid,
+    PartitionMatroid,
+)
+from ksub.constraints.base import Intersection, OwnConstraint
+from ksub.engine.objective import cover_matrix, edge_matrix, pack, with_own_graph
+from ksub.engine.oracles import CompiledOracle, accelerated
+from ksub.oracles import Oracle, Sum
+from ksub.oracles.incremental import IncrementalOracle
+from ksub.oracles.structured import Structured, Terms, entries, slots
+from ksub.witness import Violation
+
+
+def run_with_fixed(
+    run: Callable[..., Outcome], f: Oracle, constraint: Constraint, fixed: Any, named: bool = False
+) -> Outcome:
+    """Call `run(f, constraint)` on what `fixed` leaves of the problem, and translate its answer."""
+    if fixed is None:
+        return run(f, constraint)
+    rest = Reduction(f, constraint, fixed, named)
+    with rest.explaining_errors():
+        found = run(rest.f, rest.constraint)
+    labels = rest.whole(found.labels)
+    order = rest.selected.tolist() + rest.free[found.order].tolist()
+    violation = rest.violation(found.violation)
+    return Outcome(labels, order, rest.value(labels, found.value), found.queries, violation)
+
+
+def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
+    """Check the argument `fixed`, and return it with the elements' numbers as its keys."""
+    if _inputs.index_of(fixed) is not None and fixed.ndim == 1:  # a pandas Series
+        fixed = fixed.dropna()
+        if not fixed.index.is_unique:
+            raise ValueError("fixed has two entries for one element; keep one")
+        fixed = fixed.to_dict()
+    if not isinstance(fixed, Mapping):
+        raise TypeError(f"fixed must map elements to labels, as {{3: 1, 5: 0}} does; got {fixed!r}")
+    number: Any
+    if f.given_names is None:
+        number = {key: int(key) for key in fixed if _is_number_below(key, f.n)}
+        known = f"the elements have no names, and are numbered from 0 to {f.n - 1}"
+    else:
+        number = f.number_of_name
+        known = f"the elements have names such as {', '.join(map(repr, f.given_names[:3]))}"
+    for key, label in fixed.items():
+        if key not in number:
+            raise ValueError(f"fixed names {key!r}, which is an unknown element; {known}")
+        if len(number) < f.n and f.given_names and f.given_names.count(key) > 1:
+            raise ValueError(f"fixed names {key!r}, but two elements have that name")
+        if not _is_number_below(label, f.k + 1):
+            raise ValueError(
+                f"fixed gives {key!r} the label {label!r}; a label is a whole number from 1 to "
+                f"k = {f.k}, or 0 for an element that must not be selected"
+            )
+    return {number[key]: int(label) for key, label in fixed.items()}
+
+
+def _is_number_below(x: Any, end: int) -> bool:
+    is_number = type(x) is int or (isinstance(x, Real) and not isinstance(x, bool))
+    return is_number and 0 <= x < end and x == int(x)
+
+
+class Reduction:
+    """The problem on the `free` elements, as `f` and `constraint`, and the way back from it.
+
+    The value of a solution of the whole problem is `offset` more than that of its free part.
+    Only a user's algorithm reads the elements' names, so they are passed on only if `named`.
+    """
+
+    def __init__(self, f: Oracle, constraint: Constraint, fixed: Any, named: bool = False) -> None:
+        labels, self._whole_f = fixed_labels(f, fixed), f
+        self.given, is_free = np.zeros(f.n, np.int64), np.ones(f.n, bool)
+        self.fixed = np.array(sorted(labels), np.int64)
+        self.given[list(labels)], is_free[self.fixed] = list(labels.values()), False
+        self.selected, self.free = self.fixed[self.given[self.fixed] > 0], np.flatnonzero(is_free)
+        if not constraint.allows(self.given.copy()):
+            raise ValueError(
+                f"the {len(self.selected)} fixed element(s) with a label do not fit {constraint}; "
+                "they count against the constraint, so loosen it or fix fewer"
+            )
+
+        terms = fast.parts if isinstance(fast := accelerated(f), Sum) else [fast]
+        self.offset = 0.0
+        for term in (term for term in terms if isinstance(term, CompiledOracle)):
+            self.offset += term(self.given)
+        self.f = reduce(Sum, (_rest_of_oracle(term, self) for term in terms))
+        self.f.monotone = f.monotone
+        if named and f.given_names is not None:
+            self.f.given_names = list(compress(f.given_names, is_free.tobytes()))
+        self.constraint = self._rest_of_constraint(constraint)
+
+    def whole(self, labels: Any) -> Ints:
+        """Return the solution of the whole problem for `labels`, or one for each of its rows."""
+        points = np.empty((*np.shape(labels)[:-1], len(self.given)), np.int64)
+        points[..., self.fixed] = self.given[self.fixed]
+        points[..., self.free] = labels
+        return points
+
+    def value(self, labels: Ints, smaller_value: float) -> float:
+        """Return the value of a whole solution: anew, without rounding, if that costs no query."""
+        if isinstance(self._whole_f, Structured):
+            return float(accelerated(self._whole_f).evaluate(labels[None])[0])
+        return self.offset + smaller_value
+
+    def violation(self, seen: Violation | None) -> Violation | None:
+        """Translate a witness that the smaller objective is not k-submodular."""
+        if seen is None:
+            return None
+        points = self.whole(seen.points[0]), self.whole(seen.points[1])
+        return replace(seen, element=int(self.free[seen.element]), points=points)
+
+    @contextmanager
+    def explaining_errors(self) -> Iterator[None]:
+        """Add a note to an error, which may name elements by their place in the smaller problem."""
+        try:
+            yield
+        except (ValueError, IndexError) as error:
+            error.add_note(
+                f"With `fixed`, the algorithm works on the {len(self.free)} elements that are not "
+                "fixed, and numbers them from 0."
+            )
+            raise
+
+    def _rest_of_constraint(self, c: Constraint) -> Constraint:
+        """Return a constraint of the same kind, which allows what may be added to `given`."""
+        free, selected = self.free, self.selected
+        if isinstance(c, Intersection):
+            return Intersection(*map(self._rest_of_constraint, c.parts))
+        if isinstance(c, Cardinality):
+            return Cardinality(c.size - len(selected))
+        if isinstance(c, LabelBudgets):
+            used = np.bincount(self.given, minlength=len(c.sizes) + 1)[1:].tolist()
+            return LabelBudgets([size - taken for size, taken in zip(c.sizes, used, strict=True)])
+        if isinstance(c, PartitionMatroid):
+            used = np.bincount(c.group_numbers[selected], minlength=len(c.group_ranks))
+            capacities = dict(enumerate((c.group_ranks - used).tolist()))
+            return PartitionMatroid(c.group_numbers[free], capacities)
+        if isinstance(c, GraphicMatroid):  # the nodes that given edges connect become one node
+            from scipy.sparse.csgraph import connected_components
+
+            given = np.ones(len(selected)), tuple(c.edge_ends[selected].T)
+            _, tree = connected_components(sparse.csr_array(given, (c.node_count,) * 2), False)
+            return GraphicMatroid(tree[c.edge_ends[free]].tolist())
+        if isinstance(c, Knapsack):
+            rest = Knapsack(c.costs[free], max(0.0, c.budget - c.costs[selected].sum()))
+            # The whole numbers decide what fits. Keeping them keeps that decision exactly.
+            rest.whole_costs = c.whole_costs[free]
+            rest.whole_budget = c.whole_budget - sum(c.whole_costs[selected].tolist())
+            return rest
+        if isinstance(c, Matroid):
+            given_list = selected.tolist()
+            return Matroid(lambda chosen: c.is_independent(given_list + free[chosen].tolist()))
+        return OwnConstraint(c, self.whole)
+
+
+def _rest_of_oracle(f: Oracle, reduction: Reduction) -> Oracle:
+    """Return what the free elements add. If `f` is compiled, so is that."""
+    if not isinstance(f, CompiledOracle):
+        return _RestOfBlackBox(f, reduction)
+    arrays, k, given = with_own_graph(f.objective), f.k, reduction.given
+    selected, free = reduction.selected, reduction.free
+    bonus, singles = arrays.bonus.take(free, axis=0), arrays.singles.take(free, axis=0)
+    number = np.full(f.n, -1, np.int32)  # in the smaller problem
+    number[free] = np.arange(len(free), dtype=np.int32)
+
+    # An edge to a fixed node turns into a bonus: half its weight, less all of it for the label
+    # that this node has.
+    row, neighbour, weight = entries(edges := edge_matrix(arrays), reduction.fixed)
+    loss = weight[:, None] * (given[reduction.fixed[row], None] == np.arange(1, k + 1))
+    is_free = number[neighbour] >= 0
+    changed = slots(number[neighbour[is_free]], k)
+    np.add.at(bonus.reshape(-1), changed, (weight[:, None] / 2 - loss)[is_free].ravel())
+    np.subtract.at(singles.reshape(-1), changed, loss[is_free].ravel())
+
+    if len(arrays.item):  # An item that is covered already is worth nothing more.
+        covers, weights = cover_matrix(arrays, bool), arrays.item_weight
+        covered = np.zeros(len(weights), bool)
+        covered[entries(covers, selected * k + given[selected] - 1)[1]] = True
+        covers = covers[slots(free, k)]
+        singles -= (covers @ (weights * covered)).reshape(-1, k)
+        arrays = pack(Terms(bonus, edges, covers, weights * ~covered, singles))
+    start = arrays.cover_start[: bonus.size + 1]
+    return CompiledOracle(
+        arrays._replace(
+            bonus=bonus, singles=singles, cover_start=start, node_of=free, element_of=number
+        )
+    )
+
+
+class _RestOfBlackBox(Oracle):
+    """Any other oracle, which is always asked about a whole solution."""
+
+    def __init__(self, f: Oracle, reduction: Reduction) -> None:
+        super().__init__(len(reduction.free), f.k)
+        self.inner, self.free, self.whole = f, reduction.free, reduction.whole
+        self.batched = f.batched
+
+    def evaluate(self, points: Ints) -> Floats:
+        return self.inner.evaluate(self.whole(points))
+
+    def gains_at(self, point: Ints, elements: Ints) -> Floats:
+        return self.inner.gains_at(self.whole(point), self.free[elements])
+
+    def rounding(self) -> float:
+        return self.inner.rounding()
+
+    def incremental_at(self, labels: Ints) -> IncrementalOracle:
+        return _IncrementalRest(self, labels)
+
+    def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
+        given = self.whole(np.zeros(self.n, np.int64))
+        selected = np.flatnonzero(given)
+        return self.inner.upper_bound(
+            lambda worth: (
+                worth[selected, given[selected] - 1].sum() + modular_bound(worth[self.free])
+            )
+        )
+
+
+class _IncrementalRest(IncrementalOracle):
+    def __init__(self, f: _RestOfBlackBox, labels: Ints) -> None:
+        super().__init__(f, labels)
+        self.free, self.inner = f.free, f.inner.incremental_at(f.whole(labels))
+
+    def value(self) -> float:
+        return self.inner.value()
+
+    def values(self, e: int) -> list[float]:
+        return self.inner.values(int(self.free[e]))
+
+    def gains(self, elements: Ints) -> Floats:
+        return self.inner.gains(self.free[elements])
+
+    def set(self, e: int, label: int) -> None:
+        super().set(e, label)
+        self.inner.set(int(self.free[e]), label)

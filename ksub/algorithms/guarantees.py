@@ -1,0 +1,29 @@
+"""The share of the optimum that each algorithm is proved to reach, and who proved it."""
+
+from typing import Any
+
+from ksub.constraints import Constraint, LabelBudgets, in_paper
+from ksub.rule import RATIO
+
+OURS = "ksub's docs/arguments.md (unrefereed)"
+
+
+def proved(algorithm: Any, constraint: Constraint, n: int, monotone: bool) -> dict[str, float]:
+    """Return each ratio that holds for a greedy algorithm, under the name of its source."""
+    found, knapsack = {}, constraint.is_knapsack
+    if not in_paper(constraint):
+        if algorithm == "greedy" and monotone and isinstance(constraint, LabelBudgets):
+            found["Ohsaka and Yoshida 2015 (monotone)"] = 1 / 3
+    elif algorithm == "top2":
+        found[f"the paper, Theorem {5.1 if knapsack else 4.1}"] = RATIO
+        if knapsack or constraint.rank(n) == n:
+            found[f"{OURS}, one half"] = 1 / 2
+    elif algorithm == "top2-greedy":
+        found[f"{OURS}, top2-greedy"] = RATIO
+        if constraint.is_one_budget(n):
+            found[f"{OURS}, one half"] = 1 / 2
+    elif algorithm == "greedy":
+        found["Wang 2025" if knapsack else "Sun et al. 2022"] = 1 / 3
+        if monotone:
+            found["Wang 2025 (monotone)" if knapsack else "Sakaue 2017 (monotone)"] = 1 / 2
+    return found

@@ -1,0 +1,94 @@
+"""`lazy=False`: runs `ksub.paper` on the coins of a seed, and counts its queries."""
+
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ksub import paper
+from ksub._inputs import Ints
+from ksub.algorithms.result import Outcome
+from ksub.constraints import Constraint, Knapsack, check_matroid
+from ksub.engine.coins import BranchCoins, MatroidCoins
+from ksub.engine.oracles import accelerated
+from ksub.engine.run import OracleRun
+from ksub.oracles import Oracle
+from ksub.progress import Bar
+from ksub.rule import Policy
+
+
+def run_literally(f: Oracle, constraint: Constraint, policy: Policy, rng: Any) -> Outcome:
+    """Run the paper's algorithm for a matroid or a knapsack."""
+    with Bar("the paper's pseudocode", None) as shown:
+        watched = _Watched(f, shown)
+        if isinstance(constraint, Knapsack):
+            knapsack = SimpleNamespace(costs=constraint.prices().tolist(), allows=constraint.allows)
+            draws = _knapsack_draws(watched.run, BranchCoins(constraint.rank(f.n), rng))
+            return watched.outcome(paper.algorithm2(watched, knapsack, draws, policy.offer))
+        draws = _matroid_draws(watched.run, constraint, policy, MatroidCoins(constraint, f.n, rng))
+        return watched.outcome(paper.algorithm1(watched, constraint, draws, policy.offer))
+
+
+def _matroid_draws(run: OracleRun, matroid: Constraint, policy: Policy, coins: MatroidCoins) -> Any:
+    """Return the `rng` for `paper.algorithm1`, whose `choice` reads the coins of the step."""
+
+    def choice(options: list[int], p: list[float] | None = None) -> int:
+        t = len(run.order)
+        if p is not None:
+            return options[0 if coins.label[t] < p[0] else 1]
+        if t + len(options) != coins.rank:  # in a matroid, all bases have one size
+            check_matroid(matroid, run.f.n, found=run.order + options)
+        in_group = [e for e in options if coins.group_of[e] == coins.group[t]]
+        return in_group[coins.base_position[t]] if policy.by_score else options[0]
+
+    return SimpleNamespace(choice=choice)
+
+
+def _knapsack_draws(run: OracleRun, coins: BranchCoins) -> Any:
+    """Return the `rng` for `paper.algorithm2`."""
+
+    def choice(options: list[int], p: list[float]) -> int:
+        branch = run.order[0] * run.f.k + int(run.labels[run.order[0]]) - 1
+        return options[0 if coins.of([branch])[0, len(run.order)] < p[0] else 1]
+
+    return SimpleNamespace(choice=choice)
+
+
+class _Watched:
+    """The oracle that the pseudocode gets. It follows the solution with an `OracleRun`.
+
+    That counts the queries and checks the answers. It also rounds as a lazy run does, so the two
+    break ties alike.
+    """
+
+    def __init__(self, f: Oracle, shown: Bar) -> None:
+        self.run, self.n, self.k, self.shown = OracleRun(accelerated(f)), f.n, f.k, shown
+        self.candidates: dict[bytes, tuple[float, list[int]]] = {}  # each one's value and order
+
+    def __call__(self, s: Ints) -> float:
+        self._go_to(s)
+        value, known = self.run.value(), self.candidates.get(s.tobytes())
+        if known is None or value > known[0]:
+            self.candidates[s.tobytes()] = value, self.run.order.copy()
+        return value
+
+    def gains(self, s: Ints, elements: list[int]) -> list[list[float]]:
+        self._go_to(s)
+        self.run.ask_each(np.array(elements))
+        self.shown.update(len(elements))
+        return self.run.gains[elements].tolist()
+
+    def outcome(self, s: Ints) -> Outcome:
+        """Return what is known of the solution `s` that the pseudocode has returned."""
+        if s.tobytes() not in self.candidates:
+            self(s)
+        value, order = self.candidates[s.tobytes()]
+        return Outcome(
+            s, order, value if self.run.has_black_box else self.run.f(s), *self.run.report()
+        )
+
+    def _go_to(self, s: Ints) -> None:
+        if self.run.labels[s != self.run.labels].any():  # Algorithm 2 begins another branch
+            self.run.reset()
+        for e in np.flatnonzero(s != self.run.labels).tolist():
+            self.run.assign(e, int(s[e]))

@@ -1,0 +1,131 @@
+"""`maximize`: one entry to every algorithm under every constraint."""
+
+import warnings
+from collections.abc import Callable, Mapping
+from numbers import Integral
+from typing import Any
+
+from ksub import _inputs
+from ksub._inputs import Seed
+from ksub.algorithms.fixed import run_with_fixed
+from ksub.algorithms.guarantees import proved
+from ksub.algorithms.lazy import run_lazily
+from ksub.algorithms.literal import run_literally
+from ksub.algorithms.own import run_own
+from ksub.algorithms.random_labels import run_random
+from ksub.algorithms.result import Outcome, Result
+from ksub.constraints import Constraint, check_matroid, checked_constraint, in_paper
+from ksub.engine.oracles import Counted
+from ksub.engine.problem import problem_for
+from ksub.oracles import Oracle, checked_oracle
+from ksub.rule import POLICIES, LabelRule, policy_for
+from ksub.witness import NotKSubmodularWarning
+
+Algorithm = str | Callable[[Any, Any, Any], Any]
+ALGORITHMS = [*POLICIES, "random", "best"]
+
+
+def maximize(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Algorithm = "top2",
+    *,
+    seed: Seed = None,
+    n_jobs: int | None = None,
+    lazy: bool = True,
+    rule: LabelRule | None = None,
+    fixed: Mapping[Any, int] | None = None,
+) -> Result:
+    """Maximize the k-submodular function `f` under `constraint`.
+
+    Parameters
+    ----------
+    algorithm : "top2" is the paper's Algorithm 1 under a matroid, and its Algorithm 2 under a
+        knapsack. "top2-greedy" takes the largest gain and labels it by the top-2 rule. "greedy"
+        takes the largest gain with its best label. "random" ignores `f`. "best" improves the
+        first three by local search, and returns the best of them. Any `callable(f, constraint,
+        rng)` that returns labels runs once, as it is written.
+    seed : an int or a numpy Generator. One seed gives one result.
+    n_jobs : joblib workers for the knapsack branches; -1 is all cores, and None follows
+        `joblib.parallel_config`. It never changes the result.
+    lazy : False runs `ksub.paper`, on one core. The solution is the same, and `queries` is the
+        paper's count.
+    rule : replaces the top-2 rule by a function from z = y2 / y1 to the chance of the best label.
+    fixed : elements that keep a given label, where 0 means that they are never selected. The
+        guarantees then refer to the value that the other elements add.
+
+    Raises ValueError for an unknown algorithm, sizes that do not match, or a `Matroid` that is seen
+    to be none. Warns with `NotKSubmodularWarning` if the run meets gains that are not k-submodular.
+
+    >>> from ksub import Cardinality, Modular
+    >>> maximize(Modular([[1, 0], [-2, 5], [0, 3]]), Cardinality(2), seed=0).labels
+    array([0, 2, 2])
+    """
+    f, constraint = check_request(f, constraint, algorithm, rule)
+    if not lazy and algorithm in [*POLICIES, "best"]:
+        if algorithm == "best" or not in_paper(constraint):
+            subject = "'best'" if algorithm == "best" else constraint
+            raise ValueError(f"lazy=False runs the pseudocode, and {subject} is not in the paper")
+    if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
+        raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
+    rng = _inputs.generator(0 if algorithm == "greedy" and seed is None else seed)  # no entropy
+
+    def run(f: Oracle, constraint: Constraint) -> Outcome:
+        if callable(algorithm):
+            return run_own(f, constraint, algorithm, rng)
+        if algorithm == "random":
+            return run_random(f, constraint, rng)
+        if lazy:
+            return run_lazily(problem_for(f, constraint), algorithm, rng, n_jobs, rule)
+        return run_literally(f, constraint, policy_for(algorithm, rule), rng)
+
+    asked = f.inner if isinstance(f, Counted) else f  # then an algorithm of the user's calls us
+    outcome = run_with_fixed(run, asked, constraint, fixed, named=callable(algorithm))
+    if isinstance(f, Counted):
+        f.queries += outcome.queries
+    return make_result(f, constraint, algorithm, rule, outcome)
+
+
+def check_request(
+    f: Oracle, constraint: Constraint, algorithm: Algorithm, rule: LabelRule | None
+) -> tuple[Oracle, Constraint]:
+    """Refuse what cannot run as asked. Return the oracle and the constraint, ready to run."""
+    f = checked_oracle(f)
+    constraint = checked_constraint(constraint, f)
+    if not callable(algorithm):
+        _inputs.one_of("algorithm", algorithm, dict.fromkeys([*POLICIES, *ALGORITHMS]))
+    with_coin = [name for name, policy in POLICIES.items() if policy.randomized]
+    if algorithm in with_coin and not in_paper(constraint):
+        raise ValueError(
+            f"{algorithm!r} needs a matroid or a knapsack, and {constraint} is not known to be "
+            "either; use 'best' or 'greedy'"
+        )
+    if rule is not None and (algorithm not in [*with_coin, "best"] or not in_paper(constraint)):
+        raise ValueError(
+            f"rule replaces the top-2 rule, which {algorithm!r} does not use under {constraint}; "
+            "leave it out, or use 'top2' or 'top2-greedy'"
+        )
+    if algorithm in [*POLICIES, "best"] and constraint.is_matroid and constraint.calls_user_code:
+        check_matroid(constraint, f.n)
+    return f, constraint
+
+
+def make_result(
+    f: Oracle, constraint: Constraint, algorithm: Any, rule: Any, outcome: Outcome
+) -> Result:
+    """Check what a run found, and add the guarantees that hold for it."""
+    labels, order, value, queries, violation = outcome
+    if violation is not None:
+        warnings.warn(f"{violation} The result has no guarantee.", NotKSubmodularWarning, 3)
+    if constraint.calls_user_code and not constraint.allows(labels.copy()):
+        raise ValueError(
+            f"{constraint} refuses {labels}, though it allowed each step there; a feasible "
+            "solution must stay feasible when an element is unselected"
+        )
+    names = list(POLICIES) if algorithm == "best" else [algorithm]  # it is below none of the three
+    claims = [] if violation or rule else [proved(x, constraint, f.n, f.monotone) for x in names]
+    if any(claims) and constraint.calls_user_code:
+        check_matroid(constraint, f.n, found=order)
+    usual = max((min(claim.values()) for claim in claims if claim), default=None)
+    every = {source: ratio for claim in claims for source, ratio in claim.items()}
+    return Result(labels, float(value), queries, usual, order, f.given_names, every)

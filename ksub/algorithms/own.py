@@ -1,0 +1,51 @@
+"""Runs an algorithm of the user's, any `callable(f, constraint, rng)`, and checks its answer."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ksub._inputs import Ints
+from ksub.algorithms.result import Outcome, labels_of
+from ksub.constraints import Constraint
+from ksub.constraints.base import as_given
+from ksub.engine.oracles import Counted
+from ksub.oracles import Oracle
+
+
+def run_own(f: Oracle, constraint: Constraint, algorithm: Any, rng: np.random.Generator) -> Outcome:
+    """Run `algorithm` once, and count its queries."""
+    check_signature(algorithm)
+    counted = Counted(f)
+    labels = checked_answer(algorithm, algorithm(counted, as_given(constraint), rng), f, constraint)
+    return Outcome(labels, labels.nonzero()[0].tolist(), f(labels), counted.queries + 1)
+
+
+def checked_answer(algorithm: Any, answer: Any, f: Oracle, constraint: Constraint) -> Ints:
+    """Return the labels that a user's `algorithm` answered, which must be a feasible solution."""
+    name = f"the algorithm {getattr(algorithm, '__name__', algorithm)}"
+    try:
+        if answer is None:
+            raise ValueError("it returned None")
+        labels = f.solution(labels_of(answer))
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must return a label from 0 to {f.k} for each of {f.n} elements: {error}"
+        ) from None
+    if not constraint.allows(labels.copy()):
+        raise ValueError(
+            f"{name} returned an infeasible solution: {constraint} does not allow the "
+            f"{np.count_nonzero(labels)} elements of {np.array2string(labels, threshold=20)}"
+        )
+    return labels
+
+
+def check_signature(algorithm: Callable[..., Any]) -> None:
+    """Refuse a callable that cannot take the three arguments."""
+    try:
+        inspect.signature(algorithm).bind("f", "constraint", "rng")
+    except TypeError as error:
+        raise TypeError(f"an algorithm must take (f, constraint, rng): {error}") from None
+    except ValueError:  # it has no signature to look at
+        pass

@@ -1,0 +1,3 @@
+"""An earlier path of `ksub.rule`."""
+
+from ksub.rule import *  # noqa: F403

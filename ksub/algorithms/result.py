@@ -1,0 +1,57 @@
+"""What a run returns."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ksub._inputs import Ints, index_of
+from ksub.witness import Violation
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """One run of an algorithm.
+
+    `guarantee` is a share of the optimum that the algorithm reaches on average; one run may fall
+    below it. It is the share that holds in general, and `guarantees` maps a source to each share
+    that is proved for this case, so its largest may be higher. There is none for "random", for an
+    algorithm, rule or constraint of your own, and when the run saw that f is not k-submodular.
+
+    `order` lists the selected elements as they were selected (by index, for "best" and your own).
+    """
+
+    labels: Ints
+    value: float
+    queries: int
+    guarantee: float | None
+    order: list[int] = field(repr=False)
+    _names: list[Hashable] | None = field(repr=False)
+    guarantees: dict[str, float] = field(repr=False, default_factory=dict)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """Return a pandas DataFrame with the number, name and label of each selected element."""
+        import pandas as pd  # slow to load
+
+        chosen = np.flatnonzero(self.labels)
+        names = chosen if self._names is None else [self._names[e] for e in chosen]
+        return pd.DataFrame({"element": chosen, "name": names, "label": self.labels[chosen]})
+
+
+class Outcome(NamedTuple):
+    """What a run found and saw, before the guarantees are added."""
+
+    labels: Ints
+    order: list[int]
+    value: float
+    queries: int
+    violation: Violation | None = None
+
+
+def labels_of(answer: Any) -> Any:
+    """Return the labels of a `Result` or its like. A Series may have an element of that name."""
+    return answer if index_of(answer) is not None else getattr(answer, "labels", answer)

@@ -1,0 +1,28 @@
+"""Constraints: which solutions are feasible. The base class and `a & b` are in `base`."""
+
+from ksub.constraints.base import Constraint, Intersection, in_paper, parts_of
+from ksub.constraints.checks import checked_constraint
+from ksub.constraints.knapsack import Knapsack
+from ksub.constraints.label_budgets import LabelBudgets
+from ksub.constraints.matroids import (
+    Cardinality,
+    GraphicMatroid,
+    Matroid,
+    PartitionMatroid,
+    check_matroid,
+)
+
+__all__ = [
+    "Cardinality",
+    "Constraint",
+    "GraphicMatroid",
+    "Intersection",
+    "Knapsack",
+    "LabelBudgets",
+    "Matroid",
+    "PartitionMatroid",
+    "check_matroid",
+    "checked_constraint",
+    "in_paper",
+    "parts_of",
+]

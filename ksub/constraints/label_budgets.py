@@ -1,0 +1,48 @@
+"""A limit on the number of elements with each label."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+
+from ksub import _inputs
+from ksub.constraints.base import Constraint
+from ksub.constraints.linear import LinearForm, one_row
+from ksub.oracles import Oracle
+
+
+class LabelBudgets(Constraint):
+    """At most `sizes[i - 1]` elements with label i.
+
+    This limits labels, not only which elements are selected, so it is no matroid or knapsack.
+
+    >>> LabelBudgets([1, 2]).allows([2, 1, 2]), LabelBudgets([1, 2]).allows([1, 1, 0])
+    (True, False)
+    """
+
+    calls_user_code = False
+
+    def __init__(self, sizes: Iterable[int]) -> None:
+        if isinstance(sizes, Mapping | str) or not isinstance(sizes, Iterable):
+            raise TypeError(f"sizes must be a list with a number for each label, got {sizes!r}")
+        self.sizes = [_inputs.whole(f"sizes[{i}]", size) for i, size in enumerate(sizes)]
+        _inputs.label_count(len(self.sizes), "the number of sizes")
+
+    def allows(self, labels: Any) -> bool:
+        point = _inputs.integers("labels", labels, len(self.sizes), "a label")
+        return bool((np.bincount(point, minlength=len(self.sizes) + 1)[1:] <= self.sizes).all())
+
+    def rank(self, n: int) -> int:
+        return min(sum(self.sizes), n)
+
+    def linear_form(self, n: int) -> LinearForm:
+        sizes = np.array([min(size, n) for size in self.sizes])
+        return one_row(n, 0, 1, [self.rank(n)])._replace(label_capacity=sizes)
+
+    def matched(self, f: Oracle) -> Self:
+        if len(self.sizes) != f.k:
+            raise ValueError(f"sizes has {len(self.sizes)} entries for k = {f.k} labels")
+        return self
+
+    def __repr__(self) -> str:
+        return f"LabelBudgets({self.sizes})"

@@ -1,0 +1,54 @@
+"""Constraints with an entry for each element, which a pandas index can match by name."""
+
+import copy
+import warnings
+from abc import abstractmethod
+from typing import Any, Self
+
+from ksub._inputs import Ints, index_of
+from ksub._subclasses import builtin_class
+from ksub.adapters.names import by_name, names_in, positions
+from ksub.constraints.base import Constraint, selected_in
+from ksub.oracles import Oracle
+
+
+class PerElement(Constraint):
+    """A constraint whose `argument` has an entry for each element, perhaps under a pandas index."""
+
+    def __init__(self, argument: str, given: Any, entries: int) -> None:
+        self.argument_name, self.entry_count = argument, entries
+        self.pandas_index, self.used_in_another_order = index_of(given), False
+
+    @abstractmethod
+    def entries_in_order(self, order: Ints) -> dict[str, Any]:
+        """Return the attributes that change if the elements are those of `order`."""
+
+    def matched(self, f: Oracle) -> Self:
+        order, aligned = positions(self.argument_name, self.pandas_index, f.given_names), self
+        if order is not None:
+            aligned = copy.copy(self)
+            vars(aligned).update(builtin_class(self).entries_in_order(self, order))
+            aligned.pandas_index, aligned.entry_count = self.pandas_index[order], len(order)
+            aligned.used_in_another_order, self.used_in_another_order = False, True
+        aligned.__check_size(f.n)
+        return aligned
+
+    def selected_entries(self, labels: Any) -> Ints:
+        """Return the entries that `labels` selects, and warn if their order is a guess."""
+        if index_of(labels) is not None:
+            labels = by_name("labels", labels, names_in(self.pandas_index))
+        elif self.used_in_another_order:
+            warnings.warn(
+                f"these labels are read in the order of {self.argument_name}, but the oracle has "
+                "its elements in another order; to match by name, pass "
+                "pd.Series(labels, index=f.names)",
+                stacklevel=3,
+            )
+        selected = selected_in(labels)
+        self.__check_size(len(labels))
+        return selected
+
+    def __check_size(self, n: int) -> None:
+        if self.entry_count != n:
+            problem = f"{self.argument_name} has {self.entry_count} entries for n = {n} elements"
+            raise ValueError(f"{problem}; give one for each")

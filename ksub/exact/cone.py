@@ -1,0 +1,150 @@
+"""The polyhedral cone of nonnegative k-submodular functions, written as linear inequalities.
+
+Elements come in classes of interchangeable ones, so that a function depends only on how many of
+each class have each label. Classes of size 1 give all tables, in C order.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, combinations_with_replacement, product
+from math import comb, prod
+
+import numpy as np
+from scipy import optimize, sparse
+
+from ksub._inputs import Floats, Ints
+from ksub.constraints import Constraint
+from ksub.exact.chain import State, with_label
+from ksub.oracles import Oracle
+from ksub.oracles.incremental import IncrementalOracle
+
+MAX_STATES = 20_000
+SCALE = 10**7  # the optimum of a record, roughly
+
+
+class Cone:
+    """The functions `values` with `rows @ values >= 0`, `values >= 0` and `values[0] == 0`."""
+
+    def __init__(self, classes: Sequence[int], k: int) -> None:
+        if (count := prod(comb(size + k, k) for size in classes)) > MAX_STATES:
+            raise ValueError(
+                f"a function of {sum(classes)} elements with k = {k} has {count:,} values, past "
+                f"the limit of {MAX_STATES:,}; use fewer elements, or larger classes"
+            )
+        self.classes, self.k, self.n = tuple(classes), k, sum(classes)
+        self.class_of = np.repeat(np.arange(len(classes)), classes).tolist()
+        self._spans = [(sum(classes[:c]), sum(classes[: c + 1])) for c in range(len(classes))]
+        counts = [combinations_with_replacement(range(k + 1), size) for size in classes]
+        self.states: list[State] = [sum(parts, ()) for parts in product(*counts)]
+        self.index = {state: j for j, state in enumerate(self.states)}
+        # child[j, c, i - 1] is state j with one more of class c labelled i, or -1 if none is left.
+        self.child = np.full((count, len(classes), k), -1)
+        for (j, state), (c, (first, end)) in product(
+            enumerate(self.states), enumerate(self._spans)
+        ):
+            if first < end and state[first] == 0:
+                children = (self.merge(with_label(state, first, i + 1)) for i in range(k))
+                self.child[j, c] = [self.index[child] for child in children]
+        self.sizes = np.count_nonzero(self.states, axis=1)
+        self.rows = self._inequalities()
+
+    def merge(self, state: State) -> State:
+        """Return the listed state that `state` is a permutation of."""
+        if max(self.classes) == 1:
+            return state
+        return tuple(label for a, b in self._spans for label in sorted(state[a:b]))
+
+    def _inequalities(self) -> sparse.csr_array:
+        child, labels, classes = self.child, range(self.k), range(len(self.classes))
+        blocks = []  # each row is values[a] + values[b] - values[c] - values[d]
+        for (c, d), i, j in product(combinations_with_replacement(classes, 2), labels, labels):
+            if c < d or i <= j:  # orthant submodularity
+                x = np.flatnonzero((child[:, c, i] >= 0) & (child[child[:, c, i], d, j] >= 0))
+                blocks.append([child[x, c, i], child[x, d, j], x, child[child[x, c, i], d, j]])
+        for c, (i, j) in product(classes, combinations(labels, 2)):
+            # Pairwise monotonicity, where gains are lowest: with all other elements selected.
+            x = np.flatnonzero((self.sizes == self.n - 1) & (child[:, c, 0] >= 0))
+            blocks.append([child[x, c, i], child[x, c, j], x, x])
+        columns = np.hstack(blocks).T
+        signs, lines = np.tile([1, 1, -1, -1], len(columns)), np.arange(columns.size) // 4
+        return sparse.csr_array((signs, (lines, columns.ravel())), shape=(len(columns), len(child)))
+
+    def contains(self, values: Ints) -> bool:
+        """Check membership, exactly for integers."""
+        return bool(values[0] == 0 and values.min() >= 0 and (self.rows @ values).min() >= 0)
+
+    def feasible(self, constraint: Constraint) -> Ints:
+        """Return the numbers of the states that `constraint` allows."""
+        return np.flatnonzero([constraint.allows(state) for state in np.array(self.states)])
+
+    def interior(self) -> Floats:
+        """Return a strictly concave function of the number of selected elements."""
+        return self.sizes * (2 * self.n - self.sizes) / self.n**2
+
+    def vertex(self, rng: np.random.Generator, falling: bool = False) -> Floats:
+        """Return an extreme ray, with mean value 1, in a random direction. Any ray can come up.
+
+        With `falling`, the direction favours a negative gain for one random last element.
+        """
+        count = len(self.states)
+        costs = rng.normal(size=count)
+        if falling:
+            last = rng.choice(np.flatnonzero(self.sizes == self.n - 1))
+            full = rng.choice(self.child[last][self.child[last] >= 0])
+            costs[[full, last]] += count, -count
+        total = optimize.LinearConstraint(np.ones((1, count)), count, count)
+        return optimize.milp(
+            costs,
+            constraints=[optimize.LinearConstraint(self.rows, 0), total],
+            bounds=optimize.Bounds(0, np.where(self.sizes > 0, np.inf, 0)),
+            options={"presolve": False},
+        ).x
+
+    def integers(self, values: Floats, scale: float) -> Ints:
+        """Round `scale * values`, and add just enough of an interior point to stay in the cone."""
+        # Vertices are simple fractions. Rounding at an irrational cut, not at 1/2, keeps the
+        # solver's last digits from deciding anything.
+        rounded = np.floor(values * scale + 0.5 + np.pi / 1000).astype(np.int64)
+        rounded[0] = 0
+        while not self.contains(rounded):
+            rounded += self.sizes * (2 * self.n + 1 - self.sizes) // 2
+        return rounded
+
+
+class ConePoint(Oracle):
+    """The function that has `values[j]` at the cone's state j."""
+
+    def __init__(self, cone: Cone, values: Floats | Ints) -> None:
+        super().__init__(cone.n, cone.k)
+        self.cone, self.values = cone, np.asarray(values, np.float64)
+
+    def position(self, labels: Ints) -> int:
+        """Return the number of the state that `labels` belongs to."""
+        return self.cone.index[self.cone.merge(tuple(labels.tolist()))]
+
+    def evaluate(self, points: Ints) -> Floats:
+        return self.values[[self.position(point) for point in points]]
+
+    def gains_at(self, point: Ints, elements: Ints) -> Floats:
+        at = self.position(point)
+        return self.values[self.cone.child[at, self.cone.class_of][elements]] - self.values[at]
+
+    def incremental_at(self, labels: Ints) -> IncrementalOracle:
+        return _IncrementalConePoint(self, labels)
+
+
+class _IncrementalConePoint(IncrementalOracle):
+    f: ConePoint
+
+    def __init__(self, f: ConePoint, labels: Ints) -> None:
+        super().__init__(f, labels)
+        self.at = f.position(self.labels)
+
+    def value(self) -> float:
+        return float(self.f.values[self.at])
+
+    def values(self, e: int) -> list[float]:
+        return self.f.values[self.f.cone.child[self.at, self.f.cone.class_of[e]]].tolist()
+
+    def set(self, e: int, label: int) -> None:
+        super().set(e, label)
+        self.at = self.f.position(self.labels)

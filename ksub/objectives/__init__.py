@@ -1,1 +1,0 @@
-"""Oracles for two applications, built on the core: sensor placement and influence."""

@@ -1,0 +1,133 @@
+"""Sensor placement with k types of sensor."""
+
+import warnings
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any
+
+import numpy as np
+
+from ksub import _inputs
+from ksub._inputs import Floats, Ints
+from ksub.oracles.base import Oracle
+from ksub.oracles.incremental import IncrementalOracle
+
+
+class Entropy(Oracle):
+    """The joint entropy, in bits, of what the chosen sensors read.
+
+    `readings[e, i - 1, s]` is what a sensor of type i at place e reads at time s. Readings are
+    discrete: equal values are one symbol, so bin measurements first. The function is monotone.
+
+    >>> Entropy([[[0, 0, 1, 1], [5, 5, 5, 5]], [[0, 0, 1, 1], [0, 1, 0, 1]]])([1, 2])
+    2.0
+    """
+
+    monotone = True
+
+    def __init__(self, readings: Any, *, names: Iterable[Hashable] | None = None) -> None:
+        try:
+            array = np.asarray(readings)
+        except ValueError:
+            raise ValueError("readings must be rectangular, of shape (n, k, t)") from None
+        if array.ndim != 3 or array.shape[2] == 0:
+            raise ValueError(f"readings must have shape (n, k, t) with t ≥ 1, got {array.shape}")
+        if array.dtype.kind not in "biuUS":
+            array = _inputs.numbers("readings", array)
+        n, k, t = array.shape
+        super().__init__(n, _inputs.label_count(k, "the second side of readings"), names)
+        if array.dtype.kind in "US" or not np.array_equal(symbols := _bytes(array), array):
+            symbols = np.unique(array, return_inverse=True)[1].reshape(array.shape)
+        self.reading_symbols = symbols
+        self.time_count = t
+        self.symbol_count = int(self.reading_symbols.max(initial=0)) + 1
+        if self.symbol_count > min(t / 2, 100):
+            _warn_if_continuous(array)
+        shares = np.arange(1, t + 1) / t
+        self.class_bits = np.r_[0.0, -shares * np.log2(shares)]  # of a class of each size
+
+    def evaluate(self, points: Ints) -> Floats:
+        return np.array([_IncrementalEntropy(self, point).value() for point in points])
+
+    def gains_at(self, point: Ints, elements: Ints) -> Floats:
+        incremental = _IncrementalEntropy(self, point)
+        return np.array([incremental.values(e) for e in elements.tolist()]) - incremental.value()
+
+    def incremental_at(self, labels: Ints) -> IncrementalOracle:
+        return _IncrementalEntropy(self, labels)
+
+    def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
+        return float(
+            self.class_bits[np.ones(self.time_count, int)].sum()
+        )  # log₂ t, as a value rounds it
+
+
+def _warn_if_continuous(readings: Any) -> None:
+    """If hardly a reading repeats, one sensor tells all times apart, and all sensors tie."""
+    t = readings.shape[2]
+    sensors = readings.reshape(-1, t)[:: 1 + readings.size // t // 50]
+    distinct = max((len(np.unique(sensor)) for sensor in sensors), default=0)
+    has_fractions = readings.dtype.kind == "f" and (sensors % 1).any()
+    if distinct > (min(t / 2, 100) if has_fractions else max(t / 2, 30)) and distinct > 4:
+        warnings.warn(
+            f"a sensor has {distinct} different values among its {t} readings, and each counts as "
+            "a symbol of its own; bin measurements first, as with np.digitize(readings, edges)",
+            stacklevel=3,
+        )
+
+
+def _bytes(array: Any) -> Ints:
+    with np.errstate(invalid="ignore"):
+        return array.astype(np.uint8)
+
+
+class _IncrementalEntropy(IncrementalOracle):
+    """Keeps the classes of times that the chosen sensors cannot tell apart.
+
+    A time that is alone in its class stays so, and is only counted.
+    """
+
+    f: Entropy
+
+    def __init__(self, f: Entropy, labels: Ints) -> None:
+        super().__init__(f, labels)
+        self._start_over()
+
+    def value(self) -> float:
+        return self._entropy(np.bincount(self.classes))
+
+    def values(self, e: int) -> list[float]:
+        return [self._entropy(np.bincount(self._split(e, i))) for i in range(1, self.f.k + 1)]
+
+    def set(self, e: int, label: int) -> None:
+        super().set(e, label)
+        if label:
+            self._refine(e)
+        else:
+            self._start_over()
+
+    def _start_over(self) -> None:
+        self.times, self.classes = (
+            np.arange(self.f.time_count),
+            np.zeros(self.f.time_count, np.int64),
+        )
+        for e in np.flatnonzero(self.labels).tolist():
+            self._refine(e)
+
+    def _refine(self, e: int) -> None:
+        pairs = self._split(e, self.labels[e])
+        shared = np.bincount(pairs) > 1
+        kept = shared[pairs]
+        self.times, self.classes = self.times[kept], (np.cumsum(shared) - 1)[pairs[kept]]
+
+    def _split(self, e: int, label: int) -> Ints:
+        """Return a small number for each pair of a class and a symbol."""
+        symbols = self.f.reading_symbols[e, label - 1]
+        symbols = symbols if len(self.times) == len(symbols) else symbols.take(self.times)
+        pairs = self.classes * self.f.symbol_count + symbols
+        return pairs if self.f.symbol_count <= 32 else np.unique(pairs, return_inverse=True)[1]
+
+    def _entropy(self, sizes: Ints) -> float:
+        # Added up by size, so that equal entropies are equal floats, and tie.
+        classes = np.bincount(sizes, minlength=2)
+        classes[0], classes[1] = 0, classes[1] + self.f.time_count - len(self.times)
+        return float(np.repeat(self.f.class_bits[: len(classes)], classes).sum() + 0.0)

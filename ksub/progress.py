@@ -1,0 +1,143 @@
+"""Long work: deadlines, workers, and progress bars that appear only when a run is long."""
+
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib import import_module
+from itertools import islice
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+QUIET_SECONDS = 1.5
+announcement: list[str] = []  # printed when compiling begins, if a command or notebook has set it
+_stops = (0, 0.0, 0.0)  # how many hold the clock, since when, and the seconds held before that
+_lock = threading.Lock()
+
+
+def clock() -> float:
+    """Return seconds on a clock that stands still while ksub compiles its code, for deadlines.
+
+    Otherwise the first run on a machine would spend its time limit on compiling, and find nothing.
+    """
+    holders, since, lost = _stops
+    return (since if holders else time.monotonic()) - lost
+
+
+@contextmanager
+def stopped_clock() -> Iterator[None]:
+    """Stop `clock` during a block. Blocks of several threads may overlap."""
+    _count_stops(1)
+    try:
+        yield
+    finally:
+        _count_stops(-1)
+
+
+def _count_stops(change: int) -> None:
+    global _stops
+    with _lock:
+        _stops = _stops[0] + change, (now := time.monotonic()), now - clock()
+
+
+@cache
+def announce_compiling(message: str) -> None:
+    """Have `message` explain the wait, the first time that ksub compiles."""
+    announcement[:] = [message]
+
+
+class OutOfTime(Exception):
+    """The deadline has passed. Whoever set it keeps what was found so far."""
+
+
+def check_deadline(deadline: float) -> None:
+    """Raise `OutOfTime` once `clock()` is past `deadline`."""
+    if clock() > deadline:
+        raise OutOfTime
+
+
+def is_quiet() -> bool:
+    """Tell whether KSUB_PROGRESS=0 in the environment has turned the signs of progress off."""
+    return os.environ.get("KSUB_PROGRESS") == "0"
+
+
+class Bar:
+    """A bar on standard error that appears once the work has proved long."""
+
+    def __init__(self, title: str, total: float | None, done: int = 0) -> None:
+        self.title, self.total, self.done, self.began = title, total, done, clock()
+        self.shown: Any = None
+
+    def update(self, more: int = 1, note: str = "") -> None:
+        """Count `more` units of work as done."""
+        self.done += more
+        if self.shown is None and clock() - self.began >= QUIET_SECONDS:
+            stay = "ipykernel" in sys.modules  # in a notebook, a cleared bar leaves a red box
+            with suppress(ImportError):
+                from tqdm import tqdm
+
+                self.shown = tqdm(
+                    None, self.title, self.total, stay, initial=self.done, disable=is_quiet()
+                )
+        elif self.shown is not None:
+            self.shown.set_postfix_str(note, refresh=False)
+            self.shown.update(more)
+
+    def __enter__(self) -> "Bar":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self.shown is not None:
+            self.shown.close()
+
+
+def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterator[T]:
+    """Yield `items`. The clock starts after the first, so compiling does not bring up a bar."""
+    stream = iter(items)
+    yield from islice(stream, 1)
+    with Bar(title, total, done=1) as shown:
+        for item in stream:
+            yield item
+            shown.update()
+
+
+def in_parallel(
+    work: Callable[[Any], T], jobs: Sequence[Any], title: str, n_jobs: int | None, threads: bool
+) -> Iterator[T]:
+    """Yield `work(job)` for each job in order, on whichever backend joblib is set to."""
+    if n_jobs not in (None, 1):
+        with suppress(ImportError):
+            import_module("joblib")
+    if (joblib := sys.modules.get("joblib")) is None:  # then no workers are configured
+        return progress(map(work, jobs), title, len(jobs))
+    options: dict[str, Any] = {"n_jobs": n_jobs, "prefer": "threads" if threads else None}
+    try:
+        pool = joblib.Parallel(return_as="generator", **options)
+    except ValueError:  # The multiprocessing backend cannot stream, nor pickle a lambda itself.
+        pool = joblib.Parallel(**options)
+        work = joblib.wrap_non_picklable_objects(work)
+        jobs = [joblib.wrap_non_picklable_objects(job, keep_wrapper=False) for job in jobs]
+    return progress(pool(map(joblib.delayed(work), jobs)), title, len(jobs))
+
+
+def slices(count: int, title: str, deadline: float = float("inf")) -> Iterator[tuple[int, int]]:
+    """Cut `range(count)` into (start, stop) pieces that each take a fraction of a second.
+
+    Compiled code cannot be interrupted, so Ctrl-C, the bar and the deadline act between pieces.
+    """
+    start, size = min(count, 16), 32
+    yield 0, start
+    if start == count:
+        return
+    with Bar(title, count, done=start) as shown:
+        while start < count:
+            check_deadline(deadline)
+            began, stop = clock(), min(count, start + size)
+            yield start, stop
+            shown.update(stop - start)
+            size = min(2 * size, 4096) if clock() - began < 0.05 else max(1, size // 2)
+            start = stop

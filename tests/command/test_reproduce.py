@@ -1,0 +1,40 @@
+"""`ksub reproduce`."""
+
+import nbformat
+import pytest
+
+from ksub.command import reproduce
+
+
+def fake_notebook(path, code):
+    cells = [nbformat.v4.new_code_cell(source) for source in ('output_dir = ""\nseed = 0', code)]
+    cells[0].metadata.tags = ["parameters"]
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return path
+
+
+def test_results_move_into_place_only_if_every_notebook_succeeds(tmp_path):
+    good = fake_notebook(tmp_path / "a.ipynb", "print(seed, file=open(output_dir + '/rows', 'w'))")
+    bad = fake_notebook(tmp_path / "b.ipynb", "raise ValueError('no such family')")
+    out = tmp_path / "a {folder} $x"
+    reproduce.run(reproduce.parameters(["seed=1"], [good]), out)
+    with pytest.raises(ValueError, match="b failed. ValueError: no such family"):
+        reproduce.run(reproduce.parameters(["seed=2"], [good, bad]), out)
+    assert (out / "rows").read_text() == "1\n"
+    assert {path.name for path in out.iterdir()} == {"rows", "build"}
+
+
+def test_parameters_reach_the_notebooks_that_declare_them():
+    plan = reproduce.parameters(["ks=[2,3]", "graph_file=007"], reproduce.notebooks(None))
+    given = {path.stem: values for path, values in plan.items()}
+    assert (given["02_matroid"], given["08_your_data"]) == ({"ks": [2, 3]}, {"graph_file": "007"})
+    with pytest.raises(ValueError, match="unknown parameter 'sead=1'"):
+        reproduce.parameters(["sead=1"], list(plan))
+
+
+@pytest.mark.parametrize(
+    ("only", "stem"), [("1", "01_c"), ("00", "00_o"), ("large", "10_l"), ("matroid", "02_m")]
+)
+def test_a_notebook_is_picked_by_number_or_name(only, stem):
+    assert [path.stem[:4] for path in reproduce.notebooks(only)] == [stem]

@@ -1,0 +1,124 @@
+"""The command, run as a user runs it."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from ksub.command import main
+
+EXAMPLE = Path(__file__).parents[2] / "data" / "example"
+GRAPH, ELEMENTS = str(EXAMPLE / "edges.csv"), str(EXAMPLE / "elements.csv")
+
+
+@pytest.fixture
+def command(capsys, monkeypatch):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+
+    def command(*arguments):
+        main(arguments)
+        return capsys.readouterr().out
+
+    return command
+
+
+def test_solve_prints_and_writes_without_jupyter_on_an_ascii_terminal(tmp_path):
+    blocked = "papermill", "nbformat", "matplotlib", "yaml", "sympy"
+    code = f"import sys; sys.modules.update(dict.fromkeys({blocked})); import ksub.__main__"
+    arguments = ["solve", GRAPH, "--elements", ELEMENTS, "--out", "a {b} $c"]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    said = subprocess.check_output(
+        [sys.executable, "-c", code, *arguments], cwd=tmp_path, env=environment
+    )
+    assert b"value 40.5: proven optimal" in said and b"S\\xe3o Paulo" in said
+    assert pd.read_csv(tmp_path / "a {b} $c" / "assignment.csv").label.astype(bool).sum() == 6
+
+
+def test_a_budget_for_each_label(command, tmp_path):
+    assert "LabelBudgets([1, 2])" in command(
+        "solve", GRAPH, "--limit", "1,2", "--out", str(tmp_path)
+    )
+    assert pd.read_csv(tmp_path / "assignment.csv").label.value_counts().to_dict() == {
+        0: 9,
+        1: 1,
+        2: 2,
+    }
+
+
+def chosen(folder):
+    rows = pd.read_csv(folder / "assignment.csv")
+    return rows[rows.label > 0]
+
+
+def test_repeated_constraints_all_hold(command, tmp_path):
+    limits = ["knapsack", "9"], ["partition", "1"], ["labels", "1,1,3"]
+    options = [word for kind, x in limits for word in ("--constraint", kind, "--limit", x)]
+    said = command("solve", GRAPH, "--elements", ELEMENTS, *options, "--out", str(tmp_path))
+    rows = chosen(tmp_path)
+    assert "proven optimal" in said and "top2" not in said and len(rows) >= 3
+    assert rows.cost.sum() <= 9 and rows.group.is_unique and (rows.label == 2).sum() <= 1
+
+
+def test_given_nodes_and_what_each_pick_adds(command, tmp_path):
+    (graph := tmp_path / "g.csv").write_text("source,target\nhub,a\nhub,b\nhub,c\n")
+    (table := tmp_path / "e.csv").write_text("name,fixed\nhub,\na,1.0\nb,0\nc,\n")
+    options = "solve", str(graph), "--elements", str(table), "--k", "2", "--limit", "3"
+    influence = "--objective", "influence", "--model", "threshold", "--directed"
+    said = command(*options, *influence, "--out", str(tmp_path))
+    assert chosen(tmp_path).name.tolist() == ["hub", "a", "c"]
+    assert "Picks that add nothing: 1 of 2." in said and "reaches 4.00 ± 0.00" in said
+    assert [line.split()[0] for line in said.splitlines()[-6:-2]] == ["name", "a", "hub", "c"]
+    for cell, cause in ("3", "'a' the label 3"), ("yes", "line 3: fixed is 'yes'"):
+        table.write_text(f"name,fixed\nhub,\na,{cell}\nb,0\nc,\n")
+        with pytest.raises(SystemExit, match=cause):
+            command(*options)
+
+
+def test_influence_is_reported_on_fresh_cascades(command):
+    said = command("solve", GRAPH, "--objective", "influence", "--probability", "1", "--limit", "1")
+    assert "reaches 12.00 ± 0.00 nodes" in said
+
+
+def test_no_time_still_gives_a_certified_answer(command):
+    said = command("solve", GRAPH, "--time-limit", "0")
+    assert "No time for top2" in said and "optimal." in said
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["solve", "nowhere.csv"], "nowhere.csv"),
+        (["solve", GRAPH, "--k", "1"], "at least 2"),
+        (["solve", GRAPH, "--constraint", "knapsack"], "cost column"),
+        (
+            ["solve", GRAPH, "--constraint", "labels", "--limit", "1", "--limit", "2"],
+            "its own limit",
+        ),
+        (["solve", GRAPH, "--model", "threshold"], "model is for the objective 'influence'"),
+        (["solve", GRAPH, "--objective", "influence", "--model", "threshold"], "to normalize"),
+        (["solve", GRAPH, "--weight", "wieght"], "wieght"),
+        (["solve", GRAPH, "--out", GRAPH], "is a file"),
+        (["solve", ELEMENTS], "table of nodes"),
+        (["reproduce", "--only", "nothing"], "exactly one"),
+        (["reproduce", "--only", "8", "sead=1"], "unknown parameter"),
+    ],
+)
+def test_an_error_is_one_line(command, arguments, message):
+    with pytest.raises(SystemExit, match=f"^ksub: error: .*{message}.*$"):
+        command(*arguments)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot catch a termination")
+def test_a_terminated_run_leaves_nothing_behind(tmp_path):
+    arguments = [sys.executable, "-m", "ksub", "reproduce", "--only", "knapsack", "--out", tmp_path]
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        assert b"starts" in run.stdout.readline() and list(tmp_path.iterdir())
+        time.sleep(1)
+        run.terminate()
+        assert b"interrupted" in run.communicate()[1] and run.returncode == 128 + signal.SIGTERM
+    assert list(tmp_path.iterdir()) == []

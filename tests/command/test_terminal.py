@@ -1,0 +1,69 @@
+"""Signals, closed pipes and missing packages."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import ksub
+from ksub.command import main
+
+STAR = "source,target\nhub,a\nhub,b\nhub,c\n"
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch):
+    handlers = {}
+    monkeypatch.setattr(signal, "signal", handlers.__setitem__)
+    monkeypatch.setattr(signal, "getsignal", lambda _: None)
+    (tmp_path / "g.csv").write_text(STAR)
+    (tmp_path / "assignment.csv").write_text("old")
+
+    def solve():
+        main(["solve", str(tmp_path / "g.csv"), "--out", str(tmp_path)])
+
+    solve.handlers = handlers
+    return solve
+
+
+def test_an_interruption_that_a_library_swallows_still_stops_the_command(
+    solve, tmp_path, monkeypatch
+):
+    def swallowing(*arguments, read=ksub.read_graph, **options):
+        with pytest.raises(KeyboardInterrupt):
+            solve.handlers[signal.SIGINT](signal.SIGINT, None)
+        return read(*arguments, **options)
+
+    monkeypatch.setattr("ksub.applications.own_data.read_graph", swallowing)
+    with pytest.raises(SystemExit, match="130"):
+        solve()
+    assert (tmp_path / "assignment.csv").read_text() == "old" and len(os.listdir(tmp_path)) == 2
+
+
+def test_the_answer_is_printed_if_a_file_cannot_be_replaced(solve, tmp_path, capsys):
+    (tmp_path / "assignment.xlsx").mkdir()
+    with pytest.raises(SystemExit, match="assignment.xlsx cannot be replaced"):
+        solve()
+    assert "hub" in capsys.readouterr().out and (tmp_path / "assignment.csv").read_text() == "old"
+
+
+@pytest.mark.parametrize("out", [[], ["--out", "."]])
+def test_a_closed_pipe_ends_the_command_quietly(tmp_path, out):
+    (tmp_path / "g.csv").write_text(STAR)
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [sys.executable, "-m", "ksub", "solve", "g.csv", *out]
+    done = subprocess.run(command, cwd=tmp_path, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert (tmp_path / "assignment.csv").exists() == bool(out)
+
+
+def test_the_advice_for_a_missing_extra_needs_no_clone(monkeypatch):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.delitem(sys.modules, "ksub.command.reproduce", raising=False)
+    monkeypatch.setitem(sys.modules, "papermill", None)
+    with pytest.raises(SystemExit, match=r'papermill is missing.*"ksubmodular\[notebooks\]"'):
+        main(["reproduce"])

@@ -1,0 +1,114 @@
+"""`compare` and the published rows."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import reference
+from scipy import stats
+
+import ksub
+from ksub.experiments import compare, instances, plot, ratios, rebuild, summary
+from ksub.experiments.families import FAMILIES
+
+RESULTS = Path(__file__).parents[2] / "data" / "results"
+PARAMETERS = {
+    "families": list(FAMILIES),
+    "sizes": [5, 6],
+    "ks": [2, 3],
+    "budgets": [0.3, 0.8],
+    "instances": 48,
+    "medium_sizes": [30],
+    "medium_budgets": [0.2],
+    "medium_instances": 3,
+    "seed": 0,
+}
+
+
+def test_a_row_is_the_expectation_over_the_optimum():
+    instance = instances.grid("cardinality", **PARAMETERS)[1]
+    f, constraint, _ = instance.build()
+    row = ratios.measure([instance], 2, 2).set_index("algorithm").loc["top2"]
+    problem = (lambda x: f(x)), (lambda s: len(s) <= constraint.size), f.n, f.k
+    wanted = reference.mean(*problem, "top2") / reference.brute_force(*problem)
+    assert (row.method, row.ratio) == ("exact", pytest.approx(wanted, abs=1e-6))
+
+
+def test_a_ratio_below_its_guarantee_fails_the_run(monkeypatch):
+    monkeypatch.setattr(
+        ratios, "mean_value", lambda f, c, *_, **__: 0.41 * ksub.optimum(f, c).value
+    )
+    with pytest.raises(RuntimeError, match="below its guarantee"):
+        ratios.measure(instances.grid("cardinality", **PARAMETERS)[:1], 2, 2)
+
+
+def test_the_interval_is_students():
+    values = np.array([1.0, 2, 4, 8])
+    interval = stats.ttest_1samp(values, 0).confidence_interval()
+    assert ratios.half_width(values) == pytest.approx((interval.high - interval.low) / 2)
+
+
+@pytest.mark.parametrize("kind", instances.VARIANTS)
+def test_the_published_rows_cover_the_grid(kind):
+    rows = pd.read_csv(RESULTS / f"{kind}.csv")
+    small = rows[rows.scale == "small"]
+    assert small.instance.nunique() >= 500 and set(small.k) == {2, 3, 5}
+    assert set(rows.family) == {*FAMILIES, *instances.REAL_GRAPHS}
+    assert set(small.constraint) == set(instances.VARIANTS[kind])
+    assert np.allclose(rows.value / rows.optimum, rows.ratio, atol=2e-6)
+    assert small[small.algorithm == "best"].ratio.mean() >= 0.995
+
+
+@pytest.mark.parametrize("kind", [*instances.VARIANTS, "large"])
+def test_a_published_row_gives_back_its_instance(kind):
+    rows = pd.read_csv(RESULTS / f"{kind}.csv").query("algorithm == 'greedy'")
+    for row in pd.concat([rows.iloc[::13], rows.tail(3)]).itertuples():
+        f, constraint = rebuild(row)
+        assert (f.n, f.k, ksub.maximize(f, constraint, "greedy").value) == (row.n, row.k, row.value)
+
+
+def test_a_row_of_another_seed_gives_back_its_own_instance():
+    plan = instances.grid("knapsack", **PARAMETERS | {"seed": 7})
+    row = compare(plan[1:2], ["greedy"]).iloc[0]
+    assert ksub.optimum(*rebuild(row)).value == row.optimum
+
+
+def test_the_large_rows_say_whether_their_bound_is_proven():
+    rows = pd.read_csv(RESULTS / "large.csv")
+    assert rows.budget.nunique() >= 5 and rows.n.max() >= 1000 and rows.ratio.max() <= 1
+    assert rows.proven.dtype == bool and not rows.proven.all()
+
+
+def test_own_instances_and_algorithms_get_the_same_table_and_plot():
+    def shuffled(f, constraint, rng):
+        return rng.permutation([1, 2, 1, 0, 0])
+
+    pair = reference.design_instance(), ksub.Cardinality(3)
+    algorithms = {"paper": ksub.paper.algorithm1, "shuffled": shuffled, "best": "best"}
+    rows = compare(
+        {"mine": pair}, algorithms | {"sure": {"algorithm": "top2-greedy", "rule": lambda z: 1}}
+    )
+    assert rows.method.tolist() == ["exact", "sampled", "sampled", "exact"]
+    assert rows.ratio[[0, 3]].tolist() == [round(1688503 / 108864 / 16.5, 6), 1]
+    assert list(rows) == list(pd.read_csv(RESULTS / "matroid.csv"))
+    assert summary(rows)["mean"][0] == 0.94 and plot(rows).axes[0].get_legend()
+
+
+@pytest.mark.parametrize("n", [3, 40, 150])
+def test_every_option_reaches_the_mean_and_the_optimum(n):
+    f = ksub.Modular([[9, 1], [4, 2], *[[1, 0]] * (n - 2)], names=[f"e{e}" for e in range(n)])
+    without = {"fixed": {"e0": 0}}
+    options = {
+        "all": {},
+        "without": without | {"lazy": False},
+        "sure": without | {"rule": lambda z: 1},
+        "own": without | {"algorithm": lambda f, c, rng: np.eye(f.n, dtype=int)[rng.choice(2)]},
+    }
+    constraint = (
+        ksub.Cardinality(1) if n == 3 else ksub.PartitionMatroid(np.arange(n) > 1, {0: 1, 1: 9})
+    )
+    rows, rest = compare({"one": (f, constraint)}, options), 0 if n == 3 else 9
+    assert rows.optimum.tolist() == [9 + rest, *[4 + rest] * 3] and rows.value[2] == 4 + rest
+    if n == 3:
+        assert rows.value.tolist() == pytest.approx([8.2, 10 / 3, 4, 2.5])

@@ -1,0 +1,48 @@
+"""Checks that the tests of several modules share."""
+
+from itertools import product
+
+from reference import put
+
+import ksub
+
+
+class Own(ksub.Constraint):
+    def __init__(self, test):
+        self.test = test
+
+    def allows(self, labels):
+        return self.test(tuple(labels))
+
+
+def solutions(f):
+    return product(range(f.k + 1), repeat=f.n)
+
+
+def random_conflicts(n, k, rng):
+    """Some pairs of (element, label) exclude each other, and some are ruled out by themselves."""
+    pairs = rng.integers([n, k, n, k], size=(2 * n, 4)) + [0, 1, 0, 1]
+    return lambda x: not any(x[e] == i and x[d] == j for e, i, d, j in pairs.tolist())
+
+
+def plain_greedy(value, allowed, n, k):
+    x = (0,) * n
+    while True:
+        moves = [put(x, e, i + 1) for e in range(n) if not x[e] for i in range(k)]
+        best = max(filter(allowed, moves), key=value, default=None)
+        if best is None or value(best) < value(x):
+            return x
+        x = best
+
+
+def check_every_entry(f, constraint, allowed, value=None):
+    value = value or f
+    best = max(value(x) for x in solutions(f) if allowed(x))
+    runs = [ksub.maximize(f, constraint, name, seed=0) for name in ("random", "greedy", "best")]
+    for found in [ksub.optimum(f, constraint), ksub.optimum(f, constraint, time_limit=30)]:
+        assert (found.value, found.upper_bound, found.proven) == (best, best, True)
+        runs.append(found)
+    for run in runs:
+        assert allowed(tuple(run.labels)) and run.value == value(tuple(run.labels))
+    assert runs[1].value <= runs[2].value <= best
+    return runs[:3]

@@ -1,0 +1,107 @@
+"""What the README and the project's files promise to a reader of the paper."""
+
+import csv
+import re
+import statistics
+from pathlib import Path
+
+import pytest
+import yaml
+
+from ksub.command import reproduce
+from ksub.experiments import catalogue
+from scripts import lock
+
+ROOT = Path(__file__).parents[2]
+KINDS = {"cardinality": "cardinality", "matroid": "partition", "knapsack": "uniform costs"}
+SCALES = "small", "medium", "large"
+
+
+def read(name):
+    return (ROOT / name).read_text("utf-8")
+
+
+def result_rows(scale, algorithm, kinds=KINDS):
+    """Read the result files without the code that summarizes them."""
+    for kind in kinds:
+        file = f"data/results/{'large' if scale == 'large' else kind}.csv"
+        for row in csv.DictReader(read(file).splitlines()):
+            if (row["scale"], row["algorithm"]) == (scale, algorithm):
+                if scale != "large" or row["constraint"] == KINDS[kind]:
+                    yield row
+
+
+def ratios(*arguments):
+    return [float(row["ratio"]) for row in result_rows(*arguments)]
+
+
+def numbers_in_row(page, first_cell):
+    [row] = re.findall(rf"^\| {first_cell} +\|(.*)", read(page), re.MULTILINE | re.IGNORECASE)
+    return [float(x.replace(",", "")) for x in re.findall(r"\d[\d.,]*", row)]
+
+
+@pytest.mark.parametrize("page", ["README.md", "figures/paper_ratios.md"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_first_table_is_that_of_the_result_files(page, kind):
+    wanted = [2**0.5 - 1]
+    for scale in SCALES:
+        wanted += [min(own := ratios(scale, "top2", [kind])), statistics.mean(own)]
+    assert numbers_in_row(page, kind) == pytest.approx(wanted, abs=0.00051)
+
+
+@pytest.mark.parametrize("scale", SCALES)
+def test_the_readme_says_what_the_table_rests_on(scale):
+    sizes, greedy = [int(row["n"]) for row in result_rows(scale, "top2")], ratios(scale, "greedy")
+    wanted = [len(sizes) / 3, min(sizes), max(sizes)]
+    wanted += [round(statistics.mean(x), 3) for x in (ratios(scale, "top2"), greedy)]
+    wanted += [round(100 * greedy.count(1) / len(greedy))] * (scale != "large")
+    assert numbers_in_row("README.md", scale) == wanted
+
+
+def test_the_first_screen_has_the_paper_the_table_and_the_three_ways_in():
+    screen = " ".join(read("README.md").splitlines()[:32])
+    parts = "Breaking the 1/3 Barrier", "| Knapsack", "make reproduce", "make lab", "make binder"
+    places = [screen.index(part) for part in parts]
+    assert places == sorted(places)
+
+
+def test_the_readme_and_the_makefile_name_the_pythons_of_the_metadata():
+    pythons = lock.supported_pythons(read("pyproject.toml"))
+    assert pythons == [f"3.{minor}" for minor in range(11, 16)]
+    assert f'requires-python = ">={pythons[0]}"' in read("pyproject.toml")
+    for page in "README.md", "Makefile", "docs/experiments.md":
+        assert set(re.findall(r"(3\.1\d) to (3\.1\d)", read(page))) == {(pythons[0], pythons[-1])}
+
+
+def test_the_environment_names_the_stack_at_the_locked_versions():
+    environment, locked = read("environment.yml"), read("requirements.txt")
+    packages = yaml.safe_load(environment)["dependencies"][-1]["pip"]
+    pins = [package.split()[0] for package in packages if "==" in package]
+    stack = {"jupyterlab", "papermill", "numpy", "pandas", "seaborn", "nbval"}
+    assert {pin.partition("==")[0] for pin in pins} == stack and "-r requirements.txt" in packages
+    assert set(pins) <= {line.split()[0] for line in locked.splitlines()}
+    drifted = re.sub(r"==[\d.]+", "==0.1", environment)
+    assert drifted != environment == lock.in_step(drifted, locked)
+
+
+def test_the_index_links_every_file_of_the_figures():
+    linked = re.findall(r"\]\((.*?)\)", read("figures/README.md"))
+    assert sorted([*linked, "README.md"]) == sorted(p.name for p in (ROOT / "figures").iterdir())
+    assert read("figures/README.md") == catalogue.index()
+
+
+def test_every_published_table_has_its_caption():
+    for table in (ROOT / "figures").glob("*.tex"):
+        caption = read(table.with_suffix(".md")).partition("\n\n")[0].replace("\\", "")
+        assert caption.split() == catalogue.caption_of(table.stem).split() != []
+        assert read(table).startswith(r"% \caption{")
+
+
+@pytest.mark.parametrize("page", ["README.md", "notebooks/00_overview.ipynb"])
+def test_the_notebooks_are_listed_in_their_groups(page):
+    listing = (
+        read(page).partition("**Start**")[2].partition("\\n## " if "ipynb" in page else "\n## ")
+    )
+    numbers = re.findall(r"[(/](\d\da?)_\w+\.ipynb", listing[0])
+    assert " ".join(n for n in numbers if n != "00") == "00a 01 02 03 10 06 04 05 09 11 07 08"
+    assert len(reproduce.notebooks(None)) == 13
