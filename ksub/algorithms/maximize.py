@@ -11,9 +11,9 @@ from ksub.algorithms.fixed import run_with_fixed
 from ksub.algorithms.guarantees import proved
 from ksub.algorithms.lazy import run_lazily
 from ksub.algorithms.literal import run_literally
-from ksub.algorithms.own import run_own
 from ksub.algorithms.random_labels import run_random
 from ksub.algorithms.result import Outcome, Result
+from ksub.algorithms.user_algorithm import run_own
 from ksub.constraints import Constraint, check_matroid, checked_constraint, in_paper
 from ksub.engine.oracles import Counted
 from ksub.engine.problem import problem_for

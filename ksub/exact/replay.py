@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ksub._inputs import Floats, Ints, Number
-from ksub.algorithms.own import check_signature, checked_answer
+from ksub.algorithms.user_algorithm import check_signature, checked_answer
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
 from ksub.engine.oracles import Counted

@@ -8,9 +8,9 @@ The base class, `Function` and `f + g` are in `base`.
 """
 
 from ksub.oracles.base import Function, Oracle, Sum, checked_oracle
-from ksub.oracles.black_box import Table
 from ksub.oracles.entropy import Entropy
 from ksub.oracles.structured import Coverage, Cut, Modular
+from ksub.oracles.table import Table
 
 __all__ = [
     "Coverage",

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ksub._inputs import Floats, Ints
-from ksub.algorithms.own import checked_answer
+from ksub.algorithms.user_algorithm import checked_answer
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
 from ksub.exact.chain import NoExactMean

@@ -1,4 +1,4 @@
-"""Functions of which we know only the values: `Table`, and `Function` from `base`."""
+"""A function that is written out in full."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
-from ksub.oracles.base import Function as Function
 from ksub.oracles.base import Names, Oracle
 from ksub.oracles.incremental import IncrementalOracle
 from ksub.witness import Precision
