@@ -39,14 +39,10 @@ def large_ranks() -> Iterator[Row]:
             5000,
             lambda n: ksub.GraphicMatroid(rng.integers(n // 3, size=(n, 2))),
         ),
-        "Algorithm 2, a tenth fits, two cores": (
-            1000,
-            lambda n: ksub.Knapsack(rng.integers(1, 11, n), n // 5),
-        ),
     }
     for name, (size, constraint) in settings.items():
         problems = [(ksub.Cut(random_edges(n, rng), 3), constraint(n)) for n in (size, 10 * size)]
-        a, b = (timed(partial(ksub.maximize, *p, seed=0, n_jobs=2), 3)[0] for p in problems)
+        a, b = (timed(partial(ksub.maximize, *p, seed=0), 3)[0] for p in problems)
         yield Row(f"{name}: {10 * size:,} nodes", f"{show(b)}; {b / a:.0f}× the time of {size:,}")
 
 

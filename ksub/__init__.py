@@ -23,6 +23,7 @@ from ksub.constraints import (
     GraphicMatroid,
     Knapsack,
     LabelBudgets,
+    LabelKnapsack,
     Matroid,
     PartitionMatroid,
 )
@@ -41,6 +42,7 @@ __all__ = [
     "GraphicMatroid",
     "Knapsack",
     "LabelBudgets",
+    "LabelKnapsack",
     "Matroid",
     "Modular",
     "NotKSubmodularWarning",

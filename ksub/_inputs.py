@@ -3,7 +3,10 @@
 Each error names the argument and the offending value, and says what would be accepted.
 """
 
+import os
+import sys
 import threading
+import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -151,3 +154,11 @@ def matrix(name: str, values: Any) -> sparse.csr_array:
 def index_of(table: Any) -> Any:
     """Return the index of a pandas Series or DataFrame, and None for anything else."""
     return table.index if hasattr(table, "iloc") else None
+
+
+def warn_user(message: str) -> None:
+    """Warn at the line of the user's that has called into ksub."""
+    frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
+    while frame.f_back and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)

@@ -86,6 +86,15 @@ def policy_for(algorithm: str, label_rule: LabelRule | None = None) -> Policy:
     return Policy(policy.by_score, True, label_rule)
 
 
+def is_worth_guessing(single: Any, reached: Number, epsilon: float) -> Any:
+    """Tell whether a first element that gains `single` can matter, once a run has `reached` a gain.
+
+    If the optimum's best element fails this test, the run without a guess loses at most `epsilon`
+    of the optimum for lack of it. See "Fewer guesses" in docs/arguments.md.
+    """
+    return single > 2 * epsilon * float(reached)
+
+
 def _chance(label_rule: LabelRule, z: Number) -> Number:
     """Return the probability of the best label. An exact `z` gets an exact answer."""
     p = _ask(label_rule, z)

@@ -18,6 +18,8 @@ def main() -> None:
     for constraint in ksub.Cardinality(30), ksub.Knapsack(1 + np.arange(n) % 3, 9):
         for algorithm in ALGORITHMS:
             ksub.maximize(f, constraint, algorithm, seed=0)
+    ksub.maximize(f, constraint, seed=0, epsilon=0.01)
+    ksub.maximize(f, ksub.LabelKnapsack(1 + np.arange(2 * n).reshape(n, 2) % 3, [9, 5]), "best")
 
     # Some code runs only on large inputs: annealing, and the quick forms of three loops.
     large = ksub.Cut(nx.to_scipy_sparse_array(nx.gnm_random_graph(6000, 60_000, seed=0)), 2)

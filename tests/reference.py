@@ -113,7 +113,7 @@ def is_k_submodular(value, n, k, states=None, elements=None):
     return True
 
 
-def mean(value, feasible, n, k, algorithm, costs=None, merge=tuple):
+def mean(value, feasible, n, k, algorithm, costs=None, merge=tuple, epsilon=0):
     """The expected value of "top2", "top2-greedy" or "greedy", as a Fraction."""
 
     @cache
@@ -150,9 +150,22 @@ def mean(value, feasible, n, k, algorithm, costs=None, merge=tuple):
 
     if costs is None:
         return matroid_mean((0,) * n)
-    best = {value((0,) * n): Fraction(1)}
-    for e, i in product((e for e in range(n) if feasible([e])), range(1, k + 1)):
-        ends, before, best = branch(put((0,) * n, e, i), [r for r in range(n) if r != e]), best, {}
-        for (v, p), (q, w) in product(before.items(), ends):
-            best[max(v, w)] = best.get(max(v, w), 0) + p * q
-    return sum(v * p for v, p in best.items())
+
+    def best_of(first, guesses):
+        best = {first: Fraction(1)}
+        for e, i in guesses:
+            ends = branch(put(empty, e, i), [r for r in range(n) if r != e])
+            before, best = best, Counter()
+            for (v, p), (q, w) in product(before.items(), ends):
+                best[max(v, w)] += p * q
+        return sum(v * p for v, p in best.items())
+
+    empty, fitting = (0,) * n, [e for e in range(n) if feasible([e])]
+    singles = {(e, i): value(put(empty, e, i)) for e, i in product(fitting, range(1, k + 1))}
+    if not epsilon:
+        return best_of(value(empty), singles)
+    total = 0
+    for chance, first in branch(empty, fitting):
+        bar = 2 * Fraction(epsilon) * max([first, *singles.values()])
+        total += chance * best_of(first, [y for y in singles if singles[y] > bar])
+    return total

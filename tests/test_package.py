@@ -52,6 +52,7 @@ def runs():
             ksub.Matroid(lambda chosen: len({e // 2 for e in chosen}) == len(chosen)),
             ksub.Knapsack(rng.integers(4, size=n) * unit, 5 * unit),
             ksub.LabelBudgets([2, 1, 3][:k]),
+            ksub.LabelKnapsack(rng.integers(4, size=(n, k)) * unit, [3 * unit] * k),
             NoTwosInARow(),
         ]
         for f, c in itertools.product([cut, modular, coverage, table, box, *sums], constraints):

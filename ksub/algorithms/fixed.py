@@ -25,6 +25,7 @@ from ksub.constraints import (
     GraphicMatroid,
     Knapsack,
     LabelBudgets,
+    LabelKnapsack,
     Matroid,
     PartitionMatroid,
 )
@@ -173,6 +174,8 @@ class Reduction:
             rest.whole_costs = c.whole_costs[free]
             rest.whole_budget = c.whole_budget - sum(c.whole_costs[selected].tolist())
             return rest
+        if isinstance(c, LabelKnapsack):
+            return c.beside(self.given, free)
         if isinstance(c, Matroid):
             given_list = selected.tolist()
             return Matroid(lambda chosen: c.is_independent(given_list + free[chosen].tolist()))

@@ -8,12 +8,21 @@ from ksub.rule import RATIO
 OURS = "ksub's docs/arguments.md (unrefereed)"
 
 
-def proved(algorithm: Any, constraint: Constraint, n: int, monotone: bool) -> dict[str, float]:
+def proved(
+    algorithm: Any, constraint: Constraint, n: int, monotone: bool, epsilon: float = 0
+) -> dict[str, float]:
     """Return each ratio that holds for a greedy algorithm, under the name of its source."""
     found, knapsack = {}, constraint.is_knapsack
     if not in_paper(constraint):
         if algorithm == "greedy" and monotone and isinstance(constraint, LabelBudgets):
             found["Ohsaka and Yoshida 2015 (monotone)"] = 1 / 3
+    elif knapsack and epsilon:  # the published proofs need every guess
+        if algorithm in ("top2", "top2-greedy"):
+            found[f"{OURS}, fewer guesses"] = 1 / 2 - epsilon
+        elif algorithm == "greedy":
+            found[f"{OURS}, the greedy with fewer guesses"] = (1 - 2 * epsilon) / 3
+            if monotone:
+                found[f"{OURS}, the greedy with fewer guesses (monotone)"] = 1 / 2 - epsilon
     elif algorithm == "top2":
         found[f"the paper, Theorem {5.1 if knapsack else 4.1}"] = RATIO
         if knapsack or constraint.rank(n) == n:

@@ -9,7 +9,7 @@ from ksub.engine.algorithm1 import algorithm1
 from ksub.engine.algorithm2 import algorithm2
 from ksub.engine.coins import BranchCoins, MatroidCoins
 from ksub.engine.local_search import improve
-from ksub.engine.problem import Problem
+from ksub.engine.problem import Problem, labels_along
 from ksub.rule import POLICIES, LabelRule, Policy, policy_for
 
 
@@ -19,14 +19,15 @@ def run_lazily(
     rng: np.random.Generator,
     n_jobs: int | None = None,
     rule: LabelRule | None = None,
+    epsilon: float = 0,
 ) -> Outcome:
     """Run "best" or a greedy algorithm. Raises `OutOfTime` at the problem's deadline."""
     if algorithm != "best":
-        labels, order, value = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs)
+        labels, order, value = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
     else:
         with_coin = ["top2", "top2-greedy"] if in_paper(problem.constraint) else []
         policies = [*(policy_for(name, rule) for name in with_coin), POLICIES["greedy"]]
-        runs = [_greedy(problem, policy, rng, n_jobs) for policy in policies]
+        runs = [_greedy(problem, policy, rng, n_jobs, epsilon) for policy in policies]
         starts = [(labels, value) for labels, _, value in runs]
         improved = [improve(problem, labels, rng) for labels, _ in starts]
         # The starts compete too, so that not even rounding can put "best" below the greedy.
@@ -36,15 +37,13 @@ def run_lazily(
 
 
 def _greedy(
-    problem: Problem, policy: Policy, rng: np.random.Generator, n_jobs: int | None
+    problem: Problem, policy: Policy, rng: np.random.Generator, n_jobs: int | None, epsilon: float
 ) -> tuple[Ints, list[int], float]:
     """Return the labels, the order of selection, and the value."""
     constraint, n = problem.constraint, problem.f.n
     if constraint.is_knapsack:
-        path, total = algorithm2(problem, policy, BranchCoins(problem.rank, rng), n_jobs)
+        path, total = algorithm2(problem, policy, BranchCoins(problem.rank, rng), n_jobs, epsilon)
     else:
         path, total = algorithm1(problem, policy, MatroidCoins(constraint, n, rng))
-    labels = np.zeros(n, np.int64)
-    for e, label in path:
-        labels[e] = label
+    labels = labels_along(path, n)
     return labels, [e for e, _ in path], problem.final_value(labels, total)

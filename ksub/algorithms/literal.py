@@ -14,19 +14,42 @@ from ksub.engine.oracles import accelerated
 from ksub.engine.run import OracleRun
 from ksub.oracles import Oracle
 from ksub.progress import Bar
-from ksub.rule import Policy
+from ksub.rule import Policy, is_worth_guessing
 
 
-def run_literally(f: Oracle, constraint: Constraint, policy: Policy, rng: Any) -> Outcome:
+def run_literally(
+    f: Oracle, constraint: Constraint, policy: Policy, rng: Any, epsilon: float = 0
+) -> Outcome:
     """Run the paper's algorithm for a matroid or a knapsack."""
     with Bar("the paper's pseudocode", None) as shown:
         watched = _Watched(f, shown)
         if isinstance(constraint, Knapsack):
             knapsack = SimpleNamespace(costs=constraint.prices().tolist(), allows=constraint.allows)
-            draws = _knapsack_draws(watched.run, BranchCoins(constraint.rank(f.n), rng))
+            coins = BranchCoins(constraint.rank(f.n), rng)
+            if epsilon:
+                return watched.outcome(_fewer_guesses(watched, knapsack, coins, policy, epsilon))
+            draws = _knapsack_draws(watched.run, coins)
             return watched.outcome(paper.algorithm2(watched, knapsack, draws, policy.offer))
         draws = _matroid_draws(watched.run, constraint, policy, MatroidCoins(constraint, f.n, rng))
         return watched.outcome(paper.algorithm1(watched, constraint, draws, policy.offer))
+
+
+def _fewer_guesses(
+    f: Any, knapsack: Any, coins: BranchCoins, policy: Policy, epsilon: float
+) -> Any:
+    """Run Algorithm 3 from the empty solution, and then from each guess that can matter."""
+    empty = np.zeros(f.n, int)
+    fitting = [e for e in range(f.n) if knapsack.allows(paper.put(empty, e, 1))]
+    at_empty, singles = f(empty), np.reshape(f.gains(empty, fitting), (-1, f.k))
+    s = paper.algorithm3(f, knapsack, empty, _knapsack_draws(f.run, coins, False), policy.offer)
+    candidates = [(f(s), s)]
+    reached = singles.max(initial=candidates[0][0] - at_empty)
+    for row, column in np.argwhere(is_worth_guessing(singles, reached, epsilon)):
+        y = paper.put(empty, fitting[row], column + 1)
+        guess = f(y), y
+        s = paper.algorithm3(f, knapsack, y, _knapsack_draws(f.run, coins), policy.offer)
+        candidates += [(f(s), s), guess]
+    return max(candidates, key=lambda candidate: candidate[0])[1]
 
 
 def _matroid_draws(run: OracleRun, matroid: Constraint, policy: Policy, coins: MatroidCoins) -> Any:
@@ -44,11 +67,13 @@ def _matroid_draws(run: OracleRun, matroid: Constraint, policy: Policy, coins: M
     return SimpleNamespace(choice=choice)
 
 
-def _knapsack_draws(run: OracleRun, coins: BranchCoins) -> Any:
-    """Return the `rng` for `paper.algorithm2`."""
+def _knapsack_draws(run: OracleRun, coins: BranchCoins, has_guess: bool = True) -> Any:
+    """Return the `rng` for `paper.algorithm3`, whose `choice` reads the coins of the branch."""
 
     def choice(options: list[int], p: list[float]) -> int:
-        branch = run.order[0] * run.f.k + int(run.labels[run.order[0]]) - 1
+        branch = run.f.n * run.f.k
+        if has_guess:
+            branch = run.order[0] * run.f.k + int(run.labels[run.order[0]]) - 1
         return options[0 if coins.of([branch])[0, len(run.order)] < p[0] else 1]
 
     return SimpleNamespace(choice=choice)
@@ -74,7 +99,7 @@ class _Watched:
 
     def gains(self, s: Ints, elements: list[int]) -> list[list[float]]:
         self._go_to(s)
-        self.run.ask_each(np.array(elements))
+        self.run.ask_each(np.array(elements, np.int64))
         self.shown.update(len(elements))
         return self.run.gains[elements].tolist()
 

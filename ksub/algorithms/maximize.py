@@ -35,6 +35,7 @@ def maximize(
     lazy: bool = True,
     rule: LabelRule | None = None,
     fixed: Mapping[Any, int] | None = None,
+    epsilon: float = 0,
 ) -> Result:
     """Maximize the k-submodular function `f` under `constraint`.
 
@@ -53,6 +54,8 @@ def maximize(
     rule : replaces the top-2 rule by a function from z = y2 / y1 to the chance of the best label.
     fixed : elements that keep a given label, where 0 means that they are never selected. The
         guarantees then refer to the value that the other elements add.
+    epsilon : under a knapsack, skips the first elements that cannot matter by more than this share
+        of the optimum. 0.01 makes a wide knapsack quick. 0 is the paper's algorithm.
 
     Raises ValueError for an unknown algorithm, sizes that do not match, or a `Matroid` that is seen
     to be none. Warns with `NotKSubmodularWarning` if the run meets gains that are not k-submodular.
@@ -62,6 +65,7 @@ def maximize(
     array([0, 2, 2])
     """
     f, constraint = check_request(f, constraint, algorithm, rule)
+    epsilon = checked_epsilon(epsilon, algorithm)
     if not lazy and algorithm in [*POLICIES, "best"]:
         if algorithm == "best" or not in_paper(constraint):
             subject = "'best'" if algorithm == "best" else constraint
@@ -76,14 +80,14 @@ def maximize(
         if algorithm == "random":
             return run_random(f, constraint, rng)
         if lazy:
-            return run_lazily(problem_for(f, constraint), algorithm, rng, n_jobs, rule)
-        return run_literally(f, constraint, policy_for(algorithm, rule), rng)
+            return run_lazily(problem_for(f, constraint), algorithm, rng, n_jobs, rule, epsilon)
+        return run_literally(f, constraint, policy_for(algorithm, rule), rng, epsilon)
 
     asked = f.inner if isinstance(f, Counted) else f  # then an algorithm of the user's calls us
     outcome = run_with_fixed(run, asked, constraint, fixed, named=callable(algorithm))
     if isinstance(f, Counted):
         f.queries += outcome.queries
-    return make_result(f, constraint, algorithm, rule, outcome)
+    return make_result(f, constraint, algorithm, rule, outcome, epsilon)
 
 
 def check_request(
@@ -110,8 +114,20 @@ def check_request(
     return f, constraint
 
 
+def checked_epsilon(epsilon: Any, algorithm: Algorithm) -> float:
+    """Return `epsilon` as a float, unless it leaves no guarantee or would be misunderstood."""
+    if (share := _inputs.amount("epsilon", epsilon)) >= 1 / 2:
+        raise ValueError(f"epsilon must be below 1/2, the ratio that it is taken from; got {share}")
+    if share and callable(algorithm):
+        raise ValueError(
+            "epsilon is for the named algorithms; give a function its own options with "
+            "functools.partial"
+        )
+    return share
+
+
 def make_result(
-    f: Oracle, constraint: Constraint, algorithm: Any, rule: Any, outcome: Outcome
+    f: Oracle, constraint: Constraint, algorithm: Any, rule: Any, outcome: Outcome, epsilon: float
 ) -> Result:
     """Check what a run found, and add the guarantees that hold for it."""
     labels, order, value, queries, violation = outcome
@@ -123,7 +139,8 @@ def make_result(
             "solution must stay feasible when an element is unselected"
         )
     names = list(POLICIES) if algorithm == "best" else [algorithm]  # it is below none of the three
-    claims = [] if violation or rule else [proved(x, constraint, f.n, f.monotone) for x in names]
+    names = [] if violation or rule else names
+    claims = [proved(name, constraint, f.n, f.monotone, epsilon) for name in names]
     if any(claims) and constraint.calls_user_code:
         check_matroid(constraint, f.n, found=order)
     usual = max((min(claim.values()) for claim in claims if claim), default=None)

@@ -18,6 +18,7 @@ from ksub.constraints import (
     Constraint,
     Knapsack,
     LabelBudgets,
+    LabelKnapsack,
     PartitionMatroid,
     checked_constraint,
 )
@@ -133,8 +134,9 @@ def make_constraint(
 ) -> Constraint:
     """Return the named constraint. `limit` is the size, each group's capacity, or the budget.
 
-    For "labels" it is a list of sizes, or one size for each of `k` labels. A list of names, with
-    a list of as many limits, gives all those constraints at once.
+    For "labels" it is a list of sizes, or one size for each of `k` labels. For "knapsack" it may be
+    a list of budgets, one for each label. A list of names, with a list of as many limits, gives all
+    those constraints at once.
     """
     if isinstance(constraint, str) and "," in constraint:  # a list, as a terminal passes it
         constraint = re.findall(r"\w+", constraint)
@@ -158,16 +160,33 @@ def make_constraint(
     if constraint == "partition" and elements and elements.groups is not None:
         return PartitionMatroid(elements.groups, _inputs.whole("limit", limit))
     if constraint == "knapsack" and elements and elements.costs is not None:
-        return Knapsack(elements.costs, _inputs.amount("limit", limit))
+        return _knapsack(elements.costs, limit, k)
     column = "group" if constraint == "partition" else "cost"
     raise ValueError(f"the constraint {constraint!r} needs an elements_file with a {column} column")
+
+
+def _knapsack(costs: Floats, limit: Any, k: int | None) -> Constraint:
+    if k and costs.ndim == 2 and (columns := costs.shape[1]) != k:
+        raise ValueError(
+            f"k is {k}, but elements_file has {columns} cost columns; set k to {columns}"
+        )
+    if not isinstance(limit, list | tuple):
+        budget = _inputs.amount("limit", limit)
+        return Knapsack(costs, budget) if costs.ndim == 1 else LabelKnapsack(costs, budget)
+    if k and len(limit) != k:
+        raise ValueError(f"limit has {len(limit)} budgets for k = {k} labels; give one for each")
+    return LabelKnapsack(costs, [_inputs.amount("limit", budget) for budget in limit])
 
 
 def assignment(graph: Graph, elements: Elements | None, labels: Ints) -> pd.DataFrame:
     """Return every node with its label, 0 if it is unselected, and its cost and group."""
     columns = {"name": graph.names, "label": labels}
     if elements is not None:
-        columns |= {"cost": elements.costs, "group": elements.groups}
+        costs = elements.costs
+        if costs is not None and costs.ndim == 2:  # that of the node's label; empty if it has none
+            has_cost = (labels > 0) & (labels <= costs.shape[1])
+            costs = np.where(has_cost, costs[np.arange(graph.n), has_cost * (labels - 1)], np.nan)
+        columns |= {"cost": costs, "group": elements.groups}
     return pd.DataFrame({name: column for name, column in columns.items() if column is not None})
 
 

@@ -20,6 +20,7 @@ from ksub.algorithms.result import Outcome
 from ksub.applications import cascades, own_data
 from ksub.applications.compare import algorithms_for, certified_share, scoreboard
 from ksub.constraints import Constraint, checked_constraint
+from ksub.engine.algorithm2 import EPSILON
 from ksub.engine.problem import problem_for
 from ksub.exact.optimum import optimum
 from ksub.explain import explain
@@ -112,9 +113,8 @@ def _run_algorithms(
     """Run each algorithm once, the quickest first. Leave out those that miss the deadline."""
 
     def in_time(name: str, f: Oracle, constraint: Constraint) -> Outcome:
-        problem = problem_for(f, constraint, deadline)
-        check_deadline(deadline - problem.least_seconds())
-        return run_lazily(problem, name, np.random.default_rng(seed), n_jobs=-1)
+        problem, rng = problem_for(f, constraint, deadline), np.random.default_rng(seed)
+        return run_lazily(problem, name, rng, n_jobs=-1, epsilon=EPSILON)
 
     names = algorithms_for(constraint)
     runs = {"random": maximize(f, constraint, "random", seed=seed, fixed=fixed)}
@@ -122,5 +122,5 @@ def _run_algorithms(
         with suppress(OutOfTime):
             check_deadline(deadline)
             outcome = run_with_fixed(partial(in_time, name), f, constraint, fixed)
-            runs[name] = make_result(f, constraint, name, None, outcome)
+            runs[name] = make_result(f, constraint, name, None, outcome, EPSILON)
     return {name: runs[name] for name in names if name in runs}

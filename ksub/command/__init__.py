@@ -47,15 +47,18 @@ def _parser() -> argparse.ArgumentParser:
         metavar="GRAPH",
         help="a file: edge list, CSV, workbook, GraphML, ...; packed or not",
     )
-    add("--elements", default="", metavar="FILE", help="name, cost, group, fixed, bonus1, ...")
+    add(
+        "--elements",
+        default="",
+        metavar="FILE",
+        help="name, cost, group, fixed, cost1, bonus1, ...",
+    )
     add("--objective", choices=["cut", "coverage", "influence"], default="cut", help="(cut)")
-    add("--k", type=int, help="the number of labels (3, or as many as bonuses or sizes are given)")
+    add("--k", type=int, help="the number of labels (3, or as many as the table or --limit has)")
     kinds = ["cardinality", "partition", "knapsack", "labels"]
     several = "may be repeated, each with its --limit (cardinality, or labels if --limit is a list)"
     add("--constraint", choices=kinds, action="append", default=[], help=several)
-    sizes = (
-        "nodes in all, nodes in each group, the budget, or nodes for each label, as in 3,2,2 (6)"
-    )
+    sizes = "nodes in all or in each group, or the budget; 3,2,2 gives one for each label (6)"
     add("--limit", type=_limit, action="append", default=[], help=sizes)
     add("--time-limit", type=float, default=30, metavar="SECONDS", help="(30)")
     add(

@@ -54,9 +54,11 @@ def main(options: Namespace) -> None:
     announce_compiling("Compiling for this machine, once. The time limit does not count that.")
     most_rows = int(np.clip(WORKBOOK_ROWS * seconds / 5, 2000, SHEET_ROWS))
     writing = graph.n / (WORKBOOK_ROWS if graph.n <= most_rows else CSV_ROWS) if out else 0
-    k = options.k
+    k, costs = options.k, elements.costs if elements and "knapsack" in kinds else None
     if k is None and elements and elements.bonus is not None:
         k = elements.bonus.shape[1]
+    elif k is None and costs is not None and costs.ndim == 2:
+        k = costs.shape[1]
     elif k is None:
         k = next((len(limit) for limit in limits if isinstance(limit, list)), 3)
     answer = solve(

@@ -4,6 +4,7 @@ from ksub.constraints.base import Constraint, Intersection, in_paper, parts_of
 from ksub.constraints.checks import checked_constraint
 from ksub.constraints.knapsack import Knapsack
 from ksub.constraints.label_budgets import LabelBudgets
+from ksub.constraints.label_knapsack import LabelKnapsack
 from ksub.constraints.matroids import (
     Cardinality,
     GraphicMatroid,
@@ -19,6 +20,7 @@ __all__ = [
     "Intersection",
     "Knapsack",
     "LabelBudgets",
+    "LabelKnapsack",
     "Matroid",
     "PartitionMatroid",
     "check_matroid",

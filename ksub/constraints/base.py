@@ -29,6 +29,7 @@ class Constraint(ABC):
     is_matroid = False  # on the selected elements, so that Algorithm 1 applies
     is_knapsack = False  # so that Algorithm 2 applies
     is_cardinality = is_graphic = False
+    reads_labels = False  # whether a built-in constraint depends on more than the selection
     calls_user_code = True  # so that all we know of it is what `allows` answers
 
     def rank(self, n: int) -> int:
@@ -54,9 +55,12 @@ class Constraint(ABC):
     def room(self, n: int) -> Any:
         """Return what a subclass from an earlier release builds on: see `ksub.room`."""
         form = (parent := as_parent(self)).linear_form(n)
-        return (
-            CountingRoom(*map(np.array, form)) if form else OracleRoom(parent.independence_test(n))
-        )
+        if form is None:
+            return OracleRoom(parent.independence_test(n))
+        if any(size.size and (size != 1).any() for size in form.label_size):
+            raise TypeError(f"a room cannot hold the costs of {self}; use its `allows`")
+        by_label = form.limit[form.label_group].min(axis=0, initial=n)
+        return CountingRoom(form.group.copy(), form.size.copy(), form.limit.copy(), by_label)
 
     def __and__(self, other: "Constraint") -> "Constraint":
         """Return the constraint that allows only what both allow."""
@@ -100,6 +104,7 @@ class Intersection(Constraint):
         self.is_matroid = len(others) <= 1 and all(part.is_matroid for part in others)
         # Compiled code keeps a single forest, so it has to ask `allows` about a second one.
         forests = sum(part.is_graphic for part in self.parts)
+        self.reads_labels = any(part.reads_labels for part in self.parts)
         self.calls_user_code = forests > 1 or any(part.calls_user_code for part in self.parts)
 
     def allows(self, labels: Any) -> bool:

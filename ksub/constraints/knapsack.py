@@ -1,22 +1,55 @@
-"""The knapsack, the constraint of Algorithm 2, and the prices by which a greedy ranks."""
+"""The knapsack, the constraint of Algorithm 2."""
 
 import math
+from abc import abstractmethod
 from typing import Any
 
 import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
-from ksub.constraints.base import Constraint, parts_of
+from ksub._subclasses import builtin_class
 from ksub.constraints.linear import LinearForm, one_row
 from ksub.constraints.per_element import PerElement
 
 # Costs may exceed the budget by this share of it, so that 0.1 + 0.1 + 0.1 fits 0.3.
 BUDGET_TOLERANCE = 1e-12
-LEAST_PRICE = 2.0**-61  # for an element that is free under every budget, so that it ranks first
 
 
-class Knapsack(PerElement):
+class Budgeted(PerElement):
+    """A constraint with `costs` and a `budget`, which it compares in whole numbers."""
+
+    calls_user_code = False
+    costs: Floats
+    whole_costs: Ints
+
+    def __init__(self, costs: Any) -> None:
+        super().__init__("costs", costs, len(self.costs))
+        self.__setstate__({})
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in ("costs", "budget") or name not in vars(self):
+            super().__setattr__(name, value)
+        elif not np.array_equal(value, vars(self)[name]):
+            kind = builtin_class(self).__name__
+            raise AttributeError(f"the {name} of a {kind} cannot be changed; make a new one")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for array in map(vars(self).get, ["costs", "budget"]):
+            if isinstance(array, np.ndarray):  # NumPy makes the array of a copy writable again
+                array.flags.writeable = False
+
+    def entries_in_order(self, order: Ints) -> dict[str, Any]:
+        (costs := self.costs[order]).flags.writeable = False
+        return {"costs": costs, "whole_costs": self.whole_costs[order]}
+
+    @abstractmethod
+    def shares(self) -> Floats:
+        """Return the share of its budget that each element takes, in one column or in k."""
+
+
+class Knapsack(Budgeted):
     """The `costs` of the selected elements may add up to `budget`, in any unit.
 
     Zero costs and costs over the budget are allowed. Integer costs are compared exactly, up to
@@ -26,39 +59,32 @@ class Knapsack(PerElement):
     True
     """
 
-    is_knapsack, calls_user_code = True, False
+    is_knapsack = True
 
     def __init__(self, costs: Any, budget: float) -> None:
-        self.costs = _inputs.numbers("costs", costs, ndim=1, signed=False)
+        self.costs = _inputs.numbers("costs", costs, signed=False)
+        by_label = "for costs or budgets that depend on the label, use LabelKnapsack(costs, budget)"
+        if self.costs.ndim != 1:
+            raise ValueError(
+                f"costs must have 1 dimension, got shape {self.costs.shape}; {by_label}"
+            )
+        if isinstance(budget, list | tuple) or np.ndim(budget):
+            raise TypeError(f"budget must be a number, got {budget!r}; {by_label}")
         self.budget = _inputs.amount("budget", budget)
-        self.whole_costs, self.whole_budget = _in_whole_numbers(np.asarray(costs), budget)
-        self.costs.flags.writeable = False
-        super().__init__("costs", costs, len(self.costs))
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name not in ("costs", "budget") or name not in vars(self):
-            super().__setattr__(name, value)
-        elif not np.array_equal(value, vars(self)[name]):
-            raise AttributeError(f"the {name} of a Knapsack cannot be changed; make a new one")
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self.costs.flags.writeable = False  # NumPy makes the array of a copy writable again
+        self.whole_costs, self.whole_budget = in_whole_numbers(np.asarray(costs), budget)
+        super().__init__(costs)
 
     def allows(self, labels: Any) -> bool:
         return sum(self.whole_costs[self.selected_entries(labels)].tolist()) <= self.whole_budget
 
     def rank(self, n: int) -> int:
-        # No cost exceeds 2⁶², so the running sum passes the limit before it can overflow.
-        over = np.cumsum(np.sort(self.whole_costs)) > self.whole_budget
-        return int(over.argmax()) if over.any() else n
+        return most_that_fit(self.whole_costs, self.whole_budget)
 
     def linear_form(self, n: int) -> LinearForm:
         return one_row(n, 0, self.whole_costs, [self.whole_budget])
 
-    def entries_in_order(self, order: Ints) -> dict[str, Any]:
-        (costs := self.costs[order]).flags.writeable = False
-        return {"costs": costs, "whole_costs": self.whole_costs[order]}
+    def shares(self) -> Floats:
+        return self.whole_costs[:, None] / max(self.whole_budget, 1)
 
     def prices(self) -> Floats:
         """Return the costs in a power-of-two unit in which gain / cost cannot overflow.
@@ -76,7 +102,7 @@ class Knapsack(PerElement):
         return f"Knapsack({self.entry_count} costs, budget {self.budget:g})"
 
 
-def _in_whole_numbers(costs: Any, budget: Any) -> tuple[Ints, int]:
+def in_whole_numbers(costs: Any, budget: Any) -> tuple[Ints, int]:
     """Scale the costs so that the budget is about 2⁶⁰, and round them down to integers.
 
     Their sums are then exact, so whether a set fits does not depend on the order of adding it up.
@@ -94,31 +120,11 @@ def _in_whole_numbers(costs: Any, budget: Any) -> tuple[Ints, int]:
     return np.where((costs > 0) & (budget == 0), 1, sizes).astype(np.int64), limit
 
 
-def has_budget(constraint: Constraint) -> bool:
-    """Tell whether any part is a knapsack."""
-    return any(part.is_knapsack for part in parts_of(constraint))
-
-
-def prices(constraint: Constraint, n: int) -> Floats:
-    """Return what a greedy divides the gains by; 0 for an element that it takes first, for free.
-
-    Under several constraints with a budget among them, an element's price is the sum of the shares
-    that it takes of each. Of a part that admits at most r elements, it takes the share 1/r.
-
-    >>> prices(Knapsack([1, 3], 4) & Knapsack([5, 0], 10), 2).tolist()
-    [0.75, 0.75]
-    """
-    if isinstance(constraint, Knapsack):
-        return constraint.prices()
-    if not has_budget(constraint):
-        return np.ones(n)
-    shares = np.zeros(n)
-    for part in parts_of(constraint):
-        if isinstance(part, Knapsack):
-            shares += part.whole_costs / max(part.whole_budget, 1)
-        elif not part.calls_user_code:
-            shares += 1 / max(part.rank(n), 1)
-    return np.maximum(shares, LEAST_PRICE)
+def most_that_fit(whole_costs: Ints, whole_budget: int) -> int:
+    """Return how many of the cheapest elements fit together."""
+    # No cost exceeds 2⁶², so the running sum passes the limit before it can overflow.
+    over = np.cumsum(np.sort(whole_costs)) > whole_budget
+    return int(over.argmax()) if over.any() else len(whole_costs)
 
 
 def by_density(knapsack: Knapsack, worth: Floats) -> Ints:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ksub import _inputs
 from ksub.constraints.base import Constraint
-from ksub.constraints.linear import LinearForm, one_row
+from ksub.constraints.linear import LinearForm, joined, one_label_row, one_row
 from ksub.oracles import Oracle
 
 
@@ -20,7 +20,7 @@ class LabelBudgets(Constraint):
     (True, False)
     """
 
-    calls_user_code = False
+    calls_user_code, reads_labels = False, True
 
     def __init__(self, sizes: Iterable[int]) -> None:
         if isinstance(sizes, Mapping | str) or not isinstance(sizes, Iterable):
@@ -36,8 +36,8 @@ class LabelBudgets(Constraint):
         return min(sum(self.sizes), n)
 
     def linear_form(self, n: int) -> LinearForm:
-        sizes = np.array([min(size, n) for size in self.sizes])
-        return one_row(n, 0, 1, [self.rank(n)])._replace(label_capacity=sizes)
+        ones, sizes = np.ones((1, len(self.sizes)), np.int64), [min(x, n) for x in self.sizes]
+        return joined([one_row(n, 0, 1, [self.rank(n)]), one_label_row(n, ones, sizes)], n)
 
     def matched(self, f: Oracle) -> Self:
         if len(self.sizes) != f.k:

@@ -1,11 +1,12 @@
 """Constraints with an entry for each element, which a pandas index can match by name."""
 
 import copy
-import warnings
 from abc import abstractmethod
 from typing import Any, Self
 
-from ksub._inputs import Ints, index_of
+import numpy as np
+
+from ksub._inputs import Ints, index_of, numbers, warn_user
 from ksub._subclasses import builtin_class
 from ksub.adapters.names import by_name, names_in, positions
 from ksub.constraints.base import Constraint, selected_in
@@ -34,19 +35,23 @@ class PerElement(Constraint):
         return aligned
 
     def selected_entries(self, labels: Any) -> Ints:
-        """Return the entries that `labels` selects, and warn if their order is a guess."""
+        """Return the entries that `labels` selects."""
+        return selected_in(PerElement.in_own_order(self, labels))
+
+    def in_own_order(self, labels: Any) -> Any:
+        """Return `labels` in the order of the entries, and warn if that order is a guess."""
         if index_of(labels) is not None:
             labels = by_name("labels", labels, names_in(self.pandas_index))
         elif self.used_in_another_order:
-            warnings.warn(
+            warn_user(
                 f"these labels are read in the order of {self.argument_name}, but the oracle has "
                 "its elements in another order; to match by name, pass "
-                "pd.Series(labels, index=f.names)",
-                stacklevel=3,
+                "pd.Series(labels, index=f.names)"
             )
-        selected = selected_in(labels)
+        if not (isinstance(labels, np.ndarray) and labels.dtype == np.int64 and labels.ndim == 1):
+            labels = numbers("labels", labels, ndim=1)
         self.__check_size(len(labels))
-        return selected
+        return labels
 
     def __check_size(self, n: int) -> None:
         if self.entry_count != n:

@@ -9,7 +9,7 @@ from ksub.constraints import check_matroid
 from ksub.engine.capacity import ArrayCapacity, MatroidCapacity, RemainingCapacity
 from ksub.engine.coins import MatroidCoins
 from ksub.engine.problem import Path, Problem
-from ksub.engine.queue import LazyQueue, best_allowed, make_queue
+from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
 from ksub.jit import shared
 from ksub.progress import slices
@@ -120,8 +120,8 @@ def grow(
         if not capacity.admits(e):
             continue
         label = draw_label(queue, run.gains[e], coins[t])
-        if not capacity.admits_label(e, label):
-            label = best_allowed(capacity, e, run.gains[e])[0]
+        if len(queue.label_cost) or not capacity.admits_label(e, label):
+            label = queue.densest(capacity, e, run.gains[e])[0]
         if capacity.wants(run.gains[e, label - 1]):
             accept(run, capacity, e, label)
             queue.requeue(run)

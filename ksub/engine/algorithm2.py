@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub._inputs import Flags, Floats, Ints, warn_user
 from ksub.constraints import Knapsack
 from ksub.constraints.knapsack import by_density
 from ksub.engine.algorithm1 import accept, draw_label, grow
@@ -14,10 +14,13 @@ from ksub.engine.coins import BranchCoins
 from ksub.engine.problem import Path, Problem
 from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
-from ksub.jit import copy_into, native
-from ksub.progress import check_deadline, in_parallel
-from ksub.rule import Policy
+from ksub.jit import copy_into, native, shared
+from ksub.progress import check_deadline, clock, in_parallel, slices
+from ksub.rule import Policy, is_worth_guessing
 from ksub.witness import Violation
+
+EPSILON = 0.01  # for runs with a time limit, and as advice for one that takes over LONG_SECONDS
+LONG_SECONDS = 3.0
 
 
 class Winner(NamedTuple):
@@ -29,32 +32,79 @@ class Winner(NamedTuple):
 
 
 def algorithm2(
-    problem: Problem, policy: Policy, coins: BranchCoins, n_jobs: int | None
+    problem: Problem, policy: Policy, coins: BranchCoins, n_jobs: int | None, epsilon: float = 0
 ) -> tuple[Path, float]:
-    """Return what `paper.algorithm2` returns for the same coins.
+    """Return what `paper.algorithm2` returns for the same coins, or with `epsilon` guess less.
 
     The most promising batch runs first and sets the value to beat. The others then need nothing
     from each other, so neither the solution nor the query count depends on the workers.
     """
-    k, elements = problem.f.k, problem.elements
-    if len(elements) == 0:
+    if len(problem.elements) == 0:
         return [], problem.empty_value
-    branches, ceilings = (elements[:, None] * k + np.arange(k)).ravel(), _ceilings(problem).ravel()
-    by_promise, size = np.argsort(-ceilings, kind="stable"), problem.batch_size()
+    best = _without_guess(problem, policy, coins) if epsilon else Winner(-np.inf, 0, [])
+    if not (guessed := _guesses(problem, best.value, epsilon)).any():
+        return best.path, best.value
+    branches = (problem.elements[:, None] * problem.f.k + np.arange(problem.f.k))[guessed]
+    ceilings, size = _ceilings(problem)[guessed], problem.batch_size()
+    by_promise = np.argsort(-ceilings, kind="stable")
     branches, ceilings = branches[by_promise], ceilings[by_promise]
     first, *others = (
         (branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size)
     )
 
-    best, queries, violation = _run_batch(problem, policy, coins, -np.inf, first)
+    winner, queries, violation = _run_batch(problem, policy, coins, best.value, first)
     problem.charge(queries, violation)
+    best = _better(best, winner)
     if others := [batch for batch in others if batch[1][0] >= best.value]:
         work = partial(_run_batch, problem, policy, coins, best.value)
-        threads = problem.compiles(policy)  # compiled code frees the GIL
-        for winner, queries, violation in in_parallel(work, others, "Algorithm 2", n_jobs, threads):
+        threads, began = problem.compiles(policy), clock()  # compiled code frees the GIL
+        winners = in_parallel(work, others, "Algorithm 2", n_jobs, threads)
+        for done, (winner, queries, violation) in enumerate(winners, 1):
             problem.charge(queries, violation)
-            best = max(best, winner, key=lambda w: (w.value, -w.branch))
+            best = _better(best, winner)
+            if (spent := clock() - began) > 0.5 and done > 1:
+                _look_ahead(problem, spent * (len(others) / done - 1), best.value, epsilon)
     return best.path, best.value
+
+
+def _better(a: Winner, b: Winner) -> Winner:
+    return max(a, b, key=lambda winner: (winner.value, -winner.branch))
+
+
+def _guesses(problem: Problem, value: float, epsilon: float) -> Flags:
+    """Mark the labels of the usable elements that are to be guessed, once a run has `value`."""
+    singles = problem.singles.take(problem.elements, axis=0)
+    if epsilon == 0:
+        return np.ones(singles.shape, bool)
+    return is_worth_guessing(singles, max(value - problem.empty_value, singles.max()), epsilon)
+
+
+def _look_ahead(problem: Problem, seconds: float, value: float, epsilon: float) -> None:
+    """With `seconds` to go, give up if the deadline is far too near, or say what is quicker."""
+    check_deadline(problem.deadline - seconds / 2)
+    if epsilon == 0 and seconds > LONG_SECONDS and not problem.has_advised:
+        problem.has_advised = True
+        if _guesses(problem, value, EPSILON).mean() < 0.5:
+            warn_user(
+                "Algorithm 2 tries every first element, which takes long on this knapsack. With "
+                f"epsilon={EPSILON} it skips those that hardly matter, and would be quick."
+            )
+
+
+def _without_guess(problem: Problem, policy: Policy, coins: BranchCoins) -> Winner:
+    """Run Algorithm 3 from the empty solution, on the coins that follow those of all branches."""
+    (run, capacity), queue = problem.start(), make_queue(problem, policy, problem.prices)
+    order, own_coins = np.zeros(coins.steps, np.int64), coins.of([problem.singles.size])[0]
+    free = problem.elements[queue.cost[problem.elements] == 0]
+    done = begun = problem.fast(_take_free, policy)(run, capacity, queue, own_coins, order, free, 0)
+    for start, stop in slices(len(order) - begun, "Algorithm 3", problem.deadline):
+        steps = begun + start, begun + stop
+        done = problem.fast(grow, policy)(run, capacity, queue, own_coins, order, *steps)
+        if done < begun + stop:
+            break
+    problem.charge(*run.report())
+    path = zip(order[:done].tolist(), run.labels[order[:done]].tolist(), strict=True)
+    return Winner(run.value(), -1, list(path))
 
 
 def _ceilings(problem: Problem) -> Floats:
@@ -120,13 +170,8 @@ def _run_branches(
 
         guess = order[0] = branches[b] // k
         accept(run, capacity, guess, branches[b] % k + 1)
-        singleton, t = run.value(), 1
-        for j in range(len(free)):
-            if free[j] != guess:
-                run.refresh(free[j])
-                accept(run, capacity, free[j], draw_label(queue, run.gains[free[j]], coins[b, t]))
-                order[t] = free[j]
-                t += 1
+        singleton = run.value()
+        t = _take_free(run, capacity, queue, coins[b], order, free, 1)
         t = grow(run, capacity, queue, coins[b], order, t, len(order))
 
         value = max(singleton, run.value())
@@ -137,3 +182,23 @@ def _run_branches(
         for j in range(t):
             capacity.release(order[j])
     return best, winner, length
+
+
+@shared
+def _take_free(
+    run: Run,
+    capacity: RemainingCapacity,
+    queue: LazyQueue,
+    coins: Floats,
+    order: Ints,
+    free: Ints,
+    t: int,
+) -> int:
+    """Accept the unselected elements of cost 0 from step `t` on, and return the step reached."""
+    for j in range(len(free)):
+        if run.labels[free[j]] == 0:
+            run.refresh(free[j])
+            accept(run, capacity, free[j], draw_label(queue, run.gains[free[j]], coins[t]))
+            order[t] = free[j]
+            t += 1
+    return t

@@ -161,9 +161,11 @@ def anneal(
 
 def _charge(problem: Problem, labels: Ints) -> Floats:
     """Price each element's cost at what the budget could buy elsewhere, so that it can be freed."""
+    if not problem.constraint.is_knapsack:
+        return np.zeros(problem.f.n)
     prices = problem.prices
     outside = problem.elements[(labels[problem.elements] == 0) & (prices[problem.elements] > 0)]
-    if not problem.constraint.is_knapsack or len(outside) == 0:
+    if len(outside) == 0:
         return np.zeros(problem.f.n)
     elsewhere = np.max(problem.f.gains_at(labels, outside).max(axis=1) / prices[outside])
     average = problem.f(labels) / max(float(prices @ (labels > 0)), 1)
@@ -214,7 +216,7 @@ def _try_moves(
     `values` holds the gain since the start, now and at `best`, which is updated after each sweep.
     """
     labels, k, losses, value = walk.labels, walk.worth.shape[1] - 1, 0, values[0]
-    any_label_fits = len(walk.capacity.label_capacity) == 0
+    any_label_fits = len(walk.capacity.label_size) == 0
     for left in range(tries, 0, -1):
         e, state = elements[at], _next(state)
         old, allowance = labels[e], heat * noise[state >> np.uint64(64 - NOISE_BITS)]
@@ -275,7 +277,8 @@ def _exchange(walk: Walk, e: int, new: int, state: np.uint64) -> tuple[float, in
         gain, steps = gain + walk.change(steps, evicted, 0), steps + 1
     if new and capacity.fits(e, new):
         gain, steps = gain + walk.change(steps, e, new), steps + 1
-        if old and steps == 3:  # the evicted one gets the label that e gave up
+        # The evicted one gets the label that e gave up.
+        if old and steps == 3 and capacity.fits(walk.trail[1, 0], old):
             gain, steps = gain + walk.change(steps, walk.trail[1, 0], old), steps + 1
     return gain, steps, state
 

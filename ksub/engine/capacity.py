@@ -43,9 +43,9 @@ class RemainingCapacity(Protocol):
 class ArrayCapacity(NamedTuple):
     """The capacity of every built-in constraint, in one type so that it is compiled once.
 
-    Element e uses `size[j, e]` of what is `left` in its group of row j, as in a `LinearForm`. A
-    graphic matroid has `ends`, and keeps a union-find forest without path compression, so that
-    joins can be undone. Label budgets have a `label_capacity`.
+    Element e uses `size[j, e]` of what is `left` in its group of row j, and its label uses some of
+    each label row, as in a `LinearForm`. A graphic matroid has `ends`, and keeps a union-find
+    forest without path compression, so that joins can be undone.
     """
 
     group: Ints
@@ -57,12 +57,19 @@ class ArrayCapacity(NamedTuple):
     joins: Ints  # a stack of (element, the root that it hung below another, that root's entry)
     depth: Ints
     trial: Ints  # a copy of `parent` that is never undone, so that its paths may be shortened
-    label_capacity: Ints  # label - 1 -> how many more elements may have it
+    label_group: Ints
+    label_size: Ints
 
     def admits(self, e: int) -> bool:
-        if not self.fits_into(self.left, e):
+        if not self.fits_into(self.left, e) or (len(self.label_size) and not self.has_label(e)):
             return False
         return len(self.ends) == 0 or self.root(self.ends[e, 0]) != self.root(self.ends[e, 1])
+
+    def has_label(self, e: int) -> bool:
+        for label in range(1, self.label_group.shape[1] + 1):  # noqa: SIM110
+            if self.admits_label(e, label):
+                return True
+        return False
 
     def take(self, e: int) -> None:
         self.draw_on(self.left, e, 1)
@@ -116,14 +123,20 @@ class ArrayCapacity(NamedTuple):
         return root
 
     def note_label(self, e: int, label: int, change: int) -> None:
-        if len(self.label_capacity):
-            self.label_capacity[label - 1] -= change
+        listed = min(e, self.label_size.shape[1] - 1)
+        for j in range(len(self.label_size)):
+            size = self.label_size[j, listed, label - 1]
+            self.left[self.label_group[j, label - 1]] -= change * size
 
     def admits_label(self, e: int, label: int) -> bool:
-        return len(self.label_capacity) == 0 or self.label_capacity[label - 1] > 0
+        listed = min(e, self.label_size.shape[1] - 1)
+        for j in range(len(self.label_size)):
+            if self.label_size[j, listed, label - 1] > self.left[self.label_group[j, label - 1]]:
+                return False
+        return True
 
     def wants(self, gain: float) -> bool:
-        return gain >= 0 or len(self.label_capacity) == 0  # the best of all labels does no harm
+        return gain >= 0 or len(self.label_size) == 0  # the best of all labels does no harm
 
     def tests(self) -> int:
         return 0
@@ -134,20 +147,20 @@ class ArrayCapacity(NamedTuple):
 
     def conflict_group(self, e: int, label: int) -> int:
         """Return a number that `e` shares, under `label`, with those who can stand in its way."""
-        if len(self.label_capacity):
-            return label - 1
+        if len(self.label_size):
+            return self.label_group[0, label - 1] - self.label_group[0, 0]
         return self.group[0, e] if len(self.size) else 0
 
     def conflict_group_is_full(self, e: int, label: int) -> bool:
         """Tell whether what stands in the way of `e` is in its own conflict group."""
-        if len(self.label_capacity):
+        if len(self.label_size):
             return not self.admits_label(e, label)
         return len(self.size) == 0 or self.size[0, e] > self.left[self.group[0, e]]
 
     def conflict_group_sizes(self, n: int) -> Ints:
         """Return how many taken elements each conflict group can hold."""
-        if len(self.label_capacity):
-            return np.full(len(self.label_capacity), n)
+        if len(self.label_size):
+            return np.full(np.ptp(self.label_group[0]) + 1, n)
         return np.bincount(self.group[0]) if len(self.size) else np.array([n])
 
     def root(self, node: int) -> int:
@@ -269,7 +282,8 @@ def full_capacity(
         joins=np.zeros((nodes, 3), np.int64),
         depth=np.zeros(1, np.int64),
         trial=np.full(nodes, -1, np.int64),
-        label_capacity=form.label_capacity,
+        label_group=form.label_group,
+        label_size=form.label_size,
     )
 
 

@@ -1,4 +1,4 @@
-"""Local search within the constraint: relabel, add and swap."""
+"""Local search within the constraint: relabel, add, swap, and change two labels at once."""
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from ksub.progress import check_deadline, slices
 COOLING_SWEEPS = 64
 # Descent ends by itself within a few sweeps; the cap guards against an oracle that is noisy.
 DESCENT_SWEEPS = 200
+PUSHES = 3_000_000  # about so many pairs of elements are tried in a descent, if costs go by label
 
 
 def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> tuple[Ints, float]:
@@ -62,16 +63,23 @@ def descend(
     ceiling = np.zeros(problem.f.n)  # no gain of an element exceeds its best singleton gain
     ceiling[problem.elements] = problem.singles[problem.elements].max(axis=1)
     by_ceiling = problem.elements[np.argsort(-ceiling[problem.elements], kind="stable")]
+    tries = max(4, PUSHES // 10 // max(1, problem.singles.size))
+    pushes = max(1, PUSHES // max(1, problem.singles.size * min(tries, problem.rank)))
     for _ in range(DESCENT_SWEEPS):
         check_deadline(problem.deadline)
         before, limits = run.labels.copy(), (2e-15 * abs(run.value()), budget)
         members = np.flatnonzero(before)
-        own_list, swaps = find_swaps(problem, before, by_ceiling[before[by_ceiling] == 0], ceiling)
+        outsiders = by_ceiling[before[by_ceiling] == 0]
+        own_list, swaps = find_swaps(problem, capacity, before, outsiders, ceiling)
         for start, stop in slices(len(members), "local search", problem.deadline):
             problem.fast(_replace)(
                 run, capacity, members[start:stop], own_list[start:stop], swaps, *limits
             )
         problem.fast(_add)(run, capacity, by_ceiling, *limits)
+        if problem.prices.ndim == 2 and np.array_equal(before, run.labels) and pushes:
+            pushes -= 1
+            for start, stop in slices(len(by_ceiling), "local search", problem.deadline):
+                problem.fast(_push)(run, capacity, by_ceiling[start:stop], members, tries, *limits)
         if np.array_equal(before, run.labels):
             return
 
@@ -96,9 +104,7 @@ def _replace(
             return
         e = best = members[j]
         label = run.labels[e]
-        run.unassign(e)
-        capacity.release(e)
-        capacity.note_label(e, label, -1)
+        _drop(run, capacity, e)
         run.refresh(e)
         to_beat = run.gains[e, label - 1] + slack + run.rounding_margin()
         if largest(run.gains[e]) > to_beat and capacity.admits(e):
@@ -108,8 +114,8 @@ def _replace(
         swaps.forget_changed(run)
         for which in (own_list[j], len(swaps.start) - 2):
             first, end = swaps.start[which], swaps.start[which + 1]
-            i = swaps.next_above(first, to_beat)
-            while i < end and swaps.ceiling[i] > to_beat and _spent(run, capacity) < budget:
+            i = swaps.next_above(which, first, to_beat)
+            while i < end and _spent(run, capacity) < budget:
                 if (i - first) % 256 == 0:
                     run.prepare(swaps.element[i : min(i + 256, end)])
                 other = swaps.element[i]
@@ -120,7 +126,7 @@ def _replace(
                         if gain > to_beat:
                             best, label, to_beat = other, alpha, gain
                 swaps.remember(run, i)
-                i = swaps.next_above(i + 1, to_beat)
+                i = swaps.next_above(which, i + 1, to_beat)
         if capacity.wants(to_beat):
             accept(run, capacity, best, label)
 
@@ -133,6 +139,77 @@ def _add(run: Run, capacity: RemainingCapacity, elements: Ints, slack: float, bu
             alpha, gain = best_allowed(capacity, e, run.gains[e])
             if gain > slack + run.rounding_margin():
                 accept(run, capacity, e, alpha)
+
+
+def _push(
+    run: Run,
+    capacity: RemainingCapacity,
+    elements: Ints,
+    members: Ints,
+    tries: int,
+    slack: float,
+    budget: int,
+) -> None:
+    """Give each element a better label, by pushing one of `tries` members to another or out."""
+    for j in range(len(elements)):
+        if _spent(run, capacity) >= budget:
+            return
+        e, old = elements[j], run.labels[elements[j]]
+        if old:
+            _drop(run, capacity, e)
+        run.refresh(e)
+        to_beat = (run.gains[e, old - 1] if old else 0.0) + slack + run.rounding_margin()
+        for label in range(1, run.gains.shape[1] + 1):
+            for t in range(min(tries, len(members))):
+                if run.labels[e] or run.gains[e, label - 1] <= to_beat:
+                    break
+                other = members[(e * tries + t) % len(members)]
+                if run.labels[other] and _makes_way(capacity, other, run.labels[other], e, label):
+                    _try_push(run, capacity, other, e, label, to_beat)
+        if old and run.labels[e] == 0:
+            accept(run, capacity, e, old)
+
+
+@shared
+def _makes_way(capacity: RemainingCapacity, other: int, its_label: int, e: int, label: int) -> bool:
+    """Tell whether `e` could have `label` if `other` had no label."""
+    capacity.note_label(other, its_label, -1)
+    answer = capacity.admits_label(e, label)
+    capacity.note_label(other, its_label, 1)
+    return answer
+
+
+@shared
+def _try_push(
+    run: Run, capacity: RemainingCapacity, other: int, e: int, label: int, to_beat: float
+) -> None:
+    """Select `e`, and give `other` its best label then, if the two changes gain over `to_beat`."""
+    was = run.labels[other]
+    _drop(run, capacity, other)
+    if capacity.admits(e):
+        run.refresh(other)
+        loss = run.gains[other, was - 1]
+        run.refresh(e)
+        change = run.gains[e, label - 1] - loss
+        accept(run, capacity, e, label)
+        alpha, gain = 0, 0.0
+        if capacity.admits(other):
+            run.refresh(other)
+            alpha, gain = best_allowed(capacity, other, run.gains[other])
+        if change + max(gain, 0.0) > to_beat:
+            if gain > 0:
+                accept(run, capacity, other, alpha)
+            return
+        _drop(run, capacity, e)
+    accept(run, capacity, other, was)
+
+
+@shared
+def _drop(run: Run, capacity: RemainingCapacity, e: int) -> None:
+    label = run.labels[e]
+    run.unassign(e)
+    capacity.release(e)
+    capacity.note_label(e, label, -1)
 
 
 def _shake(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints.base import Constraint, OwnConstraint
-from ksub.constraints.knapsack import has_budget, prices
+from ksub.constraints.prices import has_budget, prices
 from ksub.engine.capacity import RemainingCapacity, full_capacity
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective, size
@@ -24,6 +24,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 Path = list[tuple[int, int]]  # the selected elements in order, with their labels
 UNLIMITED = sys.maxsize
+
+
+def labels_along(path: Path, n: int) -> Ints:
+    """Return the solution that `path` ends at."""
+    labels = np.zeros(n, np.int64)
+    for e, label in path:
+        labels[e] = label
+    return labels
 
 
 class Problem:
@@ -41,6 +49,7 @@ class Problem:
         self.rank = f.n if is_hint or is_slow else constraint.rank(f.n)
         self.elements = self.form.usable() if self.form else np.arange(f.n if self.rank else 0)
         self.violation: Violation | None = None
+        self.has_advised = False  # that a smaller number of guesses would do
         self.queries = 1 + f.k * len(self.elements)
         self._learn_singles()
 
@@ -84,10 +93,6 @@ class Problem:
         """Return the queries that one local search may spend."""
         return max(10_000, (60 if self.f.batched else 3) * self.f.n * self.f.k)
 
-    def least_seconds(self) -> float:
-        """Return a time that a greedy algorithm is all but sure to need."""
-        return 0.0
-
     def charge(self, queries: int, violation: Violation | None) -> None:
         """Book the `report` of a finished run."""
         self.queries += queries
@@ -129,23 +134,13 @@ class CompiledProblem(Problem):
         return not policy.label_rule
 
     def batch_size(self) -> int:
-        return int(np.clip(1e8 // self.branch_work(), 1, 512))
+        entries = len(self.objective.neighbour) + len(self.objective.holder)
+        touched = min(1, 20 * self.rank / max(1, self.f.n)) * entries
+        nanoseconds = self.singles.size + 200 * self.rank + touched  # of one branch, roughly
+        return int(np.clip(1e8 // nanoseconds, 1, 512))
 
     def search_budget(self) -> int:
         return UNLIMITED
-
-    def least_seconds(self) -> float:
-        branches = self.f.n * self.f.k if self.constraint.is_knapsack else 0
-        return branches / 50 * self.branch_work() / 1e9  # even if 49 of 50 can be skipped
-
-    def branch_work(self) -> float:
-        """Estimate the nanoseconds that one branch of Algorithm 2 takes."""
-        entries = len(self.objective.neighbour) + len(self.objective.holder)
-        return (
-            self.singles.size
-            + 200 * self.rank
-            + min(1, 20 * self.rank / max(1, self.f.n)) * entries
-        )
 
     def _learn_singles(self) -> None:
         self.singles, self.empty_value = self.objective.singles, 0.0

@@ -54,6 +54,28 @@ class LazyQueue(NamedTuple):
     heap_size: Ints
     ranking: Ranking
     priority: Floats  # element -> its exact priority, while it is ranked
+    label_cost: Floats  # (n, k) if the cost depends on the label; then `cost` has the lowest
+
+    def density_bound(self, e: int, gains: Floats) -> float:
+        """Return the largest gain per cost of any label, cut off at 0."""
+        if len(self.label_cost) == 0:
+            return largest(gains) / self.cost[e]
+        best = 0.0
+        for i in range(len(gains)):
+            best = max(best, gains[i] / self.label_cost[e, i])
+        return best
+
+    def densest(self, capacity: RemainingCapacity, e: int, gains: Floats) -> tuple[int, float]:
+        """Return the allowed label of `e` that gains most per cost, and that gain per cost."""
+        if len(self.label_cost) == 0:
+            label, gain = best_allowed(capacity, e, gains)
+            return label, gain / self.cost[e]
+        label, best = 0, -np.inf
+        for i in range(len(gains)):
+            density = gains[i] / self.label_cost[e, i]
+            if (label == 0 or density > best) and capacity.admits_label(e, i + 1):
+                label, best = i + 1, density
+        return label, best
 
     def element_at(
         self, run: Run, capacity: RemainingCapacity, group: int, place: int, prune: bool
@@ -82,7 +104,7 @@ class LazyQueue(NamedTuple):
                     continue
             else:
                 run.refresh(e)
-                fresh = max(0.0, best_allowed(capacity, e, run.gains[e])[1]) / self.cost[e]
+                fresh = max(0.0, self.densest(capacity, e, run.gains[e])[1])
                 if fresh < bound:
                     self.sink(group, 0, e, fresh)
                     continue
@@ -119,7 +141,7 @@ class LazyQueue(NamedTuple):
             e = run.next_disturbed()
             if e < 0:
                 return
-            group, bound = self.group_of[e], largest(run.gains[e]) / self.cost[e]
+            group, bound = self.group_of[e], self.density_bound(e, run.gains[e])
             self.remove(run, e)
             top, j = self.offset[group], self.heap_size[group]
             self.heap_size[group] += 1
@@ -174,7 +196,8 @@ class BatchQueue(LazyQueue):
             head = np.argpartition(-bound, min(count, len(heap)) - 1)[:count]
             head = np.union1d(head, np.arange(min(needed, len(heap))))
             run.prepare(heap[head])
-            fresh = np.maximum(run.gains[heap[head]].max(axis=1), 0) / self.cost[heap[head]]
+            costs = self.label_cost if len(self.label_cost) else self.cost[:, None]
+            fresh = np.maximum((run.gains[heap[head]] / costs[heap[head]]).max(axis=1), 0)
             bound[head] = np.minimum(bound[head], fresh)
             order, count = np.lexsort((heap, -bound)), 3 * count
             heap[:], bound[:] = heap[order], bound[order]  # a sorted array is a heap
@@ -187,10 +210,14 @@ def make_queue(
     """Return a queue of the problem's elements, without those that are free."""
     n, members = problem.f.n, problem.elements
     group_of = np.zeros(n, np.int64) if group_of is None else native(group_of, np.int64)
-    sizes, prices = np.bincount(group_of, minlength=1), native(prices)
+    sizes, by_label = np.bincount(group_of, minlength=1), np.zeros((0, 0))
+    if prices.ndim == 2:
+        prices, by_label = np.minimum.reduce([*prices.T]), native(prices)
     heap, bound, heap_size = np.zeros(n, np.int64), np.zeros(n), np.zeros_like(sizes)
-    heaps = prices, group_of, sizes.cumsum() - sizes, heap, bound, heap_size
-    queue = LazyQueue(CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n))
+    heaps = native(prices), group_of, sizes.cumsum() - sizes, heap, bound, heap_size
+    queue = LazyQueue(
+        CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n), by_label
+    )
     compiled(_load, 4 * n)(queue, native(problem.singles), native(members, np.int64))
     kind = BatchQueue if wants_batches(problem.f) else LazyQueue
     return kind(for_engine(policy), *queue[1:])
@@ -202,7 +229,7 @@ def _load(queue: LazyQueue, gains: Floats, members: Ints) -> None:
         if queue.cost[e] > 0:
             group = queue.group_of[e]
             at = queue.offset[group] + queue.heap_size[group]
-            queue.heap[at], queue.bound[at] = e, largest(gains[e]) / queue.cost[e]
+            queue.heap[at], queue.bound[at] = e, queue.density_bound(e, gains[e])
             queue.heap_size[group] += 1
     for group in range(len(queue.offset)):
         queue.heapify(group)

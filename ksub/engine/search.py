@@ -9,15 +9,17 @@ import numpy as np
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
 from ksub.engine.algorithm1 import grow
+from ksub.engine.algorithm2 import EPSILON, algorithm2
 from ksub.engine.annealing import anneal
 from ksub.engine.capacity import RemainingCapacity
+from ksub.engine.coins import BranchCoins
 from ksub.engine.local_search import cool, descend
-from ksub.engine.problem import CompiledProblem, Problem
+from ksub.engine.problem import CompiledProblem, Path, Problem, labels_along
 from ksub.engine.queue import make_queue
 from ksub.engine.run import Run
 from ksub.oracles import Oracle
 from ksub.paper import put
-from ksub.progress import OutOfTime, clock, slices
+from ksub.progress import OutOfTime, check_deadline, clock, slices
 from ksub.rule import POLICIES
 
 
@@ -64,6 +66,18 @@ class Search:
                 if problem.fast(grow)(run, capacity, queue, coins, order, start, stop) < stop:
                     break
         return run, capacity
+
+    def guess(self, problem: Problem) -> None:
+        """Under a knapsack, spend up to a quarter of the time on the guesses that can matter."""
+        whole, coins = problem.deadline, BranchCoins(problem.rank, np.random.default_rng(0))
+        problem.deadline, path = clock() + (whole - clock()) / 4, Path()
+        with suppress(OutOfTime):
+            check_deadline(problem.deadline)
+            path = algorithm2(problem, POLICIES["greedy"], coins, 1, EPSILON)[0]
+        problem.deadline, before = whole, self.value
+        self.consider(labels := labels_along(path, self.f.n))
+        if self.value > before:
+            self.descend_from(problem, labels)
 
     def descend_from(self, problem: Problem, labels: Ints) -> None:
         """Improve `labels` by local search."""

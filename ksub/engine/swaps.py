@@ -2,7 +2,7 @@
 
 Two things keep a member from trying them all. If a label or a group is full, only its own members
 can make way for a newcomer, so each has its own list. And a candidate that has been tried is passed
-over for as long as its gain is known to be too small.
+over for as long as its gain is known to be too small, or its cost too large.
 """
 
 from typing import NamedTuple
@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ksub._inputs import Floats, Ints
+from ksub.constraints.linear import LinearForm
+from ksub.engine.capacity import ArrayCapacity, RemainingCapacity
 from ksub.engine.problem import CompiledProblem, Problem
 from ksub.engine.queue import largest
 from ksub.engine.run import Run
@@ -18,7 +20,7 @@ from ksub.jit import shared
 
 @shared
 class SwapCandidates(NamedTuple):
-    """List j has the places from `start[j]` to `start[j + 1]`, by falling `ceiling`.
+    """List j has the places from `start[j]` to `start[j + 1]`.
 
     The last list has the elements whose label or group is not full. They may replace any member.
     """
@@ -26,25 +28,27 @@ class SwapCandidates(NamedTuple):
     start: Ints
     element: Ints
     label: Ints  # the label that it asks for, or 0 for any
-    ceiling: Floats  # its singleton gain, which no later gain exceeds
+    ceiling: Floats  # it never rises along a list, and no gain exceeds it
     places: Ints  # element -> its places, or -1
     tree: Floats  # its second half bounds each place's gain; entry j is the larger of 2j and 2j + 1
+    least_size: Floats  # a like tree of minima, for what each place needs of its list's budget
+    budget: Ints  # list -> its entry of `left`, or -1
+    left: Ints  # the very array of the capacity
 
-    def next_above(self, place: int, to_beat: float) -> int:
-        """Return the first place from `place` on whose gain may exceed `to_beat`, or the end."""
-        leaves = len(self.tree) // 2
-        if place >= leaves:
-            return place
-        node = leaves + place
-        while self.tree[node] <= to_beat:  # go right, and up where that covers more
-            node += 1
-            while node % 2 == 0:
-                node //= 2
-            if node == 1:
-                return leaves
-        while node < leaves:
-            node = 2 * node if self.tree[2 * node] > to_beat else 2 * node + 1
-        return node - leaves
+    def next_above(self, which: int, place: int, to_beat: float) -> int:
+        """Return the first place from `place` on that may fit and beat `to_beat`, or the end."""
+        leaves, end, budget = len(self.tree) // 2, self.start[which + 1], self.budget[which]
+        space, node, width = float(self.left[budget]) if budget >= 0 else np.inf, leaves + place, 1
+        while place < end and self.ceiling[place] > to_beat:  # `node` covers `width` places from it
+            if leaves and (self.tree[node] <= to_beat or self.least_size[node] > space):
+                place, node = place + width, node + 1
+                while node % 2 == 0:  # go up where that covers more
+                    node, width = node // 2, 2 * width
+            elif width > 1:
+                node, width = 2 * node, width // 2
+            else:
+                return place
+        return end
 
     def remember(self, run: Run, place: int) -> None:
         """Lower the bound at `place` to the present gain, until that changes."""
@@ -72,31 +76,50 @@ class SwapCandidates(NamedTuple):
 
 
 def find_swaps(
-    problem: Problem, labels: Ints, outsiders: Ints, ceiling: Floats
+    problem: Problem, capacity: RemainingCapacity, labels: Ints, outsiders: Ints, ceiling: Floats
 ) -> tuple[Ints, SwapCandidates]:
     """Return each selected element's own list, and the lists. `outsiders` come by `ceiling`."""
-    form, members = problem.form, np.flatnonzero(labels)
+    form, members, lists = problem.form, np.flatnonzero(labels), 1
     element, label, bound = outsiders, np.zeros(len(outsiders), np.int64), ceiling[outsiders]
-    if form and len(form.label_capacity):
-        own, limit = labels[members] - 1, form.label_capacity
-        element, group = outsiders.repeat(len(limit)), np.tile(range(len(limit)), len(outsiders))
-        label, bound = group + 1, problem.singles[element, group]
+    left = capacity.left if isinstance(capacity, ArrayCapacity) else np.zeros(0, np.int64)
+    if form and len(form.label_size):
+        own, lists = labels[members] - 1, problem.f.k
+        element, group = outsiders.repeat(lists), np.tile(np.arange(lists), len(outsiders))
+        label, bound, is_full = group + 1, problem.singles[element, group], group < 0
+        for budgets, sizes in (row for row in form.label_rows() if row[0][0] != row[0][1]):
+            is_full |= sizes[element, group] > left[budgets[group]]
     elif form and len(form.size) and form.group[0].any():  # a partition
-        own, limit, group = form.group[0, members], form.limit, form.group[0, outsiders]
+        own, lists, group = form.group[0, members], len(form.limit), form.group[0, outsiders]
+        is_full = left[group] <= 0
     else:
-        own, limit, group = np.zeros(len(members), np.int64), np.zeros(1, np.int64), label
-    is_full = np.bincount(own, minlength=len(limit)) >= limit
-    group = np.where(is_full[group], group, len(limit))
+        own, group, is_full = np.zeros(len(members), np.int64), label, label == 0
+    group = np.where(is_full, group, lists)
     order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
-    start = np.searchsorted(group[order], np.arange(len(limit) + 2))
-    element, label, bound = element[order], label[order], bound[order]
-
-    places, tree = np.zeros((0, 0), np.int64), np.zeros(0)
+    places, tree, least_size = np.zeros((0, 0), np.int64), np.zeros(0), np.zeros(0)
+    budget, ceiling = np.full(lists + 1, -1), bound[order]
     if isinstance(problem, CompiledProblem) and len(members) > 100:  # a black box tells no changes
+        sizes = _sizes(form, element, label, budget) if form else 0 * element
+        if problem.prices.ndim == 2:  # cheap and dear labels are mixed; those that fit go first
+            order, ceiling = np.lexsort((sizes, group)), ceiling + np.inf
         places = np.full((problem.f.n, label.max(initial=1)), -1)
-        places[element, np.maximum(label - 1, 0)] = np.arange(len(element))
-        tree = _tree_of_maxima(bound)
-    return own, SwapCandidates(start, element, label, bound, places, tree)
+        places[element[order], np.maximum(label[order] - 1, 0)] = np.arange(len(element))
+        tree = _tree_of_maxima(bound[order])
+        least_size = -_tree_of_maxima(-sizes[order].astype(np.float64))
+    lined_up = np.searchsorted(group[order], np.arange(lists + 2)), element[order], label[order]
+    return own, SwapCandidates(*lined_up, ceiling, places, tree, least_size, budget, left)
+
+
+def _sizes(form: LinearForm, element: Ints, label: Ints, budget: Ints) -> Ints:
+    """Return the candidates' sizes in one row with costs, and enter its limits into `budget`."""
+    for groups, sizes in zip(form.group, form.size, strict=True):
+        if (sizes != 1).any():
+            budget[:] = groups[0]
+            return sizes[element]
+    for groups, sizes in form.label_rows():
+        if (sizes != 1).any():
+            budget[:] = *groups, groups[0] if groups[0] == groups[1] else -1
+            return sizes[element, label - 1]
+    return 0 * element
 
 
 def _tree_of_maxima(values: Floats) -> Floats:

@@ -11,6 +11,7 @@ from scipy import sparse
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint, Knapsack, parts_of
 from ksub.constraints.knapsack import by_density
+from ksub.constraints.linear import LinearForm
 from ksub.engine.capacity import fill, full_capacity
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
 from ksub.engine.problem import Problem
@@ -44,8 +45,9 @@ def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
 def _relaxed_optima(part: Constraint, worth: Floats) -> Iterator[Floats]:
     """Yield the best shares under each relaxation that we have of a single constraint."""
     (n, k), form = worth.shape, part.linear_form(len(worth))
-    if form and len(form.label_capacity):
-        worth = np.where(form.label_capacity, worth, 0)
+    if form and part.reads_labels:
+        yield from _relaxed_by_label(form, worth)
+        return
     label = worth.argmax(axis=1)
     best, shares = worth[np.arange(n), label], np.zeros((n, k))
     if isinstance(part, Knapsack):
@@ -59,9 +61,45 @@ def _relaxed_optima(part: Constraint, worth: Floats) -> Iterator[Floats]:
         taken = np.bincount(np.array(base, int), minlength=n)
     shares[np.arange(n), label] = taken * (best > 0)
     yield shares
-    if form and len(form.label_capacity):  # another relaxation: an element may have several labels
-        position = np.argsort(np.argsort(-worth, axis=0, kind="stable"), axis=0)
-        yield ((position < form.label_capacity) & (worth > 0)).astype(np.float64)
+
+
+def _relaxed_by_label(form: LinearForm, worth: Floats) -> Iterator[Floats]:
+    """Relax a label row twice: pool its budgets, or let an element have several labels."""
+    ((groups, whole),) = form.label_rows()
+    worth, sizes = np.where(form.fitting(worth.shape[1]), worth, 0), whole.astype(np.float64)
+    limits = form.limit[np.unique(groups)].astype(np.float64)
+    if not grain(np.r_[sizes[worth > 0], limits]):  # floats add these up with an error
+        limits *= 1 + 2e-16 * (len(worth) + 2) * len(groups)
+    yield _fractional_choice(sizes, limits.sum(), worth)
+    if len(limits) > 1:
+        columns = zip(sizes.T[..., None], limits, worth.T[..., None], strict=True)
+        yield np.hstack([_fractional_choice(*column) for column in columns])
+
+
+def _fractional_choice(sizes: Floats, limit: float, worth: Floats) -> Floats:
+    """Return the best shares, which add up to at most 1 in each row, within one limit.
+
+    Each element climbs the upper hull of its points (size, worth), from (0, 0). The steps of all
+    elements are taken by falling slope, and the last one in part.
+    """
+    (n, k), worth = worth.shape, worth / (worth.max(initial=0) or 1)
+    rows, at, used, reached, steps = np.arange(n), np.full(n, k), np.zeros(n), np.zeros(n), []
+    while len(rows):
+        wider, higher = sizes[rows] - used[rows, None], worth[rows] - reached[rows, None]
+        slopes = np.where(higher > 0, higher / np.maximum(wider, 1e-30), 0)
+        column, slope = slopes.argmax(axis=1), slopes.max(axis=1)
+        rows, column, slope = rows[slope > 0], column[slope > 0], slope[slope > 0]
+        steps.append((rows, at[rows], column, sizes[rows, column] - used[rows], slope))
+        at[rows], used[rows], reached[rows] = column, sizes[rows, column], worth[rows, column]
+    shares = np.zeros((n, k + 1))  # the last column stands for no label
+    if steps:
+        rows, old, new, width, slope = map(np.concatenate, zip(*steps, strict=True))
+        order = np.argsort(-slope, kind="stable")
+        width, left = width[order], limit - (np.cumsum(width[order]) - width[order])
+        taken = np.where(left >= width, 1, np.maximum(left, 0) / np.maximum(width, 1))
+        np.add.at(shares, (rows[order], new[order]), taken)
+        np.subtract.at(shares, (rows[order], old[order]), taken)
+    return shares[:, :k]
 
 
 def _best_of_groups(group_of: Ints, limit: Ints, worth: Floats) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ksub._inputs import Number
 from ksub.constraints import Constraint, check_matroid, checked_constraint
-from ksub.constraints.knapsack import prices
+from ksub.constraints.prices import prices
 from ksub.engine.capacity import RemainingCapacity, fill, full_capacity, release_all
 from ksub.engine.oracles import accelerated
 from ksub.exact import layers

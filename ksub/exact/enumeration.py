@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper, parts_of
+from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper
 from ksub.engine.capacity import fill, full_capacity
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.oracles import Oracle, checked_oracle
@@ -31,8 +31,7 @@ def supports(
     f: Oracle, constraint: Constraint, limit: int, deadline: float = math.inf
 ) -> list[Support] | None:
     """Return all feasible supports, or None if they hold more than `limit` solutions."""
-    parts = parts_of(constraint)
-    mixes_labels_in = len(parts) > 1 and any(isinstance(part, LabelBudgets) for part in parts)
+    mixes_labels_in = constraint.reads_labels and not isinstance(constraint, LabelBudgets)
     if mixes_labels_in or (constraint.calls_user_code and not isinstance(constraint, Matroid)):
         with Bar("feasible solutions", None) as shown:
             return _supports_by_asking(f, constraint, limit, deadline, shown)

@@ -1,9 +1,11 @@
 """The exact expected value of an algorithm, over all its coin flips."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
-from itertools import accumulate, product
+from functools import cache
+from itertools import accumulate, compress, product
 from operator import mul
 from typing import Any
 
@@ -11,7 +13,7 @@ import numpy as np
 
 from ksub._inputs import Ints, Number
 from ksub.algorithms.fixed import Reduction
-from ksub.algorithms.maximize import Algorithm, check_request, maximize
+from ksub.algorithms.maximize import Algorithm, check_request, checked_epsilon, maximize
 from ksub.constraints import Constraint, LabelBudgets, in_paper
 from ksub.engine.capacity import fill, full_capacity, release_all
 from ksub.engine.oracles import accelerated
@@ -20,7 +22,7 @@ from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_st
 from ksub.exact.enumeration import labellings, solution_limit
 from ksub.exact.replay import MAX_RUNS, replayed_mean
 from ksub.oracles import Oracle
-from ksub.rule import LabelRule, policy_for
+from ksub.rule import LabelRule, is_worth_guessing, policy_for
 
 Distribution = dict[Number, Number]  # value -> probability
 
@@ -33,6 +35,7 @@ def expected_value(
     exact: bool = False,
     rule: LabelRule | None = None,
     fixed: Mapping[Any, int] | None = None,
+    epsilon: float = 0,
 ) -> Number:
     """Return the mean value of `maximize` on the same arguments, without sampling.
 
@@ -44,7 +47,7 @@ def expected_value(
     >>> expected_value(Modular([[2, 1]]), Cardinality(1), exact=True)
     Fraction(5, 3)
     """
-    return mean_value(f, constraint, algorithm, exact, rule, fixed)
+    return mean_value(f, constraint, algorithm, exact, rule, fixed, epsilon)
 
 
 def mean_value(
@@ -54,15 +57,18 @@ def mean_value(
     exact: bool = False,
     rule: LabelRule | None = None,
     fixed: Mapping[Any, int] | None = None,
+    epsilon: float = 0,
     most_runs: int = MAX_RUNS,
 ) -> Number:
     """`expected_value`, with another limit on the runs of a user's algorithm."""
     f, constraint = check_request(f, constraint, algorithm, rule)
-    number = Fraction if exact else float
+    number, epsilon = Fraction if exact else float, checked_epsilon(epsilon, algorithm)
     if fixed is not None:
         rest = Reduction(f, constraint, fixed, named=callable(algorithm))
         with rest.explaining_errors():
-            mean = mean_value(rest.f, rest.constraint, algorithm, exact, rule, None, most_runs)
+            mean = mean_value(
+                rest.f, rest.constraint, algorithm, exact, rule, None, epsilon, most_runs
+            )
         return number(rest.offset) + mean
     if callable(algorithm):
         return replayed_mean(f, constraint, algorithm, exact, most_runs)
@@ -72,7 +78,7 @@ def mean_value(
             "averaging maximize(f, constraint, 'best', seed=s).value over many seeds"
         )
     if algorithm == "greedy":
-        return number(maximize(f, constraint, "greedy").value)
+        return number(maximize(f, constraint, "greedy", epsilon=epsilon).value)
     if algorithm == "random":
         try:
             labels_come_last = in_paper(constraint) or isinstance(constraint, LabelBudgets)
@@ -80,7 +86,10 @@ def mean_value(
             return method(accelerated(f), constraint, number)
         except layers.TooManyStates:
             raise too_many_states(f) from None
-    return chain_mean(Chain(f, constraint, policy_for(algorithm, rule), exact))
+    chain = Chain(f, constraint, policy_for(algorithm, rule), exact)
+    if epsilon and constraint.is_knapsack and chain.rank:
+        return _mean_with_fewer_guesses(chain, epsilon)
+    return chain_mean(chain)
 
 
 def chain_mean(chain: Chain) -> Number:
@@ -89,6 +98,20 @@ def chain_mean(chain: Chain) -> Number:
     values = {start: branch_values(chain, start, chain.reach(start)) for start in set(starts)}
     branches = [values[start] for start in starts]
     return sum(value * chance for value, chance in maximum_of(branches).items())
+
+
+def _mean_with_fewer_guesses(chain: Chain, epsilon: float) -> Number:
+    """Average over the value of the run without a guess, which decides what is guessed."""
+    empty, starts = (0,) * chain.f.n, chain.starts()
+    gains = chain.f.gains(np.array(empty))
+    singles = np.array([gains[start.index(max(start)), max(start) - 1] for start in starts])
+    branch = cache(lambda start: branch_values(chain, start, chain.reach(start)))
+    cases = defaultdict[tuple[State, ...], Distribution](dict)
+    for value, chance in branch(empty).items():
+        reached = max(value - chain.node(empty).value, singles.max())
+        cases[tuple(compress(starts, is_worth_guessing(singles, reached, epsilon)))][value] = chance
+    ends = (maximum_of([first, *map(branch, guesses)]) for guesses, first in cases.items())
+    return sum(value * chance for end in ends for value, chance in end.items())
 
 
 def branch_values(chain: Chain, start: State, reached: dict[State, Number]) -> Distribution:

@@ -41,7 +41,7 @@ class Answer(NamedTuple):
 
     point: Any
     bound: float
-    optimal: bool
+    finished: bool
 
 
 def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
@@ -98,6 +98,8 @@ def _solve(
         finally:
             stop.set()
     status, info, known = program.getModelStatus(), program.getInfo(), highspy.HighsModelStatus
+    if status == known.kInfeasible:
+        return Answer(None, -inf, True)
     if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
         raise RuntimeError(f"HiGHS failed: {program.modelStatusToString(status)}")
     point = np.array(program.getSolution().col_value) if info.primal_solution_status == 2 else None

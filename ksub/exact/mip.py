@@ -15,14 +15,14 @@ from scipy import sparse
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
 from ksub.constraints.linear import LinearForm
-from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
+from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix, evaluate
 from ksub.exact import highs
 from ksub.exact.bounds import grain
 
 # HiGHS works to an absolute gap of 1e-6. The largest gain is scaled to between these powers of
 # two: as far up as it takes to lift the smallest difference that matters well above that gap.
 LEAST_BITS, MOST_BITS = 14, 34
-DIGIT_BITS = 12
+DIGIT_BITS, ATTEMPTS = (8, 7), 30
 
 
 def entries(objective: SparseObjective) -> int:
@@ -36,14 +36,21 @@ def entries(objective: SparseObjective) -> int:
 
 def solve(
     objective: SparseObjective, constraint: Constraint, start: Ints, time_left: Callable[[], float]
-) -> Iterator[tuple[Ints | None, float, bool]]:
-    """Yield (feasible labels or None, an upper bound, whether they are optimal) as they come."""
+) -> Iterator[tuple[Ints, float, bool]]:
+    """Yield (the best feasible labels, an upper bound, whether the two meet) as they come.
+
+    HiGHS takes a number within 10⁻⁶ of an integer for that integer. With large costs or gains, the
+    rounded answer may then be infeasible, or worth less than HiGHS believes. So we test and
+    evaluate it ourselves. If it falls short of the bound, we solve again, with the costs in digits
+    and without the answers that we have evaluated already. In that form HiGHS now and then cuts off
+    the optimum, so a bound counts only once two programs with different digits agree on it.
+    """
     n, k = objective.bonus.shape
     form = constraint.linear_form(n)
     assert form is not None
-    usable = np.isin(np.arange(n), form.usable())
+    usable = form.fitting(k)
     usage, limits = _inequalities(form, n, k)
-    usage.data *= np.repeat(usable, k)[usage.indices]
+    usage.data *= usable.ravel()[usage.indices]
     usage.eliminate_zeros()
     row = np.repeat(np.arange(len(limits)), np.diff(usage.indptr))
     divisor = np.zeros(len(limits), np.int64)
@@ -55,29 +62,53 @@ def solve(
     largest = np.zeros(len(limits), np.int64)
     np.maximum.at(largest, row, usage.data)
     is_wide = (largest[row] >> 20 > usage.data).any()
-    for encode in [_in_digits] if is_wide else [_in_floats, _in_digits]:
-        model, exponent, resolved = _model(objective, usable, *encode(usage, limits))
-        model["start"] = (start[:, None] == np.arange(1, k + 1)).ravel() * 1.0
-        point, bound, optimal = highs.solve(model, time_left)
-        labels = None
+    seen, best, value, earlier = list[Floats](), start, _value(objective, start), math.inf
+    for attempt in range(ATTEMPTS):
+        bits = DIGIT_BITS[attempt % 2] if is_wide or attempt else 0
+        rows = _in_digits(usage, limits, bits) if bits else _in_floats(usage, limits)
+        model, exponent, finest = _model(objective, usable, *rows)
+        model["start"] = _indicator(best, k)
+        point, bound, finished = highs.solve(_without(seen, model), time_left)
         if point is not None:
             labels = np.rint(point[: n * k]).astype(np.int64).reshape(n, k) @ np.arange(1, k + 1)
-        fits = labels is not None and constraint.allows(labels)
-        bound = math.ldexp(bound + 1e-6 + 1e-7 * len(model["gain"]), exponent)
-        yield labels if fits else None, bound, optimal and fits and resolved
-        if fits or not optimal:
+            seen.append(_indicator(labels, k))
+            if constraint.allows(labels) and (found := _value(objective, labels)) >= value:
+                best, value = labels, found
+        bound, slack = (math.ldexp(x, exponent) for x in (bound, 1e-6 + 1e-7 * len(model["gain"])))
+        if bits and finished:
+            bound, earlier = max(bound, earlier), bound
+        meets = bound <= value + min(2 * slack, finest / 2 or math.inf)
+        yield best, max(value, bound + slack), meets and finest > 0
+        if meets or not finished:
             return
+
+
+def _value(objective: SparseObjective, labels: Ints) -> float:
+    return float(evaluate(objective, labels[None])[0])
+
+
+def _indicator(labels: Ints, k: int) -> Floats:
+    return (labels[:, None] == np.arange(1, k + 1)).ravel() * 1.0
+
+
+def _without(seen: list[Floats], model: dict[str, Any]) -> dict[str, Any]:
+    """Add a row for each of the `seen` values of x, which that value alone breaks."""
+    if not seen:
+        return model
+    cuts = sparse.csr_array(2 * np.array(seen) - 1)
+    cuts.resize(len(seen), len(model["gain"]))
+    rows = sparse.vstack([model["rows"], cuts], format="csr")
+    return model | {"rows": rows, "limits": np.r_[model["limits"], np.sum(seen, axis=1) - 1]}
 
 
 def _inequalities(form: LinearForm, n: int, k: int) -> tuple[sparse.csr_array, Ints]:
     """Return whole numbers with rows @ x <= limits, where x[e * k + label - 1] is 0 or 1."""
-    sizes, groups = (np.repeat(x, k, axis=1).ravel() for x in (form.size, form.group))
-    columns = np.tile(np.arange(n * k), len(form.size))
-    rows = sparse.csr_array((sizes, (groups, columns)), shape=(len(form.limit), n * k))
-    if len(form.label_capacity):
-        by_label = sparse.csr_array(np.tile(np.eye(k, dtype=np.int64), n))
-        return sparse.vstack([rows, by_label], format="csr"), np.r_[form.limit, form.label_capacity]
-    return rows, form.limit
+    sizes, groups = ([*np.repeat(x, k, axis=1)] for x in (form.size, form.group))
+    for by_label, size in form.label_rows():
+        sizes.append(size.ravel())
+        groups.append(np.tile(by_label, n))
+    at = np.ravel(groups), np.tile(np.arange(n * k), len(sizes))
+    return sparse.csr_array((np.ravel(sizes), at), shape=(len(form.limit), n * k)), form.limit
 
 
 def _in_floats(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]:
@@ -87,9 +118,9 @@ def _in_floats(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]
     return rows, sparse.csr_array((len(limits), 0)), limits * unit * (1 + 1e-9 * (unit < 1))
 
 
-def _in_digits(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]:
+def _in_digits(usage: sparse.csr_array, limits: Ints, bits: int) -> tuple[Any, Any, Floats]:
     """Compare the sums with their limits digit by digit, with a whole carry between the digits."""
-    shifts, base = range(0, max(1, int(limits.max()).bit_length()), DIGIT_BITS), 2**DIGIT_BITS
+    shifts, base = range(0, max(1, int(limits.max()).bit_length()), bits), 2**bits
     digits = [
         sparse.csr_array(((usage.data >> s) % base, usage.indices, usage.indptr), usage.shape)
         for s in shifts
@@ -101,15 +132,18 @@ def _in_digits(usage: sparse.csr_array, limits: Ints) -> tuple[Any, Any, Floats]
 
 def _model(
     objective: SparseObjective, usable: Any, usage: Any, carries: Any, limits: Floats
-) -> tuple[dict[str, Any], int, bool]:
-    """Return the program, the power of two that scales its gains, and whether that sufficed."""
+) -> tuple[dict[str, Any], int, float]:
+    """Return the program, the power of two that scales its gains, and the finest gain that matters.
+
+    The last is 0 if HiGHS cannot see so small a difference beside the largest gain.
+    """
     n, k = objective.bonus.shape
     edges = sparse.triu(edge_matrix(objective)).tocoo()
-    live = usable[edges.row] & usable[edges.col]
+    live = usable[edges.row].any(axis=1) & usable[edges.col].any(axis=1)
     ends, m = np.r_[edges.row[live], edges.col[live]], int(live.sum())
     incidence = sparse.csr_array((np.ones(2 * m), (np.tile(np.arange(m), 2), ends)), shape=(m, n))
     covers = cover_matrix(objective, np.float64)
-    coverable = np.repeat(usable, k) @ covers > 0
+    coverable = usable.ravel() @ covers > 0
     items, extra = len(coverable), carries.shape[1]
 
     rows = sparse.block_array(
@@ -122,7 +156,7 @@ def _model(
         format="csr",
     )
     rows.eliminate_zeros()
-    linear = (objective.bonus + edge_matrix(objective).sum(axis=1)[:, None] / 2) * usable[:, None]
+    linear = (objective.bonus + edge_matrix(objective).sum(axis=1)[:, None] / 2) * usable
     gain = np.r_[linear.ravel(), -np.repeat(edges.data[live], k), objective.item_weight * coverable]
 
     top = objective.singles[usable].max(initial=0)
@@ -133,7 +167,7 @@ def _model(
         "gain": np.r_[np.ldexp(gain, -exponent), np.zeros(extra)],
         "rows": rows,
         "limits": np.r_[np.ones(n), limits, np.ones(m * k), np.zeros(items)],
-        "upper": np.r_[np.repeat(usable, k), np.ones(m * k + items), np.full(extra, n + 1)],
+        "upper": np.r_[usable.ravel(), np.ones(m * k + items), np.full(extra, n + 1)],
         "integral": np.repeat([True, False, True], [n * k, m * k + items, extra]),
     }
-    return model, exponent, low - exponent >= -14
+    return model, exponent, (finest or math.inf) if low - exponent >= -14 else 0.0

@@ -14,7 +14,7 @@ from ksub import _inputs
 from ksub._inputs import Ints
 from ksub.algorithms.fixed import Reduction, fixed_labels
 from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
-from ksub.constraints.knapsack import has_budget
+from ksub.constraints.prices import has_budget
 from ksub.engine.objective import size
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.engine.problem import CompiledProblem, Problem, problem_for
@@ -207,11 +207,9 @@ class _BoundedSearch(Search):
             return False
         if self.bound == math.inf:  # no time limit, and so no start yet
             self.climb(problem_for(f, constraint))
-        for found, bound, optimal in mip.solve(program, constraint, self.labels, self.time_left):
-            if found is not None:
-                self.consider(found)
-            self.tighten(bound)
-            self.bound = self.value if optimal else self.bound
+        for found, bound, meets in mip.solve(program, constraint, self.labels, self.time_left):
+            self.consider(found)
+            self.tighten(self.value if meets else bound, rounded=not meets)
             check_deadline(self.deadline)
         return True
 
@@ -237,6 +235,8 @@ class _BoundedSearch(Search):
         self.tighten_by_singles(problem)
         problem.deadline = self.deadline
         self.climb(problem, reserve)
+        if self.constraint.is_knapsack and not self.is_closed():
+            self.guess(problem)
         self.violation = problem.violation
         self.check_bound()
         if not isinstance(problem, CompiledProblem) or self.is_closed():

@@ -82,7 +82,14 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
     },
     "Cardinality (notebook 1)": _ratio_entries("cardinality", "a cardinality bound"),
     "Matroids (notebook 2)": _ratio_entries("matroid", "a matroid"),
-    "Knapsack (notebook 3)": _ratio_entries("knapsack", "a knapsack"),
+    "Knapsack (notebook 3)": _ratio_entries("knapsack", "a knapsack")
+    | {
+        "fewer_guesses": Entry(
+            "Value and queries against epsilon, on a knapsack that admits many elements",
+            "The objective is a random cut, and the budget is a tenth of all costs. Values and "
+            "queries are means per run. The share is the value divided by that at epsilon 0.",
+        )
+    },
     "Large experiments (notebook 10)": {
         "large": Entry(
             "Certified ratios on large instances, at the largest budget",
@@ -164,6 +171,15 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
             "Each number under a size is the least expected change of the potential, divided by "
             f"the score, that linear programs find. It must not be negative. {_CONTROL}",
         ),
+        "fewer_guesses_states": Entry(
+            "Our proof for the run without a guess, in every reachable state",
+            "A state is broken if the expected potential falls there, in exact arithmetic, or if "
+            f"a run ends there with the potential above its value. {_CONTROL}",
+        ),
+        "fewer_guesses_ratios": Entry(
+            "The lowest exact ratio with fewer guesses, beside the claim of 1/2 − ε",
+            f"{_RATIO} The last column never guesses, and is a control that must fall below it.",
+        ),
         "one_half_pairs": Entry(
             "Instances with t pairs of elements and three labels, on which 1/2 is tight",
             f"{_RATIO} The ratios are exact, and the last column is the formula for Algorithm 2.",
@@ -212,6 +228,9 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
             "The joint entropy of the chosen sensors, in bits",
             f"{_SCORES} {_INTERVAL}",
             is_drawn=True,
+        ),
+        "sensors_priced": Entry(
+            "Sensors whose price depends on their type, under one budget", _SCORES
         ),
         "sensors_curve": Entry(
             "The joint entropy against the number of sensors",

@@ -1,5 +1,6 @@
 """Where a notebook finds its inputs and puts its results."""
 
+import warnings
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -30,6 +31,7 @@ class Output:
         if self.folder and self.folder.exists() and not self.folder.is_dir():
             raise ValueError(f"output_dir {folder!r} is a file; name a folder")
         use_style()
+        warnings.filterwarnings("ignore", "Algorithm 2 tries every")  # the notebooks mean it to
         if not is_quiet():
             announce_compiling("Compiling for this machine, once. That takes up to half a minute.")
 

@@ -16,7 +16,8 @@ from ksub.files.numbers import numbers
 from ksub.files.text import Header, Line, LineOf, Row, TextFile, column_key
 
 _NAME = ("name", "node", "element", "id")
-_KNOWN = "name, cost, group, fixed, bonus1, bonus2, ..."
+_KNOWN = "name, cost (or cost1, cost2, ...), group, fixed, bonus1, bonus2, ..."
+_COST = re.compile(r"costs?(?:label)?0*(\d{1,6})")
 _BONUS = re.compile(r"(?:bonus|label|bonuslabel)0*(\d{1,6})")
 
 
@@ -24,7 +25,8 @@ _BONUS = re.compile(r"(?:bonus|label|bonuslabel)0*(\d{1,6})")
 class Elements:
     """The columns of an element table, in the order of `names`. An absent column is None.
 
-    `fixed` maps the names whose cell is not empty to their labels, as `maximize` takes it.
+    `costs` has a column for each label if the table has. `fixed` maps the names whose cell is not
+    empty to their labels, as `maximize` takes it.
     """
 
     names: list[Hashable]
@@ -83,11 +85,13 @@ def read_elements(
     costs = groups = bonus = fixed = None
     if "cost" in cells:
         costs = numbers(file, "cost", cells["cost"], line_of, delimiter, signed=False)
+    elif "cost1" in cells:
+        costs = _by_label(file, "cost", cells, line_of, delimiter)
     if "group" in cells:
         groups, listed = cells["group"].tolist(), columns["group"].tolist()
         warn_of_lookalikes(file, dict.fromkeys(listed), lambda x: body.line_of(listed.index(x)))
-    if k := sum(role.startswith("bonus") for role in cells):
-        bonus = _bonus(file, [cells[f"bonus{i + 1}"] for i in range(k)], line_of, delimiter)
+    if "bonus1" in cells:
+        bonus = _bonus(file, cells, line_of, delimiter)
     if "fixed" in cells:
         fixed = _fixed(file, cells["fixed"], line_of, wanted)
     return Elements(wanted, costs, groups, bonus, fixed)
@@ -104,6 +108,8 @@ def _has_name_and_data(keys: list[str]) -> bool:
 def _role(key: str) -> str | None:
     if match := _BONUS.fullmatch(key):
         return f"bonus{match[1]}"
+    if match := _COST.fullmatch(key):
+        return f"cost{match[1]}"
     return key.removesuffix("s") if key in ("cost", "costs", "group", "groups", "fixed") else None
 
 
@@ -119,18 +125,24 @@ def _columns(
         cells = {key: map(matching_key, body.columns[keys.index(key)]) for key in candidates}
         name = max(candidates, key=lambda key: len(known.intersection(cells[key])))
     columns: dict[str, int] = {}
-    unused = []
+    unused, roles = [], list(map(_role, keys))
+    # Beside `cost`, or without `cost1`, numbered costs mean something else, such as years.
+    numbered = sum(bool(_COST.fullmatch(key)) for key in keys)
+    by_label = "cost" not in roles and "cost1" in roles and numbered > 1
     for column, key in enumerate(keys):
-        role = "name" if key == name else _role(key)
+        role = "name" if key == name else roles[column]
+        role = role if by_label or not _COST.fullmatch(key) else None
         if role in columns:
             raise file.error(line, f"there are two {role} columns; keep one")
         if role:
             columns[role] = column
         elif key and key not in candidates:
             unused.append(repr(header.fields[column]))
-    bonuses = {role for role in columns if role.startswith("bonus")}
-    if bonuses and bonuses != {f"bonus{i}" for i in range(1, max(2, len(bonuses)) + 1)}:
-        raise file.error(line, "the bonus columns must be bonus1, bonus2, ..., one for each label")
+    for word in "bonus", "cost":
+        found = {role for role in columns if role.startswith(word) and role != word}
+        if found and found != {f"{word}{i}" for i in range(1, max(2, len(found)) + 1)}:
+            cause = f"the {word} columns must be {word}1, {word}2, ..., one for each label"
+            raise file.error(line, cause)
     if unused:
         file.warn(line, f"ignoring the column(s) {', '.join(unused)}; known are {_KNOWN}")
     return columns
@@ -164,9 +176,20 @@ def _fixed(
     return fixed
 
 
-def _bonus(file: TextFile, columns: list[Any], line_of: LineOf, delimiter: str) -> Floats:
-    k, cells = len(columns), np.column_stack(columns).ravel()
-    bonus = numbers(file, "bonus", cells, lambda j: line_of(j // k), delimiter).reshape(-1, k)
+def _by_label(
+    file: TextFile, word: str, cells: dict[str, Any], line_of: LineOf, delimiter: str
+) -> Floats:
+    """Return the numbers in the columns word1, word2, and so on."""
+    k = sum(role.startswith(word) for role in cells)
+    listed = np.column_stack([cells[f"{word}{i + 1}"] for i in range(k)]).ravel()
+    values = numbers(
+        file, word, listed, lambda j: line_of(j // k), delimiter, signed=word != "cost"
+    )
+    return values.reshape(-1, k)
+
+
+def _bonus(file: TextFile, cells: dict[str, Any], line_of: LineOf, delimiter: str) -> Floats:
+    bonus = _by_label(file, "bonus", cells, line_of, delimiter)
     for e in np.flatnonzero(np.sort(bonus)[:, :2].sum(axis=1) < 0)[:1].tolist():
         cause = f"the bonuses {bonus[e].tolist()} break pairwise monotonicity"
         raise file.error(line_of(e), f"{cause}; any two must sum to at least 0")

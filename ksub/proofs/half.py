@@ -51,6 +51,7 @@ class Potential:
         if isinstance(constraint, Knapsack) and any(self.optimal):
             split = KnapsackHybrid(f, constraint, policy, self.optimal)
             self.start, self.target, self.costs = split.start, split.comparison, split.costs
+        self.goal = Fraction(self.chain.f(self.optimal))  # the claim is about a share of this
 
     def terms(self, state: State) -> dict[str, Fraction]:
         """Return f(s), f(h), w, V and the potential at a solution."""
@@ -73,14 +74,35 @@ class Potential:
         It breaks where the mean potential falls, or a run ends with it above the solution's value.
         """
         terms = {state: self.terms(state) for state in self.chain.reach(self.start)}
-        broken = int(
-            terms[self.start]["potential"] < self.claim * Fraction(self.chain.f(self.optimal))
-        )
+        broken = int(terms[self.start]["potential"] < self.claim * self.goal)
         for state, now in terms.items():
             moves = self.chain.moves(state)
             after = sum(move.probability * terms[move.state]["potential"] for move in moves)
             broken += (after if moves else now["solution"]) < now["potential"]
         return {"states": len(terms), "broken": broken}
+
+
+class PotentialWithoutGuess(Potential):
+    """The potential on the run from the empty solution, under a knapsack.
+
+    The target is the optimum, less its costliest element unless `drop` is False.
+    """
+
+    def __init__(
+        self, f: Oracle, knapsack: Knapsack, policy: Policy, claim: Number = HALF, drop: bool = True
+    ) -> None:
+        super().__init__(f, knapsack, policy, claim)
+        self.start, self.target = (0,) * f.n, self.optimal
+        if drop and any(self.optimal):
+            z = max((e for e in range(f.n) if self.optimal[e]), key=self.costs.__getitem__)
+            self.target = with_label(self.optimal, z, 0)
+            self.goal -= Fraction(f(with_label(self.start, z, self.optimal[z])))
+
+    def mean(self) -> Fraction:
+        """Return the expected value of this run."""
+        reached = self.chain.reach(self.start)
+        ends = [(self.chain.node(state), chance) for state, chance in reached.items()]
+        return Fraction(sum(chance * node.value for node, chance in ends if not node.choices))
 
 
 def step_programs(

@@ -1,7 +1,7 @@
 """Three well-known faster relatives of the greedy. docs/paper.md gives their sources.
 
 Each was designed for some constraints only. Under the others it ranks by gain per cost, gives an
-element the best label that is still allowed, and has no guarantee.
+element the allowed label that gains most per cost, and has no guarantee.
 """
 
 import math
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ksub.constraints import checked_constraint
+from ksub.constraints import LabelKnapsack, checked_constraint
 from ksub.paper import put
 
 
@@ -21,22 +21,22 @@ def stochastic_greedy(f: Any, constraint: Any, rng: Any, delta: float = 0.1) -> 
     _check_fraction("delta", delta)
     constraint = checked_constraint(constraint, f)
     cost, rank = _costs(f, constraint), constraint.rank(f.n)
-    s, waiting = _free_elements(f, constraint, cost), cost > 0
+    s, waiting = _free_elements(f, constraint, cost), cost.any(axis=1)
     while waiting.any() and (places := rank - np.count_nonzero(s)):
         size = math.ceil(waiting.sum() / places * math.log(rank / delta))
         sample = rng.permutation(np.flatnonzero(waiting))[:size]
         gains = f.gains(s, sample)
-        at_most = gains.max(axis=1) / cost[sample]
+        at_most = (gains / cost[sample]).max(axis=1)
         chosen, chosen_label, to_beat = 0, 0, -math.inf
         for j in np.argsort(-at_most, kind="stable"):
             if at_most[j] <= to_beat:
                 break
             e = sample[j]
-            label, gain = _best_label(constraint, s, e, gains[j])
+            label, gain = _best_label(constraint, s, e, gains[j], cost[e])
             if not label:
                 waiting[e] = False  # it will not fit later either
-            elif gain / cost[e] > to_beat:
-                chosen, chosen_label, to_beat = e, label, gain / cost[e]
+            elif gain / cost[e, label - 1] > to_beat:
+                chosen, chosen_label, to_beat = e, label, gain / cost[e, label - 1]
         if chosen_label:
             s[chosen], waiting[chosen] = chosen_label, False
     return s
@@ -53,14 +53,15 @@ def threshold_greedy(f: Any, constraint: Any, rng: Any, epsilon: float = 0.1) ->
     cost = _costs(f, constraint)
     s, bound = _free_elements(f, constraint, cost), np.zeros(f.n)
     gains = f.gains(s)
-    for e in np.flatnonzero(cost).tolist():  # `bound` is the latest gain per cost; it only falls
-        bound[e] = _best_label(constraint, s, e, gains[e])[1] / cost[e]
+    for e in np.flatnonzero(cost[:, 0]).tolist():  # `bound` is the latest gain per cost; it falls
+        label, gain = _best_label(constraint, s, e, gains[e], cost[e])
+        bound[e] = gain / cost[e, label - 1]
     threshold = bound.max(initial=0)
     lowest = (1 - epsilon) * epsilon * threshold / (2 * max(1, constraint.rank(f.n)))
     while threshold > lowest:
         for e in np.flatnonzero(bound >= threshold).tolist():
-            label, gain = _ask(f, constraint, s, e)
-            bound[e] = gain / cost[e]
+            label, gain = _ask(f, constraint, s, e, cost[e])
+            bound[e] = gain / cost[e, label - 1]
             if bound[e] >= threshold:
                 s[e], bound[e] = label, 0
         threshold *= 1 - epsilon
@@ -76,14 +77,16 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     _check_fraction("epsilon", epsilon)
     constraint = checked_constraint(constraint, f)
     empty, cost = np.zeros(f.n, int), _costs(f, constraint)
-    budget = (constraint.budget if constraint.is_knapsack else constraint.rank(f.n)) or 1
-    most = max(budget / cost[cost > 0].min(initial=1), 1) + np.count_nonzero(cost == 0)
+    has_costs = constraint.is_knapsack or isinstance(constraint, LabelKnapsack)
+    budget = (np.sum(constraint.budget) if has_costs else constraint.rank(f.n)) or 1
+    most = max(budget / cost[cost > 0].min(initial=1), 1) + np.count_nonzero(cost[:, 0] == 0)
     singles = f.gains(empty)  # asked at once for speed; row e is read only when e arrives
-    highest = singles.max(axis=1).tolist()
+    highest, alike = singles.max(axis=1).tolist(), np.ones(f.k)
     single, top, solutions = empty, 0.0, dict[int, Any]()  # each with the budget that it has left
     for e in rng.permutation(f.n).tolist():
-        at_most, price = highest[e], float(cost[e])
-        if at_most > top and (alone := _best_label(constraint, empty, e, singles[e]))[1] > top:
+        at_most, price = highest[e], float(cost[e].min())
+        alone = _best_label(constraint, empty, e, singles[e], alike) if at_most > top else (0, 0.0)
+        if alone[1] > top:
             single, top = put(empty, e, alone[0]), alone[1]
             # The optimum so far lies between top and most * top.
             low, high = (math.floor(math.log(v, 1 + epsilon)) for v in (top, 2.5 * most * top))
@@ -91,41 +94,49 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
         for j, (s, left) in solutions.items():
             if price > left + 1e-9 * budget:
                 continue
-            needed = 0.4 * (1 + epsilon) ** j / budget * price
-            if at_most < needed:  # and later guesses need even more
+            rate = 0.4 * (1 + epsilon) ** j / budget
+            if at_most < rate * price:  # and later guesses need even more
                 break
-            label, _ = _ask(f, constraint, s, e, needed)
+            label, _ = _ask(f, constraint, s, e, cost[e], rate)
             if label:
-                solutions[j] = put(s, e, label), left - price
+                solutions[j] = put(s, e, label), left - cost[e, label - 1]
     return max([single, *(s for s, _ in solutions.values())], key=f)
 
 
 def _costs(f: Any, constraint: Any) -> Any:
-    return constraint.costs if constraint.is_knapsack else np.ones(f.n)
+    """Return the cost of each label of each element."""
+    if not isinstance(constraint, LabelKnapsack):
+        costs = constraint.costs if constraint.is_knapsack else np.ones(f.n)
+        return costs[:, None].repeat(f.k, axis=1)
+    # Each label's budget counts alike, and a free label as the cheapest one that is paid for.
+    costs = constraint.shares() * (np.mean(constraint.budget) or 1)
+    return np.maximum(costs, costs[costs > 0].min() if costs.any() else 1)
 
 
 def _free_elements(f: Any, constraint: Any, cost: Any) -> Any:
     """Return the solution that has the elements of cost 0, which have no gain per cost."""
     s = np.zeros(f.n, int)
-    for e in np.flatnonzero(cost == 0).tolist():
-        s[e], _ = _ask(f, constraint, s, e)
+    for e in np.flatnonzero(cost[:, 0] == 0).tolist():
+        s[e], _ = _ask(f, constraint, s, e, cost[e])
     return s
 
 
-def _ask(f: Any, constraint: Any, s: Any, e: int, least: float = 0) -> tuple[int, float]:
+def _ask(f: Any, constraint: Any, s: Any, e: int, cost: Any, rate: float = 0) -> tuple[int, float]:
     """Like `_best_label`, but query the gains of `e` first, unless it is known not to fit."""
     if constraint.is_matroid or constraint.is_knapsack:  # these treat all labels alike
         if not constraint.allows(put(s, e, 1)):
             return 0, 0.0
         gains = f.gains(s, np.array([e]))[0].tolist()
-        return (1 + gains.index(best), best) if (best := max(gains)) >= least else (0, 0.0)
-    return _best_label(constraint, s, e, f.gains(s, np.array([e]))[0], least)
+        return (1 + gains.index(best), best) if (best := max(gains)) >= rate * cost[0] else (0, 0.0)
+    return _best_label(constraint, s, e, f.gains(s, np.array([e]))[0], cost, rate)
 
 
-def _best_label(constraint: Any, s: Any, e: int, gains: Any, least: float = 0) -> tuple[int, float]:
-    """Return the best allowed label and its gain; or 0 and 0 if none gains at least `least`."""
-    for i in sorted(range(len(gains)), key=lambda i: -gains[i]):
-        if gains[i] >= least and constraint.allows(put(s, e, i + 1)):
+def _best_label(
+    constraint: Any, s: Any, e: int, gains: Any, cost: Any, rate: float = 0
+) -> tuple[int, float]:
+    """Return the allowed label that gains most per cost, at least `rate`, and its gain; or 0, 0."""
+    for i in sorted(range(len(gains)), key=lambda i: (-gains[i] / (cost[i] or 1), -gains[i])):
+        if gains[i] >= rate * cost[i] and constraint.allows(put(s, e, i + 1)):
             return i + 1, float(gains[i])
     return 0, 0.0
 

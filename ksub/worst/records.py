@@ -159,7 +159,7 @@ def check_classes(cone: Cone, constraint: Constraint, algorithm: Algorithm = "to
     needs = algorithm if callable(algorithm) else "top2"
     _, constraint = check_request(ConePoint(cone, cone.sizes), constraint, needs, None)
     traits: Any = range(cone.n)  # elements with equal traits are interchangeable
-    if form := constraint.linear_form(cone.n):
+    if (form := constraint.linear_form(cone.n)) and form.label_size.shape[1] <= 1:
         traits = list(zip(form.group.T.tolist(), form.size.T.tolist(), strict=True))
     elif isinstance(constraint, GraphicMatroid):
         traits = np.sort(constraint.edge_ends).tolist()

@@ -122,3 +122,24 @@ def test_a_terminated_run_leaves_nothing_behind(tmp_path):
         run.terminate()
         assert b"interrupted" in run.communicate()[1] and run.returncode == 128 + signal.SIGTERM
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("limit", "labels"), [("3,1", [1, 2, 1]), ("2", [1, 2, 0]), ("0,9", [0, 2, 0])]
+)
+def test_costs_and_budgets_by_label(command, tmp_path, limit, labels):
+    (graph := tmp_path / "graph").write_text("a b 4\nb c 2\n")
+    (table := tmp_path / "table").write_text("name,cost1,cost2\na,1,9\nb,9,1\nc,2,9\n")
+    options = "--elements", table, "--constraint", "knapsack", "--limit", limit, "--out", tmp_path
+    assert "proven optimal" in command("solve", *map(str, (graph, *options)))
+    assert pd.read_csv(tmp_path / "assignment.csv").label.tolist() == labels
+
+
+def test_no_algorithm_is_left_out_on_a_wide_knapsack(command, tmp_path):
+    n = 6000
+    (graph := tmp_path / "graph").write_text("".join(f"v{e} v{(e + 1) % n}\n" for e in range(n)))
+    rows = "".join(f"v{e},{1 + e % 7}\n" for e in range(n))
+    (table := tmp_path / "table").write_text(f"name,cost\n{rows}")
+    options = "--elements", table, "--constraint", "knapsack", "--limit", n
+    said = command("solve", *map(str, (graph, *options)))
+    assert "No time for" not in said and "top2-greedy" in said

@@ -72,10 +72,10 @@ def test_the_integer_program_and_the_annealer_under_linear_parts(seed, kinds):
     best = max(value(x) for x in product(range(3), repeat=n) if allowed(x))
     problem = problem_for(f, constraint)
     assert isinstance(problem, CompiledProblem)
-    *_, (labels, _, optimal) = mip.solve(
+    *_, (labels, bound, optimal) = mip.solve(
         problem.objective, constraint, np.zeros(n, int), lambda: 60
     )
-    assert optimal and allowed(labels) and f(labels) == best
+    assert optimal and allowed(labels) and f(labels) == best == pytest.approx(bound, abs=0.1)
     if len(problem.elements):
         *_, labels = anneal(problem, 0 * labels, clock() + 0.02, np.random.default_rng(0))
         assert allowed(labels)

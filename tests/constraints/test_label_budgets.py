@@ -44,8 +44,8 @@ def test_every_entry_against_brute_force(seed):
         results = [ksub.maximize(g, budgets, name, seed=0) for name in ("random", "greedy", "best")]
         assert all(fits(r.labels, sizes) and r.value == value(tuple(r.labels)) for r in results)
         assert results[1].value == value(plain_greedy(value, 5, sizes)) <= results[2].value
-    *_, (labels, _, optimal) = mip.solve(objective_of(f), budgets, np.zeros(5), lambda: np.inf)
-    assert optimal and fits(labels, sizes) and f(labels) == best
+    *_, (labels, bound, optimal) = mip.solve(objective_of(f), budgets, np.zeros(5), lambda: np.inf)
+    assert optimal and fits(labels, sizes) and f(labels) == best == pytest.approx(bound, abs=0.1)
 
 
 def test_the_exact_mean_of_random():

@@ -71,3 +71,17 @@ def test_a_misspelt_column_is_reported(read):
 def test_elements_come_from_a_workbook_too(read, tmp_path):
     pd.DataFrame({"name": NAMES, "cost": [1.5, 3, 0]}).to_excel(tmp_path / "t.xlsx", index=False)
     assert ksub.read_elements(tmp_path / "t.xlsx", NAMES).costs.tolist() == [1.5, 3, 0]
+
+
+def test_a_cost_for_each_label(read):
+    table = "name,Cost 2,cost1\nNA,3,4\n007,1,2.5\nSão Paulo,0,6\n"
+    assert read(table).costs.tolist() == [[2.5, 1], [4, 3], [6, 0]]
+    for old, new, cause in [
+        ("Cost 2", "cost3", "cost1, cost2"),
+        ("3,4", "-3,4", "line 2"),
+        ("1,2.5", ",2.5", "line 3"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            read(table.replace(old, new))
+    with pytest.warns(UserWarning, match="ignoring .*cost2024"):
+        assert read(table.replace("Cost 2,cost1", "cost2024,cost")).costs.tolist() == [2.5, 4, 6]

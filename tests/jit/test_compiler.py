@@ -31,6 +31,7 @@ problems = {
     "graphic": (mixed, forest, ["top2", "random"]),
     "knapsack": (mixed, knapsack, ["top2", "best"]),
     "labels": (cut, ksub.LabelBudgets([3, 9, 5]) & groups, ["greedy", "best"]),
+    "prices": (mixed, ksub.LabelKnapsack(rng.random((mixed.n, 3)), [2, 1, 3]), ["greedy", "best"]),
     "influence": (ksub.influence(edges, [0.1, 0.2], 3000, 0), groups, ["top2"]),
 }
 found = {}
@@ -50,6 +51,7 @@ RELEASED = {
     "knapsack": 3266759596,
     "labels": 1509379569,
     "influence": 1682052934,
+    "prices": 1119509464,  # the first result of LabelKnapsack, which is newer
 }
 BREAK_OUR_CODE = """
 import ksub.rule

@@ -1,0 +1,37 @@
+"""The prices by which a greedy divides the gains."""
+
+import numpy as np
+
+from ksub._inputs import Floats
+from ksub.constraints.base import Constraint, parts_of
+from ksub.constraints.knapsack import Budgeted, Knapsack
+
+LEAST_PRICE = 2.0**-61  # for an element that is free under every budget, so that it ranks first
+
+
+def has_budget(constraint: Constraint) -> bool:
+    """Tell whether any part has costs."""
+    return any(isinstance(part, Budgeted) for part in parts_of(constraint))
+
+
+def prices(constraint: Constraint, n: int) -> Floats:
+    """Return a price for each element, or a row of them if the price depends on the label.
+
+    Under a knapsack, 0 marks an element that is taken first, for free. Under other constraints with
+    a budget, a price is the sum of the shares that the element takes of each part. Of a part that
+    admits at most r elements, it takes the share 1/r.
+
+    >>> prices(Knapsack([1, 3], 4) & Knapsack([5, 0], 10), 2).tolist()
+    [0.75, 0.75]
+    """
+    if isinstance(constraint, Knapsack):
+        return constraint.prices()
+    if not has_budget(constraint):
+        return np.ones(n)
+    shares = np.zeros((n, 1))
+    for part in parts_of(constraint):
+        if isinstance(part, Budgeted):
+            shares = shares + part.shares()
+        elif not part.calls_user_code:
+            shares += 1 / max(part.rank(n), 1)
+    return np.maximum(shares if shares.shape[1] > 1 else shares[:, 0], LEAST_PRICE)
