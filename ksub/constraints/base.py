@@ -60,7 +60,9 @@ class Constraint(ABC):
         if any(size.size and (size != 1).any() for size in form.label_size):
             raise TypeError(f"a room cannot hold the costs of {self}; use its `allows`")
         by_label = form.limit[form.label_group].min(axis=0, initial=n)
-        return CountingRoom(form.group.copy(), form.size.copy(), form.limit.copy(), by_label)
+        others = np.setdiff1d(np.arange(len(form.limit)), form.label_group)
+        group = np.searchsorted(others, form.group)
+        return CountingRoom(group, form.size.copy(), form.limit[others], by_label)
 
     def __and__(self, other: "Constraint") -> "Constraint":
         """Return the constraint that allows only what both allow."""
