@@ -61,15 +61,18 @@ class ArrayCapacity(NamedTuple):
     label_size: Ints
 
     def admits(self, e: int) -> bool:
-        if not self.fits_into(self.left, e) or (len(self.label_size) and not self.has_label(e)):
-            return False
-        return len(self.ends) == 0 or self.root(self.ends[e, 0]) != self.root(self.ends[e, 1])
+        return self.fits_into(self.left, e) and (
+            len(self.ends) + len(self.label_size) == 0 or self.passes_the_rest(e)
+        )
 
-    def has_label(self, e: int) -> bool:
-        for label in range(1, self.label_group.shape[1] + 1):  # noqa: SIM110
-            if self.admits_label(e, label):
-                return True
-        return False
+    def passes_the_rest(self, e: int) -> bool:
+        """Tell whether some label of `e` fits, and `e` closes no cycle."""
+        has_label = len(self.label_size) == 0
+        for label in range(1, self.label_group.shape[1] + 1):
+            has_label = has_label or self.admits_label(e, label)
+        if not has_label or len(self.ends) == 0:
+            return has_label
+        return self.root(self.ends[e, 0]) != self.root(self.ends[e, 1])
 
     def take(self, e: int) -> None:
         self.draw_on(self.left, e, 1)
@@ -129,6 +132,8 @@ class ArrayCapacity(NamedTuple):
             self.left[self.label_group[j, label - 1]] -= change * size
 
     def admits_label(self, e: int, label: int) -> bool:
+        if len(self.label_size) == 0:  # the usual case, which the compiler does not split off
+            return True
         listed = min(e, self.label_size.shape[1] - 1)
         for j in range(len(self.label_size)):
             if self.label_size[j, listed, label - 1] > self.left[self.label_group[j, label - 1]]:

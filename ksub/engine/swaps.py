@@ -40,7 +40,9 @@ class SwapCandidates(NamedTuple):
         leaves, end, budget = len(self.tree) // 2, self.start[which + 1], self.budget[which]
         space, node, width = float(self.left[budget]) if budget >= 0 else np.inf, leaves + place, 1
         while place < end and self.ceiling[place] > to_beat:  # `node` covers `width` places from it
-            if leaves and (self.tree[node] <= to_beat or self.least_size[node] > space):
+            if leaves and (
+                self.tree[node] <= to_beat or (budget >= 0 and self.least_size[node] > space)
+            ):
                 place, node = place + width, node + 1
                 while node % 2 == 0:  # go up where that covers more
                     node, width = node // 2, 2 * width
@@ -87,39 +89,50 @@ def find_swaps(
         element, group = outsiders.repeat(lists), np.tile(np.arange(lists), len(outsiders))
         label, bound, is_full = group + 1, problem.singles[element, group], group < 0
         for budgets, sizes in (row for row in form.label_rows() if row[0][0] != row[0][1]):
-            is_full |= sizes[element, group] > left[budgets[group]]
+            is_full |= (sizes.take(outsiders, axis=0) > left[budgets]).ravel()
     elif form and len(form.size) and form.group[0].any():  # a partition
         own, lists, group = form.group[0, members], len(form.limit), form.group[0, outsiders]
         is_full = left[group] <= 0
     else:
         own, group, is_full = np.zeros(len(members), np.int64), label, label == 0
     group = np.where(is_full, group, lists)
-    order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
+    budget, sizes, is_sorted = np.full(lists + 1, -1), None, True
+    # A black box does not tell which gains have changed, so its bounds cannot be kept.
+    has_tree = isinstance(problem, CompiledProblem) and len(members) > 100
+    if has_tree and form and (sizes := _sizes(form, element, label, budget)) is not None:
+        is_sorted = problem.prices.ndim == 1
+    if (
+        sizes is not None and not is_sorted
+    ):  # cheap and dear labels are mixed, so those that fit go first
+        order = np.lexsort((sizes, group))
+    else:
+        order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
+    start = np.r_[0, np.bincount(group, minlength=lists + 1).cumsum()]
+    element, label, bound = element[order], label[order], bound[order]
+
     places, tree, least_size = np.zeros((0, 0), np.int64), np.zeros(0), np.zeros(0)
-    budget, ceiling = np.full(lists + 1, -1), bound[order]
-    if isinstance(problem, CompiledProblem) and len(members) > 100:  # a black box tells no changes
-        sizes = _sizes(form, element, label, budget) if form else 0 * element
-        if problem.prices.ndim == 2:  # cheap and dear labels are mixed; those that fit go first
-            order, ceiling = np.lexsort((sizes, group)), ceiling + np.inf
+    if has_tree:
         places = np.full((problem.f.n, label.max(initial=1)), -1)
-        places[element[order], np.maximum(label[order] - 1, 0)] = np.arange(len(element))
-        tree = _tree_of_maxima(bound[order])
+        places[element, np.maximum(label - 1, 0)] = np.arange(len(element))
+        tree = _tree_of_maxima(bound)
+    if sizes is not None:
         least_size = -_tree_of_maxima(-sizes[order].astype(np.float64))
-    lined_up = np.searchsorted(group[order], np.arange(lists + 2)), element[order], label[order]
-    return own, SwapCandidates(*lined_up, ceiling, places, tree, least_size, budget, left)
+    ceiling = bound if is_sorted else bound + np.inf
+    trees = places, tree, least_size, budget, left
+    return own, SwapCandidates(start, element, label, ceiling, *trees)
 
 
-def _sizes(form: LinearForm, element: Ints, label: Ints, budget: Ints) -> Ints:
+def _sizes(form: LinearForm, element: Ints, label: Ints, budget: Ints) -> Ints | None:
     """Return the candidates' sizes in one row with costs, and enter its limits into `budget`."""
     for groups, sizes in zip(form.group, form.size, strict=True):
         if (sizes != 1).any():
             budget[:] = groups[0]
             return sizes[element]
-    for groups, sizes in form.label_rows():
-        if (sizes != 1).any():
+    for j, (groups, sizes) in enumerate(form.label_rows()):
+        if (form.label_size[j] != 1).any():
             budget[:] = *groups, groups[0] if groups[0] == groups[1] else -1
             return sizes[element, label - 1]
-    return 0 * element
+    return None
 
 
 def _tree_of_maxima(values: Floats) -> Floats:
