@@ -8,6 +8,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any
 
@@ -57,6 +58,7 @@ def amount(name: str, value: Any) -> float:
 
 def numbers(name: str, values: Any, ndim: int | None = None, signed: bool = True) -> Floats:
     """Return a private, finite, C-ordered float copy of `values`."""
+    refuse_masked(name, values)
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
@@ -72,11 +74,15 @@ def numbers(name: str, values: Any, ndim: int | None = None, signed: bool = True
     return array
 
 
+def is_plain_vector(values: Any) -> bool:
+    """Tell whether `values` is a vector of integers that needs no converting, and has no mask."""
+    return type(values) is np.ndarray and values.dtype == np.int64 and values.ndim == 1
+
+
 def integers(name: str, values: Any, most: int, what: str) -> Ints:
     """Return a private copy of a vector of whole numbers from 0 to `most`."""
-    if isinstance(values, np.ndarray) and values.dtype == np.int64 and values.ndim == 1:
-        if values.view(np.uint64).max(initial=0) <= most:  # the usual case, in one pass
-            return values.copy()
+    if is_plain_vector(values) and values.view(np.uint64).max(initial=0) <= most:
+        return values.copy()  # the usual case, in one pass
     array = numbers(name, values, ndim=1)
     bad = (array < 0) | (array > most) | (array != np.floor(array))
     refuse(name, array, bad, f"{what} is a whole number from 0 to {most}")
@@ -87,6 +93,8 @@ def number_values(name: str, values: Iterable[Hashable]) -> tuple[Ints, list[Any
     """Number the distinct values in order of first appearance."""
     if isinstance(values, Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a sequence in element order, got {type(values).__name__}")
+    refuse_masked(name, values)
+    values = np.asarray(values) if isinstance(values, np.ndarray) else values
     if isinstance(values, np.ndarray) and values.dtype.kind == "i" and values.ndim == 1:
         if len(values) and 0 <= values.min() <= values.max() < len(values):  # no hashing needed
             first = np.full(int(values.max()) + 1, len(values))
@@ -99,12 +107,47 @@ def number_values(name: str, values: Iterable[Hashable]) -> tuple[Ints, list[Any
         codes = np.fromiter((position.setdefault(v, len(position)) for v in entries), np.int64)
     except TypeError as error:
         raise TypeError(f"{name} must be numbers, strings or tuples: {error}") from None
-    if any(value != value for value in position):
+    if any(is_missing(value) for value in position if value is not None):
         raise ValueError(f"{name} contains NaN; fill in the missing entries")
     return codes, list(position)
 
 
-def refuse(name: str, array: Floats, bad: Flags, rule: str) -> None:
+def is_missing(value: Any) -> bool:
+    """Tell whether `value` is None, NaN, or pandas' NA or NaT."""
+    try:
+        return value is None or bool(value != value)
+    except TypeError:  # NA is neither equal nor unequal
+        return True
+
+
+def refuse_masked(name: str, values: Any) -> None:
+    """Raise for a masked entry of a NumPy masked array, which may stand in nested lists.
+
+    Converting such an array drops its mask, and would turn the hidden fill value into data.
+    """
+    if isinstance(values, np.ma.MaskedArray) and (mask := np.ma.getmaskarray(values)).any():
+        where = np.argwhere(mask)[0].tolist() or ""
+        raise ValueError(
+            f"{name}{where} is masked, which means that it is missing; give it a value, as "
+            ".filled(value) does, or leave it out"
+        )
+    if isinstance(values, list | tuple) and _holds_a_mask(values):
+        for j, part in enumerate(values):
+            refuse_masked(f"{name}[{j}]", part)
+
+
+def _holds_a_mask(level: Collection[Any]) -> bool:
+    for _ in range(32):  # one level of nesting at a time, which is quick on long lists
+        kinds = set(map(type, level))
+        if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
+            return True
+        if kinds.isdisjoint((list, tuple)):
+            break
+        level = list(chain.from_iterable(x for x in level if type(x) in (list, tuple)))
+    return False
+
+
+def refuse(name: str, array: NDArray[Any], bad: Flags, rule: str) -> None:
     """Raise for the first entry of `array` that is marked `bad`."""
     if bad.any():
         where = np.unravel_index(bad.argmax(), bad.shape)
@@ -154,6 +197,11 @@ def matrix(name: str, values: Any) -> sparse.csr_array:
 def index_of(table: Any) -> Any:
     """Return the index of a pandas Series or DataFrame, and None for anything else."""
     return table.index if hasattr(table, "iloc") else None
+
+
+def columns_of(table: Any) -> Any:
+    """Return the columns of a pandas DataFrame, and None for anything else."""
+    return table.columns if hasattr(table, "iloc") and table.ndim == 2 else None
 
 
 def warn_user(message: str) -> None:

@@ -1,4 +1,4 @@
-"""Long work: deadlines, workers, and progress bars that appear only when a run is long."""
+"""Long work: deadlines, interrupts, workers, and progress bars that appear only in a long run."""
 
 import os
 import sys
@@ -9,6 +9,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from importlib import import_module
 from itertools import islice
+from numbers import Integral
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -60,9 +61,24 @@ def check_deadline(deadline: float) -> None:
         raise OutOfTime
 
 
+@contextmanager
+def carrying(so_far: Callable[[Any], Any]) -> Iterator[None]:
+    """Give a KeyboardInterrupt from a block the attribute `result`: the best that was found.
+
+    `so_far` gets what an inner block has attached, or None. It must not query a user's function,
+    which may be the very thing that took too long.
+    """
+    try:
+        yield
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["result"] = so_far(vars(interrupt).pop("result", None))
+        raise
+
+
 def is_quiet() -> bool:
-    """Tell whether KSUB_PROGRESS=0 in the environment has turned the signs of progress off."""
-    return os.environ.get("KSUB_PROGRESS") == "0"
+    """Tell whether KSUB_PROGRESS=0 turns the signs of progress off, or they have nowhere to go."""
+    has_no_stream = sys.stderr is None or getattr(sys.stderr, "closed", False)  # as under pythonw
+    return has_no_stream or os.environ.get("KSUB_PROGRESS") == "0"
 
 
 class Bar:
@@ -108,13 +124,22 @@ def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterat
 def in_parallel(
     work: Callable[[Any], T], jobs: Sequence[Any], title: str, n_jobs: int | None, threads: bool
 ) -> Iterator[T]:
-    """Yield `work(job)` for each job in order, on whichever backend joblib is set to."""
+    """Yield `work(job)` for each job in order, as joblib is configured.
+
+    `n_jobs` overrides the configuration, and `threads` holds only where it states no preference.
+    """
     if n_jobs not in (None, 1):
         with suppress(ImportError):
             import_module("joblib")
     if (joblib := sys.modules.get("joblib")) is None:  # then no workers are configured
         return progress(map(work, jobs), title, len(jobs))
-    options: dict[str, Any] = {"n_jobs": n_jobs, "prefer": "threads" if threads else None}
+    # joblib forgets its configured n_jobs once it is asked to prefer threads, so we pass it on.
+    with joblib.parallel_config() as config:  # what is not set holds a placeholder
+        options = {
+            x: config[x] for x in ("n_jobs", "prefer") if isinstance(config[x], Integral | str)
+        }
+    options.setdefault("prefer", "threads" if threads else None)
+    options |= {} if n_jobs is None else {"n_jobs": n_jobs}
     try:
         pool = joblib.Parallel(return_as="generator", **options)
     except ValueError:  # The multiprocessing backend cannot stream, nor pickle a lambda itself.

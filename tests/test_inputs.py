@@ -86,3 +86,43 @@ WRONG_TYPES = [
 def test_the_error_names_the_cause(error, action, message):
     with pytest.raises(error, match=re.escape(message)):
         action()
+
+
+def masked(values):
+    return np.ma.masked_equal(values, 7)
+
+
+TWO = ksub.Modular([[1, 0], [2, 0]])
+MASKED = [
+    (r"weights\[1, 0\]", lambda: ksub.Modular(masked([[1, 0], [7, 0]]))),
+    (r"weights\[1\]\[0\]", lambda: ksub.Modular([[1, 0], masked([7, 0])])),
+    (r"weights\[1\]\[0\]", lambda: ksub.Modular([[1, 0], list(masked([7, 0]))])),
+    (r"graph\[0, 1\]", lambda: ksub.Cut(masked([[0, 7], [7, 0]]), 2)),
+    (r"covers\[1\]\[0, 0\]", lambda: ksub.Coverage(masked([[[1]], [[7]]]))),
+    (r"weights\[0\]", lambda: ksub.Coverage([[[1]], [[1]]], masked([7]))),
+    (r"values\[2\]", lambda: ksub.Table(masked([0, 1, 7]))),
+    (r"readings\[0, 1, 0\]", lambda: ksub.Entropy(masked([[[1], [7]]]))),
+    (r"probabilities\[1\]\[0\]", lambda: ksub.influence([[0, 1], [0, 0]], masked([[1], [7]]))),
+    (r"costs\[1\]", lambda: ksub.Knapsack(masked([1, 7]), 9)),
+    (r"costs\[0, 1\]", lambda: ksub.LabelKnapsack(masked([[1, 7]]), 9)),
+    (r"budget\[1\]", lambda: ksub.LabelKnapsack([1], masked([1, 7]))),
+    (r"sizes\[1\]", lambda: ksub.LabelBudgets(masked([1, 7]))),
+    (r"groups\[1\]", lambda: ksub.PartitionMatroid(masked([0, 7]), 1)),
+    (r"edges\[0, 1\]", lambda: ksub.GraphicMatroid(masked([[0, 7]]))),
+    (r"labels\[1\]", lambda: TWO(np.ma.array([1, 1], mask=[0, 1]))),
+    (r"labels\[1\]", lambda: ksub.Cardinality(1).allows(masked([1, 7]))),
+    (r"labels\[1\]", lambda: ksub.Knapsack([1, 1], 1).allows(masked([1, 7]))),
+]
+
+
+@pytest.mark.parametrize(("entry", "call"), MASKED)
+def test_a_masked_entry_is_a_missing_one(entry, call):
+    with pytest.raises(ValueError, match=f"{entry} is masked.*missing"):
+        call()
+
+
+def test_a_masked_array_with_nothing_masked_is_an_array():
+    f, groups = ksub.Modular(masked([[1, 0], [2, 0]])), ksub.PartitionMatroid(masked([0, 0]), 1)
+    assert (
+        ksub.optimum(f, groups & ksub.Knapsack(masked([1, 1]), 2)).value == 2 == f(masked([0, 1]))
+    )

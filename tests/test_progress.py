@@ -2,6 +2,9 @@
 
 import _thread
 import signal
+import sys
+import threading
+from itertools import count
 
 import joblib
 import networkx as nx
@@ -11,6 +14,7 @@ from distributed import Client, LocalCluster
 
 import ksub
 from ksub import progress
+from ksub.exact import highs
 from ksub.experiments import instances, ratios
 
 
@@ -61,11 +65,14 @@ def test_an_interrupt_lands_between_pieces_of_compiled_work(monkeypatch):
     monkeypatch.setattr(progress, "check_deadline", interrupt_the_third)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     try:
-        with pytest.raises(KeyboardInterrupt):
+        with pytest.raises(KeyboardInterrupt) as stop:
             ksub.maximize(ksub.Modular(np.ones((50_000, 2))), ksub.Cardinality(50_000))
     finally:
         signal.signal(signal.SIGINT, before)
-    assert len(pieces) == 3
+    assert (
+        len(pieces) == 3
+        and stop.value.result.value == np.count_nonzero(stop.value.result.labels) > 0
+    )
 
 
 def test_a_long_run_shows_a_bar_unless_told_not_to(monkeypatch, capsys):
@@ -92,3 +99,79 @@ def test_every_door_works_on_every_joblib_backend(config):
     alone = runs()
     with joblib.parallel_config(n_jobs=2, **config):
         assert runs() == alone
+
+
+def test_a_long_run_needs_no_standard_error(monkeypatch):
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setenv("KSUB_PROGRESS", "1")
+    monkeypatch.setattr(sys, "stderr", None)
+    assert ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99)).value == 99
+
+
+@pytest.mark.parametrize(
+    ("config", "n_jobs", "threads", "in_threads"),
+    [
+        ({"n_jobs": 2}, None, True, True),
+        ({"n_jobs": 2, "prefer": "threads"}, None, False, True),
+        ({"prefer": "threads"}, 2, False, True),
+        ({"n_jobs": 2}, 1, True, False),
+    ],
+)
+def test_joblibs_configuration_is_followed(config, n_jobs, threads, in_threads):
+    seen = []  # another process could not add to it
+    with joblib.parallel_config(**config):
+        list(
+            progress.in_parallel(
+                lambda _: seen.append(threading.get_ident()), "ab", "", n_jobs, threads
+            )
+        )
+    assert [ident != threading.get_ident() for ident in seen] == [in_threads] * 2
+
+
+CUT = ksub.Cut(nx.gnm_random_graph(9, 20, seed=0), 2)
+SEARCHES = {
+    "best": lambda f, c, fixed: ksub.maximize(f, c, "best", seed=0, fixed=fixed, epsilon=0.01),
+    "optimum": lambda f, c, fixed: ksub.optimum(f, c, fixed=fixed),
+    "timed": lambda f, c, fixed: ksub.optimum(f, c, fixed=fixed, time_limit=600),
+}
+
+
+@pytest.mark.parametrize("search", SEARCHES)
+@pytest.mark.parametrize("fixed", [None, {0: 2}])
+@pytest.mark.parametrize("constraint", [ksub.Cardinality(5), ksub.Knapsack([1, 2, 3] * 3, 9)])
+def test_an_interrupt_at_any_query_carries_a_true_result(search, fixed, constraint):
+    best, values = ksub.optimum(CUT, constraint, fixed=fixed).value, []
+
+    def value(labels):
+        if next(queries) >= 0:  # also each later one, so that no further query goes unseen
+            raise KeyboardInterrupt
+        return CUT(labels)
+
+    for last in range(20, 200, 9):
+        queries = count(-last)
+        with pytest.raises(KeyboardInterrupt) as stop:
+            SEARCHES[search](ksub.Function(value, 9, 2), constraint, fixed)
+        found = stop.value.result
+        assert constraint.allows(found.labels) and (not fixed or found.labels[0] == 2)
+        assert CUT(found.labels) == found.value <= best <= getattr(found, "upper_bound", best)
+        assert getattr(found, "guarantee", None) is None
+        values.append(found.value)
+    assert values == sorted(values) and values[-1] > values[0]
+
+
+def test_an_interrupted_program_hands_in_its_solution_and_bound(monkeypatch):
+    def interrupting(model, time_left, solve=highs.solve):
+        answer = solve(model, lambda: 600)
+        _thread.interrupt_main()
+        while time_left() > 0:
+            pass
+        return answer
+
+    monkeypatch.setattr(highs, "solve", interrupting)
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt) as stop:
+            ksub.optimum(ksub.Cut(nx.cycle_graph(25), 2), ksub.Cardinality(25))
+    finally:
+        signal.signal(signal.SIGINT, before)
+    assert (stop.value.result.value, stop.value.result.upper_bound) == (24, 24)

@@ -1,4 +1,4 @@
-"""Graphs as arrays, from the three forms that users have: a file, networkx, or a matrix."""
+"""Graphs as arrays, from the three forms that users have: a file, a library's graph, a matrix."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -8,18 +8,23 @@ import numpy as np
 from scipy import sparse
 
 from ksub._inputs import Floats, Ints, index_of, matrix
+from ksub.adapters.libraries import ends_of, foreign_graph, is_edge_view, is_foreign
 from ksub.adapters.names import align_matrix, names_in
 from ksub.adapters.symmetry import symmetric
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """What `read_graph` returns. Row j of `edges` holds two positions in `names`."""
+    """What `read_graph` returns. Row j of `edges` holds two positions in `names`.
+
+    `may_be_directed` says that it was read as undirected from a file that leaves this open.
+    """
 
     names: list[Hashable]
     edges: Ints
     weights: Floats
     directed: bool = False
+    may_be_directed: bool = False
 
     @property
     def n(self) -> int:
@@ -64,8 +69,8 @@ def check_weight(weight: str | None, attributes: list[str] | None = None) -> Non
 
 
 def is_graph(graph: Any) -> bool:
-    """Tell a `Graph` or a networkx graph from a bare matrix."""
-    return isinstance(graph, Graph) or hasattr(graph, "is_directed")
+    """Tell a `Graph` or another library's graph from a bare matrix."""
+    return isinstance(graph, Graph) or is_foreign(graph)
 
 
 def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
@@ -75,16 +80,14 @@ def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
         weights = np.ones(graph.m) if weight is None else graph.weights
         result = Graph(graph.names, graph.edges, weights, graph.directed)
     elif is_graph(graph):
-        position = {name: e for e, name in enumerate(graph)}
-        rows = list(graph.edges(data=True))
-        if rows and not any(weight in data for *_, data in rows):
-            check_weight(weight, sorted({str(key) for *_, data in rows for key in data}))
-        edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
+        names, pairs, attributes, directed = foreign_graph(graph)
+        if pairs and not any(weight in data for data in attributes):
+            check_weight(weight, sorted({str(key) for data in attributes for key in data}))
         try:
-            weights = np.array([data.get(weight, 1) for _, _, data in rows], np.float64)
+            weights = np.array([data.get(weight, 1) for data in attributes], np.float64)
         except (TypeError, ValueError) as error:
             raise ValueError(f"the edge attribute {weight!r} must be a number: {error}") from None
-        result = Graph(list(graph), edges, weights, graph.is_directed())
+        result = Graph(names, np.array(pairs, np.int64).reshape(-1, 2), weights, directed)
     else:
         entries = square_matrix("graph", graph).tocoo()
         edges = np.column_stack([entries.row, entries.col])
@@ -121,9 +124,9 @@ def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, 
 
 
 def pairs_in(edges: Any) -> list[Any]:
-    """Return the entries of a list, the rows of a pandas table, or a networkx view's edges."""
-    if type(edges).__module__.startswith("networkx"):  # without their keys or data
-        return [edge[:2] if isinstance(edge, tuple) else edge for edge in edges]
+    """Return the entries of a list, the rows of a pandas table, or the ends of a view's edges."""
+    if is_edge_view(edges):
+        return list(map(ends_of, edges))
     return list(edges if index_of(edges) is None else np.asarray(edges))
 
 

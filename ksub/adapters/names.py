@@ -1,13 +1,12 @@
 """Matching the rows of a pandas object to the elements, by name where both sides have names."""
 
 import unicodedata
-import warnings
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from ksub._inputs import Ints, index_of
+from ksub._inputs import Ints, index_of, warn_user
 
 
 def names_in(index: Any) -> list[Hashable] | None:
@@ -22,6 +21,8 @@ def positions(name: str, index: Any, wanted: list[Hashable] | None) -> Ints | No
 
     A name may be a number on one side and text on the other: a file's node "7" is pandas' 7.
     """
+    if wanted is None:
+        warn_if_shuffled(name, index)
     if index is None or wanted is None or (given := index.tolist()) == wanted:
         return None
     numbered = all(type(x) is int for x in given)
@@ -29,14 +30,14 @@ def positions(name: str, index: Any, wanted: list[Hashable] | None) -> Ints | No
         given, wanted = [matching_key(x) for x in given], [matching_key(x) for x in wanted]
     if names_in(index) is None:
         if set(given) == set(wanted) and given != wanted:
-            warnings.warn(
+            warn_user(
                 f"{name} has the default index, so it is matched by position, though the elements "
                 "are named by the same numbers in another order; to match by name, call "
-                ".rename_axis('name') on it, and to keep positions, .to_numpy()",
-                stacklevel=2,
+                ".rename_axis('name') on it, and to keep positions, .to_numpy()"
             )
         return None
     if numbered and set(given).isdisjoint(wanted) and not all(str(x).isdigit() for x in wanted):
+        warn_if_shuffled(name, index)
         return None  # the row numbers of a filtered or sorted table
     row = {key: j for j, key in enumerate(given)}
     for j, key in enumerate(given):
@@ -51,6 +52,24 @@ def positions(name: str, index: Any, wanted: list[Hashable] | None) -> Ints | No
             "its index is matched to the elements' names (.to_numpy() matches by position)"
         )
     return np.array([row[key] for key in wanted], np.int64)
+
+
+def warn_if_shuffled(name: str, index: Any, of_labels: bool = False) -> None:
+    """Warn if an index that is about to be ignored holds the positions in another order.
+
+    That is what `sort_values` leaves, and either order may be meant. Labels may count from 1.
+    """
+    if index is None or index.is_monotonic_increasing:
+        return
+    given = set(index.tolist())
+    for first in range(1 + of_labels):
+        if given == set(range(first, first + len(index))):
+            warn_user(
+                f"{name} is matched by position, though its index holds the numbers {first} to "
+                f"{first + len(index) - 1} in another order; to go by the index, call "
+                f"sort_index({'axis=1' * name.endswith('.columns')}) on it, and to go by position, "
+                "to_numpy()"
+            )
 
 
 def matching_key(name: Hashable) -> str:

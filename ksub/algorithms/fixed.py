@@ -35,6 +35,7 @@ from ksub.engine.oracles import CompiledOracle, accelerated
 from ksub.oracles import Oracle, Sum
 from ksub.oracles.incremental import IncrementalOracle
 from ksub.oracles.structured import Structured, Terms, entries, slots
+from ksub.progress import carrying
 from ksub.witness import Violation
 
 
@@ -45,12 +46,16 @@ def run_with_fixed(
     if fixed is None:
         return run(f, constraint)
     rest = Reduction(f, constraint, fixed, named)
-    with rest.explaining_errors():
+
+    def whole(found: Outcome) -> Outcome:
+        labels = rest.whole(found.labels)
+        order = rest.selected.tolist() + rest.free[found.order].tolist()
+        violation = rest.violation(found.violation)
+        return Outcome(labels, order, rest.value(labels, found.value), found.queries, violation)
+
+    with rest.explaining_errors(), carrying(lambda x: whole(x) if isinstance(x, Outcome) else None):
         found = run(rest.f, rest.constraint)
-    labels = rest.whole(found.labels)
-    order = rest.selected.tolist() + rest.free[found.order].tolist()
-    violation = rest.violation(found.violation)
-    return Outcome(labels, order, rest.value(labels, found.value), found.queries, violation)
+    return whole(found)
 
 
 def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ksub._inputs import Ints
 from ksub.algorithms.result import Outcome
 from ksub.constraints import in_paper
 from ksub.engine.algorithm1 import algorithm1
 from ksub.engine.algorithm2 import algorithm2
 from ksub.engine.coins import BranchCoins, MatroidCoins
 from ksub.engine.local_search import improve
-from ksub.engine.problem import Problem, labels_along
+from ksub.engine.problem import Problem, Solution, best_of, labels_along, salvaging
+from ksub.progress import carrying
 from ksub.rule import POLICIES, LabelRule, Policy, policy_for
 
 
@@ -21,29 +21,48 @@ def run_lazily(
     rule: LabelRule | None = None,
     epsilon: float = 0,
 ) -> Outcome:
-    """Run "best" or a greedy algorithm. Raises `OutOfTime` at the problem's deadline."""
+    """Run "best" or a greedy algorithm. Raises `OutOfTime` at the problem's deadline.
+
+    An interrupt carries the `Outcome` so far.
+    """
+    empty = Solution(np.zeros(problem.f.n, np.int64), problem.empty_value)
+    with carrying(lambda found: _by_index(problem, best_of([found, empty]) or empty)):
+        return _run(problem, algorithm, rng, n_jobs, rule, epsilon)
+
+
+def _run(
+    problem: Problem,
+    algorithm: str,
+    rng: np.random.Generator,
+    n_jobs: int | None,
+    rule: LabelRule | None,
+    epsilon: float,
+) -> Outcome:
     if algorithm != "best":
-        labels, order, value = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
-    else:
-        with_coin = ["top2", "top2-greedy"] if in_paper(problem.constraint) else []
-        policies = [*(policy_for(name, rule) for name in with_coin), POLICIES["greedy"]]
-        runs = [_greedy(problem, policy, rng, n_jobs, epsilon) for policy in policies]
-        starts = [(labels, value) for labels, _, value in runs]
-        improved = [improve(problem, labels, rng) for labels, _ in starts]
-        # The starts compete too, so that not even rounding can put "best" below the greedy.
-        labels, value = max(improved + starts, key=lambda candidate: candidate[1])
-        order = labels.nonzero()[0].tolist()
-    return Outcome(labels, order, value, problem.queries, problem.violation)
+        (labels, value), order = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
+        return Outcome(labels, order, value, problem.queries, problem.violation)
+    with_coin = ["top2", "top2-greedy"] if in_paper(problem.constraint) else []
+    policies = [*(policy_for(name, rule) for name in with_coin), POLICIES["greedy"]]
+    starts, improved = list[Solution](), list[Solution]()
+    with salvaging(lambda: improved + starts):
+        starts.extend(_greedy(problem, policy, rng, n_jobs, epsilon)[0] for policy in policies)
+        improved.extend(improve(problem, start.labels, rng) for start in starts)
+    # The starts compete too, so that not even rounding can put "best" below the greedy.
+    return _by_index(problem, max(improved + starts, key=lambda solution: solution.value))
+
+
+def _by_index(problem: Problem, solution: Solution) -> Outcome:
+    order = solution.labels.nonzero()[0].tolist()
+    return Outcome(solution.labels, order, solution.value, problem.queries, problem.violation)
 
 
 def _greedy(
     problem: Problem, policy: Policy, rng: np.random.Generator, n_jobs: int | None, epsilon: float
-) -> tuple[Ints, list[int], float]:
-    """Return the labels, the order of selection, and the value."""
+) -> tuple[Solution, list[int]]:
+    """Return the solution, and the order of selection."""
     constraint, n = problem.constraint, problem.f.n
     if constraint.is_knapsack:
         path, total = algorithm2(problem, policy, BranchCoins(problem.rank, rng), n_jobs, epsilon)
     else:
         path, total = algorithm1(problem, policy, MatroidCoins(constraint, n, rng))
-    labels = labels_along(path, n)
-    return labels, [e for e, _ in path], problem.final_value(labels, total)
+    return problem.solution(labels_along(path, n), total), [e for e, _ in path]

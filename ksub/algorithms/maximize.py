@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -18,6 +19,7 @@ from ksub.constraints import Constraint, check_matroid, checked_constraint, in_p
 from ksub.engine.oracles import Counted
 from ksub.engine.problem import problem_for
 from ksub.oracles import Oracle, checked_oracle
+from ksub.progress import carrying
 from ksub.rule import POLICIES, LabelRule, policy_for
 from ksub.witness import NotKSubmodularWarning
 
@@ -59,6 +61,7 @@ def maximize(
 
     Raises ValueError for an unknown algorithm, sizes that do not match, or a `Matroid` that is seen
     to be none. Warns with `NotKSubmodularWarning` if the run meets gains that are not k-submodular.
+    After Ctrl-C, the KeyboardInterrupt has the attribute `result`: the best so far, or None.
 
     >>> from ksub import Cardinality, Modular
     >>> maximize(Modular([[1, 0], [-2, 5], [0, 3]]), Cardinality(2), seed=0).labels
@@ -84,7 +87,8 @@ def maximize(
         return run_literally(f, constraint, policy_for(algorithm, rule), rng, epsilon)
 
     asked = f.inner if isinstance(f, Counted) else f  # then an algorithm of the user's calls us
-    outcome = run_with_fixed(run, asked, constraint, fixed, named=callable(algorithm))
+    with carrying(partial(unfinished_result, f)):
+        outcome = run_with_fixed(run, asked, constraint, fixed, named=callable(algorithm))
     if isinstance(f, Counted):
         f.queries += outcome.queries
     return make_result(f, constraint, algorithm, rule, outcome, epsilon)
@@ -146,3 +150,11 @@ def make_result(
     usual = max((min(claim.values()) for claim in claims if claim), default=None)
     every = {source: ratio for claim in claims for source, ratio in claim.items()}
     return Result(labels, float(value), queries, usual, order, f.given_names, every)
+
+
+def unfinished_result(f: Oracle, outcome: Any) -> Result | None:
+    """Return what an interrupted run has found, if anything. It has no guarantee."""
+    if not isinstance(outcome, Outcome):
+        return None
+    labels, order, value, queries, _ = outcome
+    return Result(labels, float(value), queries, None, order, f.given_names)

@@ -1,6 +1,6 @@
 """One problem from files to a certified answer, in a given time: the command and notebook 8."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
@@ -15,18 +15,19 @@ from ksub.adapters.graph import Graph
 from ksub.algorithms import Result, maximize
 from ksub.algorithms.fixed import run_with_fixed
 from ksub.algorithms.lazy import run_lazily
-from ksub.algorithms.maximize import make_result
+from ksub.algorithms.maximize import make_result, unfinished_result
 from ksub.algorithms.result import Outcome
 from ksub.applications import cascades, own_data
 from ksub.applications.compare import algorithms_for, certified_share, scoreboard
+from ksub.applications.idle import without_idle_picks
 from ksub.constraints import Constraint, checked_constraint
 from ksub.engine.algorithm2 import EPSILON
 from ksub.engine.problem import problem_for
-from ksub.exact.optimum import optimum
+from ksub.exact.optimum import Optimum, optimum
 from ksub.explain import explain
 from ksub.files.elements import Elements
 from ksub.oracles import Oracle
-from ksub.progress import OutOfTime, check_deadline, clock
+from ksub.progress import OutOfTime, carrying, check_deadline, clock
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +58,10 @@ def solve(
     model: str = "cascade",
     say: Callable[[str], Any] = print,
 ) -> Answer:
-    """Build the problem, run the algorithms, search on for a bound, and `say` what happens."""
+    """Build the problem, run the algorithms, search on for a bound, and `say` what happens.
+
+    After Ctrl-C, the KeyboardInterrupt has the attribute `result`: the `Answer` so far.
+    """
     unlimited = time_limit is None or time_limit == np.inf
     seconds = np.inf if unlimited else _inputs.amount("time_limit", time_limit)
     deadline, k, seed = clock() + seconds, _inputs.label_count(k), _inputs.whole("seed", seed)
@@ -67,6 +71,11 @@ def solve(
 
     allowed, samples = own_data.make_constraint(constraint, limit, elements, k), 0
     say(f"{graph}: {objective} with {k} labels, under {allowed}")
+    if graph.may_be_directed and objective != "cut":
+        say(
+            "The file does not say whether its edges have a direction, so each is taken to go both "
+            "ways. If they go from the first node to the second only, pass directed=True instead."
+        )
     fixed = elements.fixed if elements and elements.fixed else None
     given = sum(map(bool, (fixed or {}).values()))
     if fixed:
@@ -86,41 +95,59 @@ def solve(
     f = own_data.make_objective(objective, graph, elements, k, probability, seed, samples, model)
     allowed = checked_constraint(allowed, f)
 
-    runs = _run_algorithms(f, allowed, fixed, seed, clock() + left() / 3)
-    if late := [name for name in algorithms_for(allowed) if name not in runs]:
-        say(f"No time for {', '.join(late)}; searching and bounding instead.")
-    bound = optimum(f, allowed, time_limit=left() * (0.9 if samples else 1), fixed=fixed)
+    runs: dict[str, Result] = {}
+    searched: list[Optimum] = []
 
-    found: list[Any] = [*reversed(runs.values()), bound]
-    best = max(found, key=lambda solution: solution.value)
-    share, where = certified_share(best.value, bound), " on the samples" * (samples > 0)
-    verdict = "proven optimal" if bound.proven else f"at least {share:.1%} of optimal"
-    say(f"The answer has the value {best.value:.10g}{where}: {verdict}.")
+    def conclude(unfinished: Any = None) -> Answer:
+        if isinstance(unfinished, Optimum):
+            searched.append(unfinished)
+        bound = searched[0] if searched else optimum(f, allowed, time_limit=0, fixed=fixed)
+        found = [*reversed(runs.values()), bound, unfinished_result(f, unfinished) or bound]
+        labels = max(found, key=lambda solution: solution.value).labels
+        needed = without_idle_picks(f, labels, fixed)
+        value, picks = f(needed), explain(f, needed, fixed=fixed)
+        share, where = certified_share(value, bound), " on the samples" * (samples > 0)
+        verdict = "proven optimal" if bound.proven else f"at least {share:.1%} of optimal"
+        verdict += f", which is at most {bound.upper_bound:.10g}" * (not bound.proven)
+        say(f"The answer has the value {value:.10g}{where}: {verdict}.")
+        idle, chosen = int(np.sum(labels != needed)), np.count_nonzero(labels) - given
+        say(f"Picks that add nothing: {idle} of {chosen}.{' They are left out.' * (idle > 0)}")
+        return Answer(needed, scoreboard(runs, bound), picks)
+
+    def cut_short(unfinished: Any) -> Answer:
+        say("Interrupted. What follows is the best answer so far.")
+        return conclude(unfinished)
+
+    with carrying(cut_short):
+        runs.update(_run_algorithms(f, allowed, fixed, seed, clock() + left() / 3))
+        if late := [name for name in algorithms_for(allowed) if name not in runs]:
+            say(f"No time for {', '.join(late)}; searching and bounding instead.")
+        runs = {name: runs[name] for name in algorithms_for(allowed) if name in runs}
+        seconds_left = left() * (0.9 if samples else 1)
+        searched.append(optimum(f, allowed, time_limit=seconds_left, fixed=fixed))
+        answer = conclude()
     if samples:
-        mean, half = cascades.fresh_reach(
-            graph, topics, best.labels, error, seed + 3, left(), model
-        )
+        with carrying(lambda _: answer):
+            mean, half = cascades.fresh_reach(
+                graph, topics, answer.labels, error, seed + 3, left(), model
+            )
         say(f"On fresh cascades it reaches {mean:.2f} ± {half:.2f} nodes (95% interval).")
-    picks = explain(f, best.labels, fixed=fixed)
-    gains = picks.gain[given:]
-    say(f"Picks that add nothing: {(gains <= 0).sum()} of {len(gains)}.")
-    return Answer(best.labels, scoreboard(runs, bound), picks)
+    return answer
 
 
 def _run_algorithms(
     f: Oracle, constraint: Constraint, fixed: Any, seed: int, deadline: float
-) -> dict[str, Result]:
+) -> Iterator[tuple[str, Result]]:
     """Run each algorithm once, the quickest first. Leave out those that miss the deadline."""
 
     def in_time(name: str, f: Oracle, constraint: Constraint) -> Outcome:
         problem, rng = problem_for(f, constraint, deadline), np.random.default_rng(seed)
         return run_lazily(problem, name, rng, n_jobs=-1, epsilon=EPSILON)
 
-    names = algorithms_for(constraint)
-    runs = {"random": maximize(f, constraint, "random", seed=seed, fixed=fixed)}
-    for name in sorted((x for x in names if x != "random"), key=lambda name: name != "greedy"):
+    yield "random", maximize(f, constraint, "random", seed=seed, fixed=fixed)
+    others = [name for name in algorithms_for(constraint) if name != "random"]
+    for name in sorted(others, key=lambda name: name != "greedy"):
         with suppress(OutOfTime):
             check_deadline(deadline)
             outcome = run_with_fixed(partial(in_time, name), f, constraint, fixed)
-            runs[name] = make_result(f, constraint, name, None, outcome, EPSILON)
-    return {name: runs[name] for name in names if name in runs}
+            yield name, make_result(f, constraint, name, None, outcome, EPSILON)

@@ -3,6 +3,7 @@
 import logging
 import os
 import re
+import shlex
 import shutil
 import sys
 import time
@@ -10,6 +11,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -17,12 +19,14 @@ import joblib
 import nbformat
 import papermill
 import psutil
+from jupyter_client.kernelspec import KernelSpecManager, NoSuchKernel
 from nbclient import NotebookClient
 
 from ksub.command.parameters import parameters, unbraced
 from ksub.command.terminal import say
 from ksub.files.locations import HOME
 from ksub.files.replace import staged
+from ksub.progress import is_quiet
 
 KERNEL_ARGUMENTS = [
     "--log-level=CRITICAL",  # or it logs that its loopback connection is not encrypted
@@ -98,7 +102,7 @@ def run(
                 unbraced(path),
                 unbraced(executed),
                 given,
-                progress_bar=len(plan) == 1 and sys.stderr.isatty(),
+                progress_bar=len(plan) == 1 and not is_quiet() and sys.stderr.isatty(),
                 request_save_on_cell_execute=False,
                 on_cell_executed=_repeat_messages,
                 extra_arguments=[*KERNEL_ARGUMENTS],
@@ -161,12 +165,25 @@ def refresh(path: Path) -> None:
     write_text(path, nbformat.writes(notebook) + "\n")
 
 
+def _check_kernel() -> None:
+    """Say what to do if Jupyter has no kernel for the notebooks, or one that cannot start."""
+    mend = f"run {shlex.quote(sys.executable)} -m ipykernel install --sys-prefix"
+    try:
+        import_module("ipykernel")
+        program, *_ = KernelSpecManager().get_kernel_spec("python3").argv
+    except (NoSuchKernel, ValueError) as error:  # the latter for a damaged kernel.json
+        raise ValueError(f"Jupyter has no usable kernel 'python3' ({error}); {mend}") from None
+    if not re.fullmatch(r"python[\d.]*", program) and not shutil.which(program):
+        raise ValueError(f"Jupyter's kernel 'python3' starts {program}, which is gone; {mend}")
+
+
 def main(options: Namespace) -> None:
     """Run the notebooks that the options pick."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # this environment's kernel, not another
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # a solver's thread reuses what compiling freed
     paths, out = notebooks(options.only), Path(options.out).expanduser().resolve()
+    _check_kernel()
     if options.refresh:
         side_by_side(refresh, paths)
         return

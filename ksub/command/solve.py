@@ -9,11 +9,11 @@ import numpy as np
 
 from ksub import _inputs
 from ksub.applications import own_data
-from ksub.applications.solve import solve
-from ksub.command.terminal import say
+from ksub.applications.solve import Answer, solve
+from ksub.command.terminal import in_flags, say
 from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 from ksub.files.replace import staged
-from ksub.progress import announce_compiling, clock
+from ksub.progress import announce_compiling, carrying, clock
 
 SHOWN_ROWS = 30
 WORKBOOK_ROWS, CSV_ROWS = 10_000, 300_000  # that are written in a second
@@ -61,25 +61,31 @@ def main(options: Namespace) -> None:
         k = costs.shape[1]
     elif k is None:
         k = next((len(limit) for limit in limits if isinstance(limit, list)), 3)
-    answer = solve(
-        graph,
-        elements,
-        objective=options.objective,
-        k=k,
-        constraint=kinds,
-        limit=limits,
-        model=options.model,
-        probability=options.probability,
-        error=options.error,
-        seed=options.seed,
-        time_limit=max(seconds - (clock() - began) - writing, seconds / 3),
-        say=report,
-    )
-    assignment = own_data.assignment(graph, elements, answer.labels)
-    selected = own_data.with_gains(assignment, answer.picks)
-    report(f"\n{answer.comparison.to_string(index=False)}\n")
-    if len(selected):
-        report((selected.head(SHOWN_ROWS) if out else selected).to_string(index=False))
+
+    def show(answer: Answer, rows: int | None = None) -> tuple[Any, Any]:
+        assignment = own_data.assignment(graph, elements, answer.labels)
+        selected = own_data.with_gains(assignment, answer.picks)
+        report(f"\n{answer.comparison.to_string(index=False)}\n" * (len(answer.comparison) > 0))
+        if len(selected):
+            report(selected[:rows].to_string(index=False))
+        return assignment, selected
+
+    with carrying(lambda answer: isinstance(answer, Answer) and show(answer)):  # nothing is written
+        answer = solve(
+            graph,
+            elements,
+            objective=options.objective,
+            k=k,
+            constraint=kinds,
+            limit=limits,
+            model=options.model,
+            probability=options.probability,
+            error=options.error,
+            seed=options.seed,
+            time_limit=max(seconds - (clock() - began) - writing, seconds / 3),
+            say=lambda line: report(in_flags(line)),
+        )
+    assignment, selected = show(answer, SHOWN_ROWS if out else None)
     if not out:
         options.interrupts.last_chance()
         return

@@ -185,6 +185,6 @@ def fill(constraint: Constraint, n: int, order: Iterable[int]) -> list[int]:
 
 def selected_in(labels: Any) -> Ints:
     """Return the selected elements of a solution."""
-    if not (isinstance(labels, np.ndarray) and labels.dtype == np.int64 and labels.ndim == 1):
+    if not _inputs.is_plain_vector(labels):
         labels = _inputs.numbers("labels", labels, ndim=1)
     return labels.astype(bool).nonzero()[0]  # several times faster than on integers

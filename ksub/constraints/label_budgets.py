@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from ksub import _inputs
+from ksub.adapters.names import warn_if_shuffled
 from ksub.constraints.base import Constraint
 from ksub.constraints.linear import LinearForm, joined, one_label_row, one_row
 from ksub.oracles import Oracle
@@ -25,6 +26,8 @@ class LabelBudgets(Constraint):
     def __init__(self, sizes: Iterable[int]) -> None:
         if isinstance(sizes, Mapping | str) or not isinstance(sizes, Iterable):
             raise TypeError(f"sizes must be a list with a number for each label, got {sizes!r}")
+        _inputs.refuse_masked("sizes", sizes)
+        warn_if_shuffled("sizes", _inputs.index_of(sizes), of_labels=True)
         self.sizes = [_inputs.whole(f"sizes[{i}]", size) for i, size in enumerate(sizes)]
         _inputs.label_count(len(self.sizes), "the number of sizes")
 

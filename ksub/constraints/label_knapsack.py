@@ -8,6 +8,7 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints, index_of
+from ksub.adapters.names import warn_if_shuffled
 from ksub.constraints.knapsack import Budgeted, in_whole_numbers, most_that_fit
 from ksub.constraints.linear import LinearForm, one_label_row
 from ksub.oracles import Oracle
@@ -35,6 +36,7 @@ class LabelKnapsack(Budgeted):
                 "costs must have the shape (n,), or (n, k) with a column for each of k ≥ 2 labels; "
                 f"got the shape {self.costs.shape}"
             )
+        warn_if_shuffled("costs.columns", _inputs.columns_of(costs), of_labels=True)
         budgets = _listed(budget)
         table = np.asarray(costs).reshape(len(self.costs), *self.costs.shape[1:] or [1])
         if np.ndim(budget) == 0:
@@ -108,6 +110,8 @@ def _listed(budget: Any) -> list[Any]:
     """Return the budgets, each in its own type, so that a long integer keeps its digits."""
     if isinstance(budget, Mapping | set) or np.ndim(budget) > 1:
         raise TypeError(f"budget must be a number, or a list with one for each label: {budget!r}")
+    _inputs.refuse_masked("budget", budget)
+    warn_if_shuffled("budget", index_of(budget), of_labels=True)
     if np.ndim(budget) == 0:
         return [budget]
     return list(budget if index_of(budget) is None else budget.to_numpy())

@@ -10,6 +10,7 @@ import numpy as np
 from ksub import _inputs
 from ksub._inputs import Ints
 from ksub.adapters.graph import largest_forest, pairs_in
+from ksub.adapters.names import warn_if_shuffled
 from ksub.constraints.base import Constraint, fill, selected_in
 from ksub.constraints.linear import LinearForm, one_row
 from ksub.constraints.per_element import PerElement
@@ -101,6 +102,7 @@ class GraphicMatroid(PerElement):
     is_matroid, is_graphic, calls_user_code = True, True, False
 
     def __init__(self, edges: Iterable[Any]) -> None:
+        _inputs.refuse_masked("edges", edges)
         pairs = pairs_in(edges)
         for e, pair in enumerate(pairs):
             if not hasattr(pair, "__len__") or len(pair) != 2:
@@ -141,6 +143,7 @@ class Matroid(Constraint):
         self.is_independent = is_independent
 
     def allows(self, labels: Any) -> bool:
+        warn_if_shuffled("labels", _inputs.index_of(labels))
         return bool(self.is_independent(selected_in(labels).tolist()))
 
     def independence_test(self, n: int) -> Callable[[list[int]], bool]:

@@ -4,11 +4,9 @@ import copy
 from abc import abstractmethod
 from typing import Any, Self
 
-import numpy as np
-
-from ksub._inputs import Ints, index_of, numbers, warn_user
+from ksub._inputs import Ints, index_of, is_plain_vector, numbers, warn_user
 from ksub._subclasses import builtin_class
-from ksub.adapters.names import by_name, names_in, positions
+from ksub.adapters.names import by_name, names_in, positions, warn_if_shuffled
 from ksub.constraints.base import Constraint, selected_in
 from ksub.oracles import Oracle
 
@@ -25,6 +23,8 @@ class PerElement(Constraint):
         """Return the attributes that change if the elements are those of `order`."""
 
     def matched(self, f: Oracle) -> Self:
+        if self.pandas_index is None:
+            warn_if_shuffled(f"the table of {f}", getattr(f, "pandas_index", None))
         order, aligned = positions(self.argument_name, self.pandas_index, f.given_names), self
         if order is not None:
             aligned = copy.copy(self)
@@ -48,7 +48,7 @@ class PerElement(Constraint):
                 "its elements in another order; to match by name, pass "
                 "pd.Series(labels, index=f.names)"
             )
-        if not (isinstance(labels, np.ndarray) and labels.dtype == np.int64 and labels.ndim == 1):
+        if not is_plain_vector(labels):
             labels = numbers("labels", labels, ndim=1)
         self.__check_size(len(labels))
         return labels

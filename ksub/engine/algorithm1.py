@@ -8,7 +8,7 @@ from ksub._inputs import Floats, Ints
 from ksub.constraints import check_matroid
 from ksub.engine.capacity import ArrayCapacity, MatroidCapacity, RemainingCapacity
 from ksub.engine.coins import MatroidCoins
-from ksub.engine.problem import Path, Problem
+from ksub.engine.problem import Path, Problem, labels_along, salvaging
 from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
 from ksub.jit import shared
@@ -18,7 +18,9 @@ from ksub.rule import Policy
 
 def algorithm1(problem: Problem, policy: Policy, coins: MatroidCoins) -> tuple[Path, float]:
     """Return what `paper.algorithm1` returns for the same coins, or the greedy if no matroid."""
-    runs = [_one_pass(problem, policy, coins, prices) for prices in problem.rankings()]
+    runs: list[tuple[Path, float]] = []
+    with salvaging(lambda: [problem.solution(labels_along(p, problem.f.n), x) for p, x in runs]):
+        runs.extend(_one_pass(problem, policy, coins, prices) for prices in problem.rankings())
     return max(runs, key=lambda run: run[1])
 
 
@@ -32,14 +34,17 @@ def _one_pass(
     is_partition = problem.form is not None and len(problem.form.size) == 1
     draws = is_partition, coins.group, coins.base_position, coins.label
     title = "Algorithm 1" if policy.by_score else "greedy"
-    for start, stop in slices(len(order), title, problem.deadline):
-        if policy.by_score:
-            step: Any = problem.fast(_draw_from_bases, policy)
-            done = step(run, capacity, queue, *draws, order, start, stop)
-        else:
-            done = problem.fast(grow, policy)(run, capacity, queue, label_coins, order, start, stop)
-        if done < stop:
-            break
+    with problem.salvaging(run):
+        for start, stop in slices(len(order), title, problem.deadline):
+            if policy.by_score:
+                step: Any = problem.fast(_draw_from_bases, policy)
+                done = step(run, capacity, queue, *draws, order, start, stop)
+            else:
+                done = problem.fast(grow, policy)(
+                    run, capacity, queue, label_coins, order, start, stop
+                )
+            if done < stop:
+                break
     if done < len(order) and isinstance(capacity, MatroidCapacity):  # a base has come out too small
         check_matroid(
             problem.constraint, problem.f.n, capacity.trial if policy.by_score else capacity.taken

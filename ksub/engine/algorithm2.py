@@ -11,7 +11,7 @@ from ksub.constraints.knapsack import by_density
 from ksub.engine.algorithm1 import accept, draw_label, grow
 from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.coins import BranchCoins
-from ksub.engine.problem import Path, Problem
+from ksub.engine.problem import Path, Problem, labels_along, salvaging
 from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
 from ksub.jit import copy_into, native, shared
@@ -52,13 +52,14 @@ def algorithm2(
         (branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size)
     )
 
-    winner, queries, violation = _run_batch(problem, policy, coins, best.value, first)
-    problem.charge(queries, violation)
-    best = _better(best, winner)
-    if others := [batch for batch in others if batch[1][0] >= best.value]:
+    with salvaging(lambda: [problem.solution(labels_along(best.path, problem.f.n), best.value)]):
+        winner, queries, violation = _run_batch(problem, policy, coins, best.value, first)
+        problem.charge(queries, violation)
+        best = _better(best, winner)
+        others = [batch for batch in others if batch[1][0] >= best.value]
         work = partial(_run_batch, problem, policy, coins, best.value)
         threads, began = problem.compiles(policy), clock()  # compiled code frees the GIL
-        winners = in_parallel(work, others, "Algorithm 2", n_jobs, threads)
+        winners = in_parallel(work, others, "Algorithm 2", n_jobs, threads) if others else []
         for done, (winner, queries, violation) in enumerate(winners, 1):
             problem.charge(queries, violation)
             best = _better(best, winner)
@@ -97,11 +98,12 @@ def _without_guess(problem: Problem, policy: Policy, coins: BranchCoins) -> Winn
     order, own_coins = np.zeros(coins.steps, np.int64), coins.of([problem.singles.size])[0]
     free = problem.elements[queue.cost[problem.elements] == 0]
     done = begun = problem.fast(_take_free, policy)(run, capacity, queue, own_coins, order, free, 0)
-    for start, stop in slices(len(order) - begun, "Algorithm 3", problem.deadline):
-        steps = begun + start, begun + stop
-        done = problem.fast(grow, policy)(run, capacity, queue, own_coins, order, *steps)
-        if done < begun + stop:
-            break
+    with problem.salvaging(run):
+        for start, stop in slices(len(order) - begun, "Algorithm 3", problem.deadline):
+            steps = begun + start, begun + stop
+            done = problem.fast(grow, policy)(run, capacity, queue, own_coins, order, *steps)
+            if done < begun + stop:
+                break
     problem.charge(*run.report())
     path = zip(order[:done].tolist(), run.labels[order[:done]].tolist(), strict=True)
     return Winner(run.value(), -1, list(path))
@@ -136,9 +138,10 @@ def _run_batch(
     free = problem.elements[queue.cost[problem.elements] == 0]
     order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
     plan = native(branches), native(ceilings), coins.of(branches), free, float(to_beat)
-    value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
-        run, capacity, queue, queue.heap.copy(), queue.bound.copy(), *plan, order, path
-    )
+    with problem.salvaging(run):
+        value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
+            run, capacity, queue, queue.heap.copy(), queue.bound.copy(), *plan, order, path
+        )
     return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *run.report()
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from ksub._inputs import Floats, Ints
 from ksub.engine.algorithm1 import accept
 from ksub.engine.capacity import RemainingCapacity
-from ksub.engine.problem import UNLIMITED, Problem
+from ksub.engine.problem import UNLIMITED, Problem, Solution, salvaging
 from ksub.engine.queue import best_allowed, largest
 from ksub.engine.run import Run
 from ksub.engine.swaps import SwapCandidates, find_swaps
@@ -19,20 +19,21 @@ DESCENT_SWEEPS = 200
 PUSHES = 3_000_000  # about so many pairs of elements are tried in a descent, if costs go by label
 
 
-def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> tuple[Ints, float]:
-    """Return a solution, and its value, that is at least as good as `labels`.
+def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> Solution:
+    """Return a solution that is at least as good as `labels`.
 
     Plain descent stalls a few percent short on cuts. So the labels are then shaken, the
     descent is repeated, and the better of the two ends is kept.
     """
     (run, capacity), budget = problem.start(labels), problem.search_budget()
-    descend(problem, run, capacity, budget)
-    first = run.labels.copy(), problem.final_value(run.labels, run.value())
-    cool(problem, run, capacity, rng, budget)
-    descend(problem, run, capacity, budget)
-    second = run.labels.copy(), problem.final_value(run.labels, run.value())
+    with problem.salvaging(run):
+        descend(problem, run, capacity, budget)
+    first = problem.solution_of(run)
+    with salvaging(lambda: [first, problem.solution_of(run)]):
+        cool(problem, run, capacity, rng, budget)
+        descend(problem, run, capacity, budget)
     problem.charge(*run.report())
-    return max(first, second, key=lambda end: end[1])
+    return max(first, problem.solution_of(run), key=lambda end: end.value)
 
 
 def cool(

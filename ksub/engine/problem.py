@@ -2,8 +2,9 @@
 
 import math
 import sys
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ksub.engine.oracles import CompiledOracle, accelerated
 from ksub.engine.run import OracleRun, Run
 from ksub.jit import compiled
 from ksub.oracles import Oracle
+from ksub.progress import carrying
 from ksub.rule import Policy
 from ksub.witness import Violation
 
@@ -32,6 +34,25 @@ def labels_along(path: Path, n: int) -> Ints:
     for e, label in path:
         labels[e] = label
     return labels
+
+
+class Solution(NamedTuple):
+    """Feasible labels, with their value."""
+
+    labels: Ints
+    value: float
+
+
+def best_of(solutions: Iterable[Any]) -> Solution | None:
+    """Return the first of the best solutions. Anything else is passed over."""
+    return max(
+        (x for x in solutions if isinstance(x, Solution)), key=lambda x: x.value, default=None
+    )
+
+
+def salvaging(found: Callable[[], Iterable[Solution]]) -> AbstractContextManager[None]:
+    """Have an interrupt carry the best of what a block has `found`, and of what it carries."""
+    return carrying(lambda inner: best_of([*found(), inner]))
 
 
 class Problem:
@@ -71,11 +92,19 @@ class Problem:
         (self.fast(_take) if len(chosen) > 5000 else _take)(capacity, chosen, labels[chosen])
         return self._run_at(chosen, labels[chosen]), capacity
 
-    def final_value(self, labels: Ints, running_total: float) -> float:
-        """Return a run's value: anew, without the total's rounding, where that costs no query."""
+    def solution(self, labels: Ints, running_total: float) -> Solution:
+        """Return `labels` with their value: anew, without rounding, where that costs no query."""
         if isinstance(self.f, CompiledOracle):
-            return float(self.f.evaluate(labels[None])[0])
-        return running_total
+            return Solution(labels, float(self.f.evaluate(labels[None])[0]))
+        return Solution(labels, running_total)
+
+    def solution_of(self, run: Run) -> Solution:
+        """Return where `run` stands."""
+        return self.solution(run.labels.copy(), run.value())
+
+    def salvaging(self, run: Run) -> AbstractContextManager[None]:
+        """Have an interrupt carry the solution of `run`, unless it carries a better one."""
+        return salvaging(lambda: [self.solution_of(run)])
 
     def fast(self, function: F, policy: Policy | None = None, repeats: float = 1) -> F:
         """Return `function`, compiled if this problem and `policy` allow it."""

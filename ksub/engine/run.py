@@ -201,8 +201,8 @@ class OracleRun:
         self._move(e, 0, math.inf)
 
     def reset(self) -> None:
-        self.labels[:] = 0
-        self.incremental, self.current = self.f.incremental_at(self.labels), self.empty_value
+        self.labels[:], self.current = 0, self.empty_value
+        self.incremental = self.f.incremental_at(self.labels)
         self._forget()
         for notes in self.order, self._known, self._watched, self._disturbed:
             notes.clear()
@@ -218,11 +218,11 @@ class OracleRun:
 
     def _move(self, e: int, label: int, value: float) -> None:
         """Change one label. An infinite `value` stands for one that is not known yet."""
-        self.labels[e] = label
         self.incremental.set(e, label)
         self._known.clear()
         self.count += value == math.inf
-        self.current = self.incremental.value() if value == math.inf else value
+        value = self.incremental.value() if value == math.inf else value
+        self.labels[e], self.current = label, value  # together, so that no interrupt parts them
 
     def _forget(self) -> None:
         """Fall back on the singleton gains: once the solution shrinks, only they are bounds."""

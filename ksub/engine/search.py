@@ -35,7 +35,10 @@ class Search:
         """Keep a solution if it is the best so far. Two threads may call this at once."""
         if self.constraint.calls_user_code and not self.constraint.allows(labels.copy()):
             return  # the constraint is not all that it is said to be
-        value = self.f(labels)
+        self.keep(labels, self.f(labels))
+
+    def keep(self, labels: Ints, value: float) -> None:
+        """Like `consider`, for a solution that is known to be feasible and to have this value."""
         with self._lock:
             if value > self.value:
                 self.labels, self.value = labels.copy(), value
@@ -49,7 +52,7 @@ class Search:
             # Gain per cost alone can miss one large element.
             e, column = divmod(int(problem.singles[problem.elements].argmax()), self.f.k)
             self.consider(put(0 * run.labels, problem.elements[e], column + 1))
-        with suppress(OutOfTime):
+        with suppress(OutOfTime), problem.salvaging(run):
             self.consider(run.labels)
             descend(problem, run, capacity)
             self.consider(run.labels)
@@ -61,7 +64,7 @@ class Search:
     def _greedy(self, problem: Problem, prices: Floats) -> tuple[Run, RemainingCapacity]:
         (run, capacity), queue = problem.start(), make_queue(problem, POLICIES["greedy"], prices)
         order, coins = np.zeros(problem.rank, np.int64), np.zeros(problem.rank)
-        with suppress(OutOfTime):
+        with suppress(OutOfTime), problem.salvaging(run):
             for start, stop in slices(problem.rank, "greedy", problem.deadline):
                 if problem.fast(grow)(run, capacity, queue, coins, order, start, stop) < stop:
                     break
@@ -83,7 +86,7 @@ class Search:
         """Improve `labels` by local search."""
         if clock() < problem.deadline:
             run, capacity = problem.start(labels)
-            with suppress(OutOfTime):
+            with suppress(OutOfTime), problem.salvaging(run):
                 descend(problem, run, capacity)
             self.consider(run.labels)
 

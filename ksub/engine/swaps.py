@@ -96,15 +96,13 @@ def find_swaps(
     else:
         own, group, is_full = np.zeros(len(members), np.int64), label, label == 0
     group = np.where(is_full, group, lists)
-    budget, sizes, is_sorted = np.full(lists + 1, -1), None, True
     # A black box does not tell which gains have changed, so its bounds cannot be kept.
     has_tree = isinstance(problem, CompiledProblem) and len(members) > 100
-    if has_tree and form and (sizes := _sizes(form, element, label, budget)) is not None:
-        is_sorted = problem.prices.ndim == 1
-    if (
-        sizes is not None and not is_sorted
-    ):  # cheap and dear labels are mixed, so those that fit go first
-        order = np.lexsort((sizes, group))
+    budget = np.full(lists + 1, -1)
+    costs = _sizes(form, element, label, budget) if has_tree and form else None
+    is_sorted = costs is None or problem.prices.ndim == 1
+    if costs is not None and not is_sorted:  # cheap and dear labels are mixed: cheap ones go first
+        order = np.lexsort((costs, group))
     else:
         order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
     start = np.r_[0, np.bincount(group, minlength=lists + 1).cumsum()]
@@ -115,8 +113,8 @@ def find_swaps(
         places = np.full((problem.f.n, label.max(initial=1)), -1)
         places[element, np.maximum(label - 1, 0)] = np.arange(len(element))
         tree = _tree_of_maxima(bound)
-    if sizes is not None:
-        least_size = -_tree_of_maxima(-sizes[order].astype(np.float64))
+    if costs is not None:
+        least_size = -_tree_of_maxima(-costs[order].astype(np.float64))
     ceiling = bound if is_sorted else bound + np.inf
     trees = places, tree, least_size, budget, left
     return own, SwapCandidates(start, element, label, ceiling, *trees)

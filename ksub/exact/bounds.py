@@ -32,6 +32,12 @@ def grain(numbers: Floats) -> float:
     return step if step < math.inf and sizes.sum() / 2 ** (53 if step >= 1 else 44) < step else 0.0
 
 
+def grain_of(objective: SparseObjective) -> float:
+    """Return a number that divides every value of `objective`, or 0 if its values are rounded."""
+    parts = objective.bonus.ravel(), objective.edge_weight / 2, objective.item_weight
+    return grain(np.concatenate(parts))
+
+
 def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
     """Maximize (worth * shares).sum() over (n, k) shares that include every feasible solution.
 

@@ -1,7 +1,8 @@
 """Runs HiGHS so that it can be stopped.
 
 On a large model HiGHS heeds neither Ctrl-C nor its own time limit. So that runs this file as a
-child process, which can be killed. It imports nothing from ksub, to start fast.
+child process, which can be killed. It imports nothing from ksub, to start fast. The child also
+serves where HiGHS cannot be loaded, as beside the copy that OR-Tools brings.
 """
 
 import os
@@ -13,12 +14,11 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from importlib import import_module
 from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
-
-import numpy as np
 
 QUICK_ENTRIES = 30_000
 
@@ -47,12 +47,13 @@ class Answer(NamedTuple):
 def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     """Maximize `gain @ x` over `rows @ x <= limits` and 0 <= x <= upper, while there is time."""
     if model["rows"].nnz <= QUICK_ENTRIES:
-        return _solve(model, time_left, PLAIN)
+        with suppress(ImportError):
+            return _solve(model, time_left)
     with tempfile.TemporaryDirectory() as folder:
         file, log = Path(folder, "model.pickle"), Path(folder, "log")
         file.write_bytes(pickle.dumps((model, time.time() + 0.95 * time_left() - 0.2)))
         with log.open("wb") as output:
-            command = [sys.executable, "-P", __file__, str(file)]
+            command = [sys.executable, "-P", __file__, str(file), *_search_path()]
             child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output)
         try:
             while child.poll() is None:
@@ -67,10 +68,16 @@ def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
         return Answer(*pickle.loads(file.read_bytes()))
 
 
-def _solve(
-    model: dict[str, Any], time_left: Callable[[], float], options: dict[str, Any]
-) -> Answer:
+def _search_path() -> list[str]:
+    """Return where the child finds our packages: `sys.path`, and where they were once found."""
+    loaded = [getattr(sys.modules.get(x), "__file__", None) for x in ("numpy", "scipy", "highspy")]
+    folders = [os.path.abspath(folder) for folder in sys.path if isinstance(folder, str)]
+    return folders + [str(Path(file).parents[1]) for file in loaded if file]
+
+
+def _solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     import highspy
+    import numpy as np  # not at the top, where the child has no search path yet
 
     program, rows, count = highspy.Highs(), model["rows"], len(model["gain"])
     program.silent()
@@ -83,9 +90,8 @@ def _solve(
         rows.shape[0], np.full(rows.shape[0], -inf), model["limits"], rows.nnz, *entries
     )
     program.setSolution(len(start), columns[: len(start)], start)
-    for name, value in (
-        options | {"mip_rel_gap": 0.0, "time_limit": max(time_left(), 0.0)}
-    ).items():
+    options = {"mip_rel_gap": 0.0, "time_limit": max(time_left(), 0.0)}
+    for name, value in ((PLAIN if rows.nnz <= QUICK_ENTRIES else {}) | options).items():
         program.setOptionValue(name, value)
 
     stop = threading.Event()
@@ -125,8 +131,8 @@ def _exit_with_the_parent() -> None:
 
 
 if __name__ == "__main__":
-    request = Path(sys.argv[1])
+    request, sys.path[:0] = Path(sys.argv[1]), sys.argv[2:]
     wanted, finish = pickle.loads(request.read_bytes())
     import_module("highspy")  # first, since on Windows a waiting read can block a library's loading
     threading.Thread(target=_exit_with_the_parent, daemon=True).start()
-    request.write_bytes(pickle.dumps(tuple(_solve(wanted, lambda: finish - time.time(), {}))))
+    request.write_bytes(pickle.dumps(tuple(_solve(wanted, lambda: finish - time.time()))))

@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,14 +15,14 @@ from ksub._inputs import Ints
 from ksub.algorithms.fixed import Reduction, fixed_labels
 from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
 from ksub.constraints.prices import has_budget
-from ksub.engine.objective import size
+from ksub.engine.objective import SparseObjective, size
 from ksub.engine.oracles import accelerated, objective_of
-from ksub.engine.problem import CompiledProblem, Problem, problem_for
+from ksub.engine.problem import CompiledProblem, Problem, Solution, problem_for
 from ksub.engine.search import Search
 from ksub.exact import bounds, enumeration, mip
 from ksub.jit import SMALL
 from ksub.oracles import Oracle, checked_oracle
-from ksub.progress import Bar, OutOfTime, check_deadline, clock
+from ksub.progress import Bar, OutOfTime, carrying, check_deadline, clock
 from ksub.witness import NotKSubmodularWarning, Violation
 
 QUICK_ENUMERATION = 20_000  # solutions; up to here brute force beats setting up the program
@@ -65,6 +65,7 @@ def optimum(
     infinite if the search disproves that, or if there is no time for the n × k singleton gains.
 
     With `fixed`, the maximum and its bound are over the solutions that have those labels.
+    After Ctrl-C, the KeyboardInterrupt has the attribute `result`: the `Optimum` so far.
 
     >>> from ksub import Knapsack, Modular
     >>> optimum(Modular([[5, 0], [0, 3], [3, 3]]), Knapsack([3, 2, 2], 4))
@@ -87,11 +88,15 @@ def _with_fixed(
     if fixed is None:
         return finish(_BoundedSearch(f, constraint, deadline))
     rest = Reduction(f, constraint, fixed)
-    with rest.explaining_errors():
+
+    def whole(found: Optimum) -> Optimum:
+        value = rest.value(labels := rest.whole(found.labels), found.value)
+        bound = value if found.proven else max(value, rest.offset + found.upper_bound)
+        return Optimum(labels, value, bound, found.proven)
+
+    with rest.explaining_errors(), carrying(lambda x: whole(x) if isinstance(x, Optimum) else None):
         found = finish(_BoundedSearch(rest.f, rest.constraint, deadline, rest.violation))
-    value = rest.value(labels := rest.whole(found.labels), found.value)
-    bound = value if found.proven else max(value, rest.offset + found.upper_bound)
-    return Optimum(labels, value, bound, found.proven)
+    return whole(found)
 
 
 def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> None:
@@ -128,13 +133,10 @@ class _BoundedSearch(Search):
         self.deadline, self.bound = deadline, math.inf
         self.objective, self.form = objective_of(f), constraint.linear_form(f.n)
         self.violation: Violation | None = None
-        self.grain = 0.0  # every value is a multiple of this, unless it is 0
-        if objective := self.objective:
-            parts = objective.bonus.ravel(), objective.edge_weight / 2, objective.item_weight
-            self.grain = bounds.grain(np.concatenate(parts))
+        self.grain = bounds.grain_of(self.objective) if self.objective else 0.0
 
     def run(self, seconds: float) -> Optimum:
-        with suppress(OutOfTime):
+        with suppress(OutOfTime), carrying(self._so_far):
             if seconds < math.inf:
                 self.use_time(seconds)
             elif self.solve():
@@ -145,6 +147,13 @@ class _BoundedSearch(Search):
                     "solutions, the limit for enumeration; pass time_limit=seconds for a solution "
                     "with an upper bound, or use maximize"
                 )
+        return self.outcome()
+
+    def _so_far(self, unfinished: Any) -> Optimum:
+        if isinstance(unfinished, Solution):
+            self.keep(*unfinished)
+        if self.bound == math.inf and self.objective and not self.constraint.calls_user_code:
+            self.tighten_by_singles(problem_for(self.f, self.constraint))
         return self.outcome()
 
     def relax(self, start: Ints) -> Optimum:
@@ -205,13 +214,32 @@ class _BoundedSearch(Search):
             return False
         if mip.entries(program) > ENTRIES_PER_SECOND * self.time_left():
             return False
-        if self.bound == math.inf:  # no time limit, and so no start yet
-            self.climb(problem_for(f, constraint))
-        for found, bound, meets in mip.solve(program, constraint, self.labels, self.time_left):
+        if self.bound < math.inf:
+            self._run_program(program)
+            return True
+        self.climb(problem_for(f, constraint))  # there is no time limit, and so no start yet
+        with self._helper(lambda: self._run_program(program)) as proof:
+            while wait([proof], 0.05).not_done:
+                pass
+        return True
+
+    def _run_program(self, objective: SparseObjective) -> None:
+        for found, bound, meets in mip.solve(
+            objective, self.constraint, self.labels, self.time_left
+        ):
             self.consider(found)
             self.tighten(self.value if meets else bound, rounded=not meets)
             check_deadline(self.deadline)
-        return True
+
+    @contextmanager
+    def _helper(self, work: Callable[[], None]) -> Iterator[Future[None]]:
+        """Do `work` in a second thread during a block. Ctrl-C then lets it hand in what it has."""
+        with ThreadPoolExecutor(1) as thread:
+            try:
+                yield (proof := thread.submit(work))
+            finally:
+                self.deadline = -math.inf  # tells it to stop
+        proof.result()
 
     def _affordable_values(self) -> int:
         """Estimate how many values of `f` the time that is left can pay for."""
@@ -243,15 +271,10 @@ class _BoundedSearch(Search):
             self._prove()
             return
         check_deadline(self.deadline)
-        with ThreadPoolExecutor(1) as helper:
-            proof = helper.submit(self._prove)
-            try:
-                if size(problem.objective) <= SMALL:  # a proof is likely, and needs no compiler
-                    wait([proof], min(3, self.time_left() / 2))
-                self._search_beside(proof, problem)
-            finally:
-                self.deadline = -math.inf  # tells the helper to stop
-        proof.result()
+        with self._helper(self._prove) as proof:
+            if size(problem.objective) <= SMALL:  # a proof is likely, and needs no compiler
+                wait([proof], min(3, self.time_left() / 2))
+            self._search_beside(proof, problem)
 
     def _prove(self) -> None:
         if self.objective and not self.is_closed():

@@ -5,7 +5,8 @@ import re
 import warnings
 
 from ksub.files.body import body_of
-from ksub.files.listing import Listing, Weight, listing_of, numeric_hint
+from ksub.files.columns import numeric_hint
+from ksub.files.listing import Listing, Weight, listing_of
 from ksub.files.text import SPACES, TextFile, is_remark
 
 _WEIGHT_ONLY = re.compile(r"""\{(?:['"]weight['"]: ([^\s,'"()]+))?\}""")

@@ -1,7 +1,8 @@
 """The body of a table, read by pandas' C parser once its layout is known.
 
 pandas gets the first try. Only if it fails, or meets an irregular row, do we go line by line, to
-say what is wrong and where.
+say what is wrong and where. pandas is the more lenient of the two, so it is given only text that
+both read alike.
 """
 
 import io
@@ -21,6 +22,8 @@ from ksub.files.text import SPACES, Line, LineOf, Row, TextFile, is_remark
 # With this table, a number that pandas would respell, as 007 or +7, begins with " 00" or " 01".
 _SHAPES = bytes.maketrans(b'\n\t,;|"+-23456789', b"      0011111111")
 _OTHER_SPACES = re.compile(r"[^\S \t\n]")
+_CONTROL_SPACES = b"\x0b\x0c\x1c\x1d\x1e\x1f"  # those of them that are ASCII
+_ONLY_FILLER = re.compile(rb'\n[ \t]*[,;|"][ \t,;|"]*(\n|$)')  # a blank row, but not to pandas
 
 # From version 3.1 on, pandas rounds decimals correctly without being asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
@@ -106,7 +109,7 @@ class Rows:
     def _by_pandas(self, kinds: dict[int, type]) -> list[Any] | None:
         """Return the columns, or None if the rows are not regular enough to trust pandas."""
         data = self._without_comments()
-        if self.delimiter == SPACES and not data.isascii() and _OTHER_SPACES.search(data.decode()):
+        if not _reads_alike(data, self.delimiter):
             return None
         kinds = {j: self._kind_in_head(j, kind) for j, kind in kinds.items()}
         if int in kinds.values() and re.search(b" 0[01]", data.translate(_SHAPES)):
@@ -114,14 +117,21 @@ class Rows:
         frame = self._parse(data, kinds)
         if frame is not None and (spoilt := [j for j in kinds if not _fits(frame[j], kinds[j])]):
             frame = self._parse(data, kinds := kinds | dict.fromkeys(spoilt, str))
-        if frame is None or (self.width and (frame.iloc[:, self.width :] != "").any(axis=None)):
+        if frame is None or not self._has_regular_rows(frame):
             return None
-        if b'"' in data and len(frame) != data.count(b"\n") - data.endswith(b"\n"):
-            if len(frame) != sum(1 for _ in self._lines()):  # an open quote has swallowed lines
-                return None
         spaced = self.delimiter != SPACES or b'"' in data
         texts = {j for j, kind in kinds.items() if kind is str and spaced}
         return [_stripped(frame[j]) if j in texts else frame[j].to_numpy() for j in kinds]
+
+    def _has_regular_rows(self, frame: pd.DataFrame) -> bool:
+        """Tell whether no row is too long. If some are short, `check` judges the first."""
+        if self.width:
+            if (frame.iloc[:, self.width :] != "").any(axis=None):
+                return False
+            for row in np.flatnonzero(frame[self.width - 1] == "")[:1].tolist():
+                line = next(islice(self._lines(), row, None))
+                self.check((line[0], self.file.split(line, self.delimiter)))
+        return True
 
     def _kind_in_head(self, j: int, kind: type) -> type:
         pattern = {int: r"\d{1,18}", float: r"[\d.eE+-]+"}.get(kind, "")
@@ -131,23 +141,48 @@ class Rows:
 
     def _parse(self, data: bytes, kinds: dict[int, type]) -> pd.DataFrame | None:
         first = next(text for number, text in self.file.head if number == self.first_rows[0][0])
-        trailing = len(first) - len(first.rstrip(self.delimiter)) if self.delimiter != SPACES else 0
+        blank_end = first[len(first.rstrip(f" \t{self.delimiter}")) :]
+        trailing = blank_end.count(self.delimiter) if self.delimiter != SPACES else 0
         width = max(self.width or 0, max(kinds) + 1, len(self.first_rows[0][1]) + trailing)
         try:
             with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-                frame = pd.read_csv(
+                warnings.simplefilter("error", pd.errors.ParserWarning)  # it would drop fields
+                return pd.read_csv(
                     io.BytesIO(data),
                     sep=r"\s+" if self.delimiter == SPACES else self.delimiter,
                     names=range(width),
+                    index_col=False,
                     usecols=None if self.width else list(kinds),
                     dtype={j: object for j, kind in kinds.items() if kind is str},
                     na_filter=False,
                     skipinitialspace=True,
                     **_EXACT_FLOATS,
                 )
-        except (ValueError, OverflowError):  # such as pandas' ParserError
+        except (ValueError, OverflowError, pd.errors.ParserWarning):
             return None
-        return frame if isinstance(frame.index, pd.RangeIndex) else None
+
+
+def _reads_alike(data: bytes, delimiter: str) -> bool:
+    """Tell whether pandas splits `data` into the same rows and fields as `TextFile.split`."""
+    if any(x in data for x in _CONTROL_SPACES):
+        return False
+    if delimiter == SPACES and not data.isascii() and _OTHER_SPACES.search(data.decode()):
+        return False
+    if b'"' in data and not _has_plain_quotes(data, delimiter):
+        return False
+    return not _ONLY_FILLER.search(data)
+
+
+def _has_plain_quotes(data: bytes, delimiter: str) -> bool:
+    """Tell whether each pair of quotes holds a whole field, within one line."""
+    separators, breaks = (b" \t", b"\n\t") if delimiter == SPACES else (delimiter.encode(), b"\n")
+    text = np.frombuffer(data.replace(separators + b' "', separators + b'"') + b"\n", np.uint8)
+    if len(quotes := np.flatnonzero(text == ord('"'))) % 2:
+        return False
+    beside = np.r_[text[quotes[::2] - 1], text[quotes[1::2] + 1]]
+    if beside.tobytes().translate(None, separators + b'\n"'):  # two quotes in a row stand for one
+        return False
+    return not any((np.searchsorted(quotes, np.flatnonzero(text == x)) % 2).any() for x in breaks)
 
 
 def _fits(column: Any, kind: type) -> bool:

@@ -3,14 +3,21 @@
 import re
 import warnings
 from collections import Counter
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from ksub.files.attributes import attribute_list
 from ksub.files.body import Body, Rows
-from ksub.files.layout import (
+from ksub.files.columns import (
     NAME_COLUMNS,
+    TIME,
+    names_edge_numbers,
+    numbers_the_edges,
+    numeric_hint,
+)
+from ksub.files.layout import (
     SENDERS,
     Layout,
     find_layout,
@@ -18,7 +25,7 @@ from ksub.files.layout import (
     looks_like_nodes,
     role,
 )
-from ksub.files.listing import Listing, Weight, listing_of, numeric_hint
+from ksub.files.listing import Listing, Weight, listing_of
 from ksub.files.sizes import Nodes, certain_sizes, possible_sizes, size_line
 from ksub.files.text import (
     SPACES,
@@ -32,8 +39,6 @@ from ksub.files.text import (
     is_whole,
 )
 
-# Seconds since 1970 from 1985 to 2039, or finer units of them; or a date.
-_TIME = re.compile(r"([5-9]\d{8}|(1\d|2[01])\d{8})(\d{3}){0,3}(\.\d+)?|\d{4}-\d\d-\d\d.*")
 _TRAIT = re.compile(
     r"label|name|cost|group|size|type|class|category|colou?r|bonus\d+|x|lat(itude)?"
 )
@@ -56,14 +61,15 @@ def edge_list(
     names, rows = layout.header and layout.header[1], [fields for _, fields in layout.rows]
     if form is not None or not looks_like_nodes(names, rows):
         return _edges(file, layout, weight, form, as_arcs)
+    doubt = _NODES + f"; if it lists edges, {NAME_COLUMNS}" * numbers_the_edges(names, rows)
     if names and any(_TRAIT.fullmatch(column_key(name)) for name in names[1:]):
-        raise file.error(layout.rows[0][0] - 1, _NODES)
+        raise file.error(layout.rows[0][0] - 1, doubt)
     try:
         with warnings.catch_warnings(action="ignore"):  # their advice assumes edges
             listing = _edges(file, layout, weight, form, as_arcs)
     except FileFormatError:
-        raise file.error(None, _NODES) from None
-    file.warn(None, f"{_NODES}; its first two columns are read as the ends of edges")
+        raise file.error(None, doubt) from None
+    file.warn(None, f"its first two columns are read as the ends of edges, but {doubt}")
     return listing
 
 
@@ -155,6 +161,9 @@ def _by_header(file: TextFile, header: Row, rows: list[Row], weight: Weight) -> 
     for end in (end for end in ("source", "target") if end not in roles):
         if not spare:
             raise file.error(line, f"this header lacks a column; {NAME_COLUMNS}")
+        if spare[0] == 0 and len(names) > 2 and names_edge_numbers(names[0]):
+            doubt = f"the column {names[0]!r} is read as an end of the edges"
+            file.warn(line, f"{doubt}; if it only numbers them, {NAME_COLUMNS}")
         roles[spare.pop(0)] = end
     if (unused := [j for j in spare if column_key(names[j]) != "type"]) and weight is None:
         listed = ", ".join(repr(names[j]) for j in unused)
@@ -199,7 +208,15 @@ def _read_without_header(file: TextFile, layout: Layout, weight: Weight, konect:
     columns = [j + skip for j in _by_content(file, rows, usual, weight, konect)] if rows else [0, 1]
     width = None if weight is False else usual + skip
     table = Rows(file, layout.rows, delimiter, width, check, is_comment)
-    return table.read(dict(zip(columns, (int, int, float), strict=False)))
+    kinds = dict(zip(columns, (int, int, float), strict=False))
+    try:
+        return table.read(kinds)
+    except FileFormatError:  # near the top, a row that mixes tabs and spaces makes both delimiters
+        are_words = all(x.split() == [x] for _, fields in layout.rows for x in fields)
+        if delimiter == "\t" and are_words and width:
+            with suppress(FileFormatError):
+                return _read_without_header(file, layout._replace(delimiter=SPACES), weight, konect)
+        raise
 
 
 def _hint_for_uneven_rows(rows: list[Row], odd: Row, delimiter: str) -> str:
@@ -235,7 +252,7 @@ def _by_content(
         return [0, 1, column]
 
     line, cells = rows[0][0], [_cells(rows, j) for j in range(width)]
-    is_time = [all(map(_TIME.fullmatch, column)) for column in cells]
+    is_time = [all(map(TIME.fullmatch, column)) for column in cells]
     # Large numbers in the first two columns are names, unless the rows read "time u v".
     share_nodes = width > 2 and not set(cells[1]).isdisjoint(cells[-1])
     is_time[0] &= not is_time[1] and share_nodes and cells[0] == sorted(cells[0])
@@ -243,8 +260,10 @@ def _by_content(
     columns = [j for j in range(width) if j not in times]
     if len(columns) > 3 and not (konect and width == 4):
         hint = numeric_hint({j: cells[j] for j in columns[2:]})
-        cause = f"{width} field(s) where an edge has two nodes and a weight{hint}"
-        raise file.error(line, f"{cause}; weight=False reads only the first two columns")
+        mend = f"{hint}; weight=False reads only the first two columns"
+        if numbers_the_edges(None, [fields for _, fields in rows]):
+            mend = f"; add a header, and {NAME_COLUMNS}"
+        raise file.error(line, f"{width} field(s) where an edge has two nodes and a weight{mend}")
     if times and not (konect and times == [3]):
         hint = numeric_hint({j: cells[j] for j in times if j > 1 and len(columns) == 2})
         file.warn(

@@ -10,6 +10,8 @@ from ksub.files.listing import Listing, Weight, announced, listing_of
 from ksub.files.numbers import numbers
 from ksub.files.text import SPACES, Line, Row, TextFile, is_remark, is_whole
 
+PAJEK_EXTRAS = "*partition", "*vector", "*cluster", "*permutation", "*hierarchy"  # not networks
+
 
 def _listing(
     file: TextFile, rows: list[Row], n: int | None, weight: Weight, directed: bool | None
@@ -135,7 +137,7 @@ def pajek(file: TextFile, weight: Weight) -> Listing:
     """
     section, n, labels, edges, arcs, row = "", None, {}, list[Row](), list[Row](), 0
     left = 0  # in a two-mode network, the vertices of the first kind: the rows of its matrix
-    for line, text in (line for line in file.lines() if not is_remark(line[1])):
+    for line, text in _from_first_network(file):
         fields = text.split() or [""]
         rows = edges if section.startswith("*edges") or (section == "*matrix" and left) else arcs
         if fields[0].startswith("*"):
@@ -144,7 +146,7 @@ def pajek(file: TextFile, weight: Weight) -> Listing:
                 n = announced(file, line, (fields + [""])[1], "nodes")
                 if len(fields) > 2 and is_whole(fields[2]):
                     left = announced(file, line, fields[2], "nodes")
-            elif section in ("*vertices", "*partition", "*vector"):
+            elif section in ("*vertices", *PAJEK_EXTRAS):
                 file.warn(line, "reading only the first network of this project file")
                 break
         elif section == "*vertices" and is_whole(fields[0]):
@@ -169,6 +171,17 @@ def pajek(file: TextFile, weight: Weight) -> Listing:
         file.warn(None, "some vertices share a label, so all are named by their numbers")
         return listing
     return listing._replace(names=names)
+
+
+def _from_first_network(file: TextFile) -> list[Line]:
+    """Return the lines, without what a project file lists ahead of its first network."""
+    lines = [line for line in file.lines() if not is_remark(line[1])]
+    if not lines or not lines[0][1].lstrip().casefold().startswith(PAJEK_EXTRAS):
+        return lines
+    for j, (_, text) in enumerate(lines):
+        if text.lstrip().casefold().startswith("*network"):
+            return lines[j:]
+    raise file.error(None, "this Pajek project has no section '*Network'")
 
 
 def _pajek_label(file: TextFile, line: Line) -> str:

@@ -12,7 +12,7 @@ from ksub.files import formats, markup
 from ksub.files.edge_list import edge_list
 from ksub.files.listing import Listing, Weight, to_graph
 from ksub.files.matrix import is_matrix, matrix
-from ksub.files.text import FileFormatError, TextFile, is_remark, is_whole
+from ksub.files.text import FileFormatError, OtherFormatError, TextFile, is_remark, is_whole
 
 FORMATS: dict[str, Callable[[TextFile, Weight], Listing]] = {
     **{form: partial(edge_list, form=form) for form in ("edgelist", "gset", "table", "bipartite")},
@@ -36,10 +36,10 @@ _OPENINGS = {
     "gexf": r"<(?s:.*?)(?<=<)gexf\b",
     "gml": r"((#|(creator|version|comment)\s).*\s+)*graph\s*\[",
     "json": r'\{\s*"|\[\s*[\[{]',
-    "pajek": r"(%.*\s+)*\*(network|vertices)\b",
+    "pajek": r"(%.*\n\s*)*\*(network|vertices|partition|vector|cluster|permutation|hierarchy)\b",
 }
 _OTHER_OPENINGS = {
-    "a web page, not the file that it links to": r"<(!doctype html|html)",
+    "TNTP, the format of road networks": r"(~.*\n\s*)*<number of (zones|nodes|links)>",
     "XML, but neither GraphML nor GEXF": r"<\?xml",
     "Graphviz; convert it to GML or GraphML": (
         r"((//.*|/\*(?s:.*?)\*/)\s*)?(strict\s+)?(di)?graph\b[^\n{]*\s*\{[\s\w]"
@@ -48,12 +48,22 @@ _OTHER_OPENINGS = {
     "GDF; export it as GraphML": r"nodedef>",
     "SteinLib's STP; keep only its edges' numbers": r"33d32945 stp",
     "TGF; keep only what follows the line '#'": r"(\d+ [a-z].*\n)+#\s*\n\d+ \d+",
-    "DIMACS without its line 'p edge NODES EDGES'; pass format='dimacs'": (
-        r"((c\b.*|[\d ]*)\n){0,50}([ea]( +\d+){2,3} *\n){3}"
-    ),
     "a list of tuples or arrows; keep only the names": r"(\(\d+, ?\d.*\),?\s+|\S+ -> \S+\s+){2}",
+}
+_BARE_DIMACS = "DIMACS without its line 'p edge NODES EDGES'"
+_MISTAKES = {
+    "a web page, not the file that it links to": r"<(!doctype html|html)",
+    f"{_BARE_DIMACS}; pass format='dimacs'": (
+        r"((c\b.*|[\d \t]*)\n){0,50}([ea]([ \t]+\d+){2,3}[ \t]*\n){3}"
+        r"|(c\b.*\n\s*){0,50}\d+[ \t]+\d+(\s+[ea]([ \t]+\d+){2,3}){1,3}\s*$"
+    ),
     "a Git LFS pointer; fetch the file with git lfs pull": r"version \S*git-lfs",
 }
+_LIST_SUFFIXES = "", ".txt", ".csv", ".tsv", ".xlsx", ".edges", ".edgelist", ".el", ".ncol"
+_THROUGH_NETWORKX = (
+    "For a format that ksub does not read, load the file into a networkx graph. Pass that graph, "
+    "as in ksub.Cut(graph, k), or save it with networkx.write_graphml."
+)
 
 
 def read_graph(
@@ -82,17 +92,36 @@ def read_graph(
     """
     if format is not None:
         key = re.sub(r"[\W_]", "", str(format)).lower()
-        format = _inputs.one_of("format", _SYNONYMS.get(key, key), FORMATS)
+        try:
+            format = _inputs.one_of("format", _SYNONYMS.get(key, key), FORMATS)
+        except ValueError as error:
+            raise ValueError(f"{error}. {_THROUGH_NETWORKX}") from None
     if repeats is not None:
         _inputs.one_of("repeats", repeats, ("sum", "first"))
     if weight is True or not isinstance(weight, str | int | None):
         raise TypeError(f"weight must be a column's name or number, or False, got {weight!r}")
-    file = TextFile(path, encoding)
-    format = format or _recognize(file)
+    try:
+        file = TextFile(path, encoding)
+        format = format or _recognize(file)
+    except OtherFormatError as error:
+        raise FileFormatError(f"{error}. {_THROUGH_NETWORKX}") from None
     if format in _ONE_WEIGHT and weight not in (None, False, "weight"):
         raise file.error(None, f"weight is {weight!r}, but {format} has no columns to choose from")
-    listing = FORMATS[format](file, weight) if format else edge_list(file, weight, None, directed)
+    listing = FORMATS[format](file, weight) if format else _any_list(file, weight, directed)
     return to_graph(file, listing, directed, repeats)
+
+
+def _any_list(file: TextFile, weight: Weight, directed: bool) -> Listing:
+    """Read a file that shows no format as a list of edges. If it is none, say what it may be."""
+    try:
+        return edge_list(file, weight, None, directed)
+    except FileFormatError as error:
+        if re.match(rb"\s*(c\b.*\n\s*)+\d+[ \t]+\d+[ \t]*\n", file.data):
+            mend = "write 'p edge' in front of the two sizes"
+            raise file.error(None, f"this looks like {_BARE_DIMACS}; {mend}") from None
+        if file.suffix in _LIST_SUFFIXES:
+            raise
+        raise FileFormatError(f"{error}. {_THROUGH_NETWORKX}") from None
 
 
 def _recognize(file: TextFile) -> str | None:
@@ -104,9 +133,13 @@ def _recognize(file: TextFile) -> str | None:
     first = next((text for _, text in file.head if not formats.is_dimacs_remark(text)), "")
     if re.match(r"\s*p\s+[a-zA-Z]+\s+\d+\s+\d+", first):
         return "dimacs"
-    for kind, pattern in _OTHER_OPENINGS.items():
+    for kind, pattern in (_MISTAKES | _OTHER_OPENINGS).items():
         if re.match(pattern, opening, re.IGNORECASE):
-            raise file.error(None, f"this is {kind}")
+            raise (
+                file.error(None, f"this is {kind}")
+                if kind in _MISTAKES
+                else file.other_format(kind)
+            )
     if file.suffix in (".adjlist", ".sif"):
         return file.suffix[1:]
     return "metis" if _is_metis(file) else "matrix" if is_matrix(file) else None

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from ksub.files.columns import NAME_COLUMNS, numbers_the_edges
 from ksub.files.listing import Weight
 from ksub.files.text import (
     SPACES,
@@ -23,7 +24,6 @@ _ROLES = {
     "target": rf"(target|dst|dest|destination|to|head|end|{RECEIVERS}){_NODE}?|{_NODE}[2bv]|v|j",
     "weight": r"(edge)?weights?|w|wt|value|strength|count|p|prob|probability",
 }
-NAME_COLUMNS = "name the columns source, target and weight"
 
 
 class Layout(NamedTuple):
@@ -189,7 +189,10 @@ def _has_other_header(file: TextFile, rows: list[Row]) -> bool:
         mend = "if it is a title, start it with '# '"
         if all(2 <= len(row) <= len(top) for row in body):
             kinds = "format='bipartite' if its columns are two kinds of node"
-            mend = f"if it is a header, pass format='table', or {kinds}; {mend}"
+            fix = (
+                NAME_COLUMNS if numbers_the_edges(top, body) else f"pass format='table', or {kinds}"
+            )
+            mend = f"if it is a header, {fix}; {mend}"
         line = ",".join(top)
         raise file.error(rows[0][0], f"{line!r} stands above numbered nodes; {mend}")
     numeric = len(top) > 2 and all(len(row) == len(top) and is_number(row[-1]) for row in body)

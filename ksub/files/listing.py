@@ -11,7 +11,7 @@ from ksub.adapters.graph import Graph
 from ksub.files.body import Body
 from ksub.files.names import warn_of_lookalikes
 from ksub.files.numbers import numbers
-from ksub.files.text import SPACES, TextFile, is_number, is_whole
+from ksub.files.text import SPACES, TextFile, is_whole
 
 MAX_NODES = 10_000_000  # that a header may announce
 MAX_EDGES = 100_000_000
@@ -38,14 +38,6 @@ def announced(file: TextFile, line: int, text: str, what: str) -> int:
     if len(text) > 18 or int(text) > limit:
         raise file.error(line, f"{text[:30]} {what} is past the limit of {limit:,}")
     return int(text)
-
-
-def numeric_hint(columns: dict[Any, list[str]]) -> str:
-    """Offer the first of these columns as the weight whose cells could be weights, if any."""
-    for name, cells in columns.items():
-        if all(is_number(cell) and not cell.startswith("-") for cell in cells):
-            return f"; to use one as the weight, pass weight={name!r}"
-    return ""
 
 
 def distinct(ends: Any) -> tuple[list[Any], Ints]:
@@ -104,9 +96,10 @@ def to_graph(file: TextFile, listing: Listing, directed: bool, repeats: str | No
     repeated = np.flatnonzero(~kept & ~harmless)
     if repeats == "sum":
         weights = np.bincount(first, weights, len(own)).astype(np.float64)
+    one_way = 0
     if not as_arcs:  # asked first, since `repeats` would also add up the two directions
         listing = listing._replace(weights=weights)
-        kept, weights = _merge_directions(file, listing, kept, first_of_pair, repeats)
+        kept, weights, one_way = _merge_directions(file, listing, kept, first_of_pair, repeats)
     for j in repeated[:1].tolist() if repeats is None else []:
         mend = "pass repeats='sum' to add up the weights, or repeats='first' to keep one"
         raise _clash(file, listing, j, f"repeats {_place(listing, first[j])}; {mend}")
@@ -116,13 +109,16 @@ def to_graph(file: TextFile, listing: Listing, directed: bool, repeats: str | No
     if directed and not as_arcs:
         back = edges[:, 0] != edges[:, 1]
         edges, weights = np.r_[edges, edges[back, ::-1]], np.r_[weights, weights[back]]
-    return Graph(listing.names, edges, weights, directed)
+    return Graph(listing.names, edges, weights, directed, listing.directed is None and one_way > 0)
 
 
 def _merge_directions(
     file: TextFile, listing: Listing, kept: Flags, first: Ints, repeats: str | None
-) -> tuple[Flags, Floats]:
-    """Of the `kept` arcs, keep the `first` of each opposite pair. Return them, and the weights."""
+) -> tuple[Flags, Floats, int]:
+    """Of the `kept` arcs, keep the `first` of each opposite pair.
+
+    Return them, the weights, and the number of arcs that have no opposite.
+    """
     (u, v), weights, own = listing.edges.T, listing.weights, np.arange(len(kept))
     second = np.flatnonzero(kept & (first != own))
     unequal = second[weights[second] != weights[first[second]]]
@@ -143,7 +139,7 @@ def _merge_directions(
         file.warn(None, f"{len(second):,} pairs go both ways and {one_way:,} only one way; {mend}")
     if repeats == "sum" and (one_way or len(unequal)):  # not just each edge in both directions
         weights = np.bincount(first[kept], weights[kept], len(own)).astype(np.float64)
-    return first == own, weights
+    return first == own, weights, int(one_way)
 
 
 def _first_with_key(keys: Ints) -> Ints:

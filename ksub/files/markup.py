@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ksub.files.columns import numeric_hint
 from ksub.files.layout import role
-from ksub.files.listing import Listing, Weight, numeric_hint
+from ksub.files.listing import Listing, Weight
 from ksub.files.text import TextFile, column_key
 
 

@@ -38,11 +38,15 @@ _NO_TEXT = {
     b"\x89HDF": "an HDF5 file",
 }
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_FILLER = ' \t\xa0,;|"'
+_FILLER = ' \t\v\f\xa0,;|"'
 
 
 class FileFormatError(ValueError):
     """A file is wrong or ambiguous. The message gives the file, the line and the cause."""
+
+
+class OtherFormatError(FileFormatError):
+    """A file is in a format that ksub does not read."""
 
 
 class Header(NamedTuple):
@@ -98,6 +102,10 @@ class TextFile:
         """Return the error to raise for `cause`."""
         return FileFormatError(f"{self.path}{'' if line is None else f', line {line}'}: {cause}")
 
+    def other_format(self, kind: str) -> OtherFormatError:
+        """Return the error to raise for a `kind` of file that no reader takes."""
+        return OtherFormatError(f"{self.path}: this is {kind}")
+
     def warn(self, line: int | None, doubt: str) -> None:
         """Say what was guessed or left out."""
         warnings.warn(str(self.error(line, doubt)), stacklevel=2)
@@ -105,10 +113,10 @@ class TextFile:
     def _decode(self, data: bytes, given: str | None) -> str:
         for magic, kind in _NO_TEXT.items():
             if data.startswith(magic):
-                raise self.error(None, f"this is {kind}, which ksub does not read; save it as CSV")
+                raise self.other_format(f"{kind}, which ksub does not read; save it as CSV")
         known = _stated_encoding(data, given)
         if b"\0" in data and not known:
-            raise self.error(None, "this is not text, but binary data; save it as CSV")
+            raise self.other_format("not text, but binary data; save it as CSV")
         try:
             text = data.decode(known or "utf-8")
         except LookupError:

@@ -16,7 +16,8 @@ class Entropy(Oracle):
     """The joint entropy, in bits, of what the chosen sensors read.
 
     `readings[e, i - 1, s]` is what a sensor of type i at place e reads at time s. Readings are
-    discrete: equal values are one symbol, so bin measurements first. The function is monotone.
+    discrete: equal values are one symbol, so bin measurements first. They may be numbers, words,
+    other hashable objects or pandas categoricals, but none may be missing. Entropy is monotone.
 
     >>> Entropy([[[0, 0, 1, 1], [5, 5, 5, 5]], [[0, 0, 1, 1], [0, 1, 0, 1]]])([1, 2])
     2.0
@@ -25,14 +26,16 @@ class Entropy(Oracle):
     monotone = True
 
     def __init__(self, readings: Any, *, names: Iterable[Hashable] | None = None) -> None:
+        _inputs.refuse_masked("readings", readings)
         try:
             array = np.asarray(readings)
+            if array.dtype.kind in "US" and not isinstance(readings, np.ndarray):
+                array = np.asarray(readings, object)  # or a NaN among words would become "nan"
         except ValueError:
             raise ValueError("readings must be rectangular, of shape (n, k, t)") from None
         if array.ndim != 3 or array.shape[2] == 0:
             raise ValueError(f"readings must have shape (n, k, t) with t ≥ 1, got {array.shape}")
-        if array.dtype.kind not in "biuUS":
-            array = _inputs.numbers("readings", array)
+        array = _comparable(array)
         n, k, t = array.shape
         super().__init__(n, _inputs.label_count(k, "the second side of readings"), names)
         if array.dtype.kind in "US" or not np.array_equal(symbols := _bytes(array), array):
@@ -59,6 +62,28 @@ class Entropy(Oracle):
         return float(
             self.class_bits[np.ones(self.time_count, int)].sum()
         )  # log₂ t, as a value rounds it
+
+
+def _comparable(readings: Any) -> Any:
+    """Return readings that NumPy can sort, which are equal where the given ones are."""
+    kind, rule = readings.dtype.kind, "that reading is missing; give it a symbol, or drop that time"
+    if kind in "fmM":
+        _inputs.refuse("readings", readings, readings != readings, rule)
+    if kind not in "OT":  # objects, and strings of any length
+        if kind in "mM":
+            return readings.astype(np.int64)
+        return readings if kind in "biuUS" else _inputs.numbers("readings", readings)
+    number: dict[Hashable, int] = {}
+    try:
+        codes = np.array(
+            [number.setdefault(x, len(number)) for x in readings.ravel().tolist()], int
+        )
+    except TypeError as error:
+        raise TypeError(f"readings must be numbers, words or hashable objects: {error}") from None
+    codes, is_missing = codes.reshape(readings.shape), [*map(_inputs.is_missing, number)]
+    _inputs.refuse("readings", readings, np.array(is_missing, bool)[codes], rule)
+    are_floats = all(isinstance(x, float) for x in number)
+    return _inputs.numbers("readings", readings) if are_floats else codes
 
 
 def _warn_if_continuous(readings: Any) -> None:

@@ -10,7 +10,8 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats
 from ksub.adapters.graph import Graph, as_graph, square_matrix
-from ksub.adapters.names import matching_key
+from ksub.adapters.libraries import foreign_graph, is_foreign
+from ksub.adapters.names import matching_key, warn_if_shuffled
 
 _ONE_FOR_EACH_TOPIC = "probabilities must have an entry for each topic, as in [p, p] for two"
 
@@ -23,6 +24,7 @@ def edge_chances(probabilities: Any, graph: Any, network: Graph) -> list[Floats]
         raise TypeError(f"{_ONE_FOR_EACH_TOPIC}, got {probabilities!r}")
     if _is_by_edge(probabilities):
         raise ValueError(f"{_ONE_FOR_EACH_TOPIC}, but it has one for each edge")
+    warn_if_shuffled("probabilities", _inputs.index_of(probabilities), of_labels=True)
     topics = list(probabilities)
     _refuse_one_matrix(probabilities, topics, network)
     _inputs.label_count(len(topics), "the number of topics in probabilities")
@@ -51,6 +53,7 @@ def _both_ways(name: str, given: Any, graph: Any, network: Graph) -> Floats:
     index = _inputs.index_of(given)
     if index is not None and index.dtype.kind not in "iu" and set(index) == set(network.names):
         raise ValueError(f"{name} is indexed by node; index it by edge, as in {{(u, v): chance}}")
+    warn_if_shuffled(name, index)
     if isinstance(given, str):
         given = _attribute(name, given, graph)
     along = _inputs.numbers(name, given, signed=False)
@@ -63,8 +66,8 @@ def _both_ways(name: str, given: Any, graph: Any, network: Graph) -> Floats:
 
 
 def _attribute(name: str, attribute: str, graph: Any) -> Floats:
-    if hasattr(graph, "is_directed"):
-        present = all(attribute in data for *_, data in graph.edges(data=True))
+    if is_foreign(graph):
+        present = all(attribute in data for data in foreign_graph(graph).attributes)
     else:
         present = attribute == "weight"
     if not present:

@@ -12,7 +12,7 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats, Ints, matrix
 from ksub.adapters.graph import undirected_edges
-from ksub.adapters.names import align_matrix, by_name, names_in, positions
+from ksub.adapters.names import align_matrix, by_name, names_in, positions, warn_if_shuffled
 from ksub.oracles.base import Names, Oracle
 
 
@@ -91,6 +91,8 @@ class Structured(Oracle):
         return Structured(a.bonus + b.bonus, a.edges + b.edges, covers, item_weights)
 
     def in_order_of(self, other: Oracle) -> Oracle:
+        if other.given_names is None and getattr(other, "pandas_index", None) is None:
+            warn_if_shuffled(f"the table of {self}", self.pandas_index)
         if self.pandas_index is None or other.given_names in (None, self.given_names):
             return self
         f, order = self.sparse_terms, positions(repr(self), self.pandas_index, other.given_names)
@@ -114,8 +116,10 @@ class Modular(Structured):
 
     def __init__(self, weights: Any, *, names: Names = None) -> None:
         names = None if names is None else list(names)
-        bonus = _inputs.numbers("weights", by_name("weights", weights, names), ndim=2)
+        rows = weights if names is None else by_name("weights", weights, names)
+        bonus = _inputs.numbers("weights", rows, ndim=2)
         _inputs.label_count(bonus.shape[1], "the number of columns of weights")
+        warn_if_shuffled("weights.columns", _inputs.columns_of(weights), of_labels=True)
         lowest = np.partition(bonus, 1, axis=1)
         rounding = 4 * np.spacing(np.abs(lowest[:, 1]))
         for e in np.flatnonzero(-lowest[:, 0] > lowest[:, 1] + rounding):
@@ -136,9 +140,9 @@ class Cut(Structured):
     An edge counts half its weight for each selected end, and nothing if both ends have the same
     label. With every node selected, that is the weight of the k-cut.
 
-    `graph` is a networkx graph, a symmetric matrix, or what `read_graph` returns. `weight` names
-    the edge attribute to use; None gives each edge weight 1. Opposite arcs of a directed graph
-    are added, and self-loops are ignored.
+    `graph` is a graph of networkx, igraph or rustworkx, a symmetric matrix, or what `read_graph`
+    returns. `weight` names the edge attribute to use; None gives each edge weight 1. Opposite arcs
+    of a directed graph are added, and self-loops are ignored.
 
     >>> f = Cut([[0, 4], [4, 0]], k=2)
     >>> f([1, 0]), f([1, 2]), f([1, 1])
@@ -181,19 +185,18 @@ class Coverage(Structured):
         if sparse.issparse(covers) or not isinstance(covers, Iterable):
             raise TypeError(f"covers must be a list of k matrices, got {type(covers).__name__}")
         names, covers = None if names is None else list(names), list(covers)
-        index = _inputs.index_of(covers[0]) if covers else None
+        index, items = _inputs.index_of(covers[0]) if covers else None, None
         if any(_inputs.index_of(layer) is not None for layer in covers):
             rows = names_in(index) if names is None else names
-            items = names_in(getattr(covers[0], "columns", None))
+            items = names_in(_inputs.columns_of(covers[0]))
             covers = [align_matrix(f"covers[{i}]", x, rows, items) for i, x in enumerate(covers)]
-            weights = by_name("weights", weights, items)
         layers = [_marks(f"covers[{i}]", layer) for i, layer in enumerate(covers)]
         k = _inputs.label_count(len(layers), "the number of matrices in covers")
         n, m = layers[0].shape
         for i, layer in enumerate(layers):
             if layer.shape != (n, m):
                 raise ValueError(f"covers[{i}] has shape {layer.shape}, but covers[0] has {(n, m)}")
-        weights = np.ones(m) if weights is None else weights
+        weights = np.ones(m) if weights is None else by_name("weights", weights, items)
         weights = _inputs.numbers("weights", weights, ndim=1, signed=False)
         if len(weights) != m:
             raise ValueError(f"weights has {len(weights)} entries, but covers has {m} items")

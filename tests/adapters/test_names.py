@@ -91,3 +91,49 @@ def test_single_precision_costs_and_parallel_edges():
     assert ksub.Knapsack(np.full(10, 0.1, np.float32), 1).allows([1] * 10)
     assert not ksub.Knapsack(np.full(10, 0.1001, np.float32), 1).allows([1] * 10)
     assert not ksub.GraphicMatroid(nx.MultiGraph([(0, 1), (0, 1)]).edges).allows([1, 1])
+
+
+SORTED = pd.Series([9, 1, 5]).sort_values()  # its index is 1, 2, 0
+PLAIN = ksub.Modular([[7, 0], [2, 0], [3, 0]])
+FRAME = pd.DataFrame({"a": SORTED, "b": SORTED})
+ENTRANCES = {
+    "costs": (SORTED, lambda x: ksub.optimum(PLAIN, ksub.Knapsack(x, 1)).labels),
+    "cost table": (FRAME, lambda x: ksub.optimum(PLAIN, ksub.LabelKnapsack(x, 1)).labels),
+    "groups": (SORTED // 5 > 0, lambda x: ksub.optimum(PLAIN, ksub.PartitionMatroid(x, 1)).labels),
+    "edges": (
+        pd.DataFrame([[0, 0], [0, 1], [1, 2]], SORTED.index),
+        lambda x: ksub.optimum(PLAIN, ksub.GraphicMatroid(x)).labels,
+    ),
+    "labels": (SORTED // 9, PLAIN),
+    "labels of allows": (SORTED // 9, ksub.Knapsack([1, 1, 9], 1).allows),
+    "labels of a test": (SORTED // 9, ksub.Matroid(lambda chosen: 2 not in chosen).allows),
+    "weights": (FRAME, lambda x: ksub.optimum(ksub.Modular(x), ksub.Knapsack([1, 9, 9], 1)).value),
+    "a term": (FRAME, lambda x: (PLAIN + ksub.Modular(x))([1, 0, 0])),
+    "a first term": (FRAME, lambda x: (ksub.Modular(x) + PLAIN)([1, 0, 0])),
+    "item weights": (SORTED, lambda x: ksub.Coverage([np.eye(3)] * 2, x)([1, 0, 0])),
+    "probabilities": (
+        SORTED // 9,
+        lambda x: ksub.influence(nx.path_graph(4), [x, x], 500, seed=0)([1, 0, 0, 0]),
+    ),
+    "sizes": (SORTED, lambda x: ksub.LabelBudgets(x).sizes),
+    "budgets": (SORTED.rename(lambda i: i + 1), lambda x: ksub.LabelKnapsack([1], x).budget),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("entrance", ENTRANCES)
+def test_a_shuffled_index_keeps_its_positions_and_names_both_readings(entrance):
+    table, use = ENTRANCES[entrance]
+    with pytest.warns(UserWarning, match=r"by position.*sort_index\(\).*to_numpy\(\)") as seen:
+        found = use(table)
+    assert seen[0].filename == __file__
+    assert np.array_equal(found, use(table.to_numpy()))
+    assert not np.array_equal(found, use(table.sort_index()))
+
+
+@pytest.mark.filterwarnings("error")
+def test_only_an_index_that_could_be_the_positions_gives_a_warning():
+    assert ksub.optimum(PLAIN, ksub.Knapsack(SORTED.rename({0: 7}), 1)).value == 7
+    assert ksub.optimum(ksub.Modular(FRAME), ksub.Knapsack(SORTED, 1)).value == 1
+    with pytest.warns(UserWarning, match=r"sort_index\(axis=1\)"):
+        ksub.Modular(pd.DataFrame([[1, 2]], columns=[2, 1]))

@@ -1,9 +1,12 @@
 """`ksub reproduce`."""
 
+import json
+import signal
+
 import nbformat
 import pytest
 
-from ksub.command import reproduce
+from ksub.command import main, reproduce
 
 
 def fake_notebook(path, code):
@@ -38,3 +41,13 @@ def test_parameters_reach_the_notebooks_that_declare_them():
 )
 def test_a_notebook_is_picked_by_number_or_name(only, stem):
     assert [path.stem[:4] for path in reproduce.notebooks(only)] == [stem]
+
+
+@pytest.mark.parametrize("kernel", [None, "{", json.dumps({"argv": ["/gone/bin/python"]})])
+def test_a_missing_kernel_gets_one_line_of_advice(kernel, tmp_path, monkeypatch):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    found = {"python3": str(tmp_path)}.get if kernel else lambda name: None
+    monkeypatch.setattr(reproduce.KernelSpecManager, "_find_spec_directory", lambda _, x: found(x))
+    (tmp_path / "kernel.json").write_text(kernel or "")
+    with pytest.raises(SystemExit, match="kernel 'python3'.*ipykernel install"):
+        main(["reproduce", "--only", "04", "--out", str(tmp_path / "out")])

@@ -1,15 +1,19 @@
 """The command, run as a user runs it."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+from itertools import count
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+import ksub
+from ksub.applications import solve
 from ksub.command import main
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "example"
@@ -70,13 +74,58 @@ def test_given_nodes_and_what_each_pick_adds(command, tmp_path):
     options = "solve", str(graph), "--elements", str(table), "--k", "2", "--limit", "3"
     influence = "--objective", "influence", "--model", "threshold", "--directed"
     said = command(*options, *influence, "--out", str(tmp_path))
-    assert chosen(tmp_path).name.tolist() == ["hub", "a", "c"]
-    assert "Picks that add nothing: 1 of 2." in said and "reaches 4.00 ± 0.00" in said
-    assert [line.split()[0] for line in said.splitlines()[-6:-2]] == ["name", "a", "hub", "c"]
+    assert chosen(tmp_path).name.tolist() == ["hub", "a"]
+    assert (
+        "Picks that add nothing: 1 of 2. They are left out." in said
+        and "reaches 4.00 ± 0.00" in said
+    )
+    assert [line.split()[0] for line in said.splitlines()[-5:-2]] == ["name", "a", "hub"]
     for cell, cause in ("3", "'a' the label 3"), ("yes", "line 3: fixed is 'yes'"):
         table.write_text(f"name,fixed\nhub,\na,{cell}\nb,0\nc,\n")
         with pytest.raises(SystemExit, match=cause):
             command(*options)
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "is_said"),
+    [
+        ("a b 0.5\nb c 1\n", ["--objective", "influence"], True),
+        ("a b\nb c\n", ["--objective", "coverage"], True),
+        ("a b\nb c\n", [], False),
+        ("a b\nb c\n", ["--objective", "coverage", "--directed"], False),
+        ("a b\nb a\n", ["--objective", "coverage"], False),
+        ("# undirected\na b\nb c\n", ["--objective", "coverage"], False),
+    ],
+)
+def test_a_direction_that_matters_and_is_open_is_named(
+    command, tmp_path, content, options, is_said
+):
+    (graph := tmp_path / "g.txt").write_text(content)
+    said = command("solve", str(graph), "--limit", "1", *options)
+    assert ("both ways" in said and "pass --directed" in said) == is_said
+
+
+@pytest.mark.parametrize("stage", ["run_lazily", "optimum"])
+def test_ctrl_c_prints_the_answer_so_far(command, capsys, tmp_path, monkeypatch, stage):
+    real, calls = getattr(solve, stage), count()
+
+    def interrupted(*arguments, **options):
+        if next(calls) == (stage == "run_lazily"):  # by then the greedy has run
+            raise KeyboardInterrupt
+        return real(*arguments, **options)
+
+    monkeypatch.setattr(solve, stage, interrupted)
+    (tmp_path / "assignment.csv").write_text("old")
+    with pytest.raises(SystemExit, match="130"):
+        command("solve", GRAPH, "--k", "2", "--limit", "12", "--out", str(tmp_path))
+    said, complaint = capsys.readouterr()
+    value, bound = map(float, re.search(r"value ([\d.]+):.* at most ([\d.]+)\.", said).groups())
+    best = ksub.optimum(ksub.Cut(ksub.read_graph(GRAPH), 2), ksub.Cardinality(12)).value
+    assert (
+        0.8 * best < value <= best <= bound and "Interrupted" in said and "interrupted" in complaint
+    )
+    assert float(said.split()[-1]) == value  # the last row of the picks
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
 def test_influence_is_reported_on_fresh_cascades(command):

@@ -4,10 +4,13 @@ import pickle
 import subprocess
 import sys
 import time
+import venv
 
+import networkx as nx
 import numpy as np
 from scipy import sparse
 
+import ksub
 from ksub.exact import highs
 
 
@@ -24,3 +27,12 @@ def test_the_solvers_process_ends_if_its_parent_is_gone_before_it_starts(tmp_pat
     command = [sys.executable, "-P", highs.__file__, request]
     child = subprocess.run(command, input=b"", capture_output=True, timeout=300)
     assert (child.returncode, child.stderr) == (1, b"")
+
+
+def test_the_child_answers_where_highs_cannot_be_loaded(monkeypatch, tmp_path):
+    """Its Python has no packages of its own, so it also needs the entries of our `sys.path`."""
+    venv.create(tmp_path, symlinks=sys.platform != "win32")
+    monkeypatch.setattr(sys, "executable", str(next(tmp_path.glob("[bS]*/python*"))))
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    found = ksub.optimum(ksub.Cut(nx.cycle_graph(25), 2), ksub.Cardinality(25))
+    assert (found.value, found.proven) == (24, True)

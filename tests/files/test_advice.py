@@ -156,3 +156,84 @@ def test_weights_are_read_to_the_last_bit(attempt):
     weights = (np.random.default_rng(0).random(500) ** 9).tolist()
     graph, _ = attempt("".join(f"a{j} b{j} {w!r}\n" for j, w in enumerate(weights)))
     assert graph.weights.tolist() == weights
+
+
+ODD_ROWS = ['x"y z 1', '"x"y z 1', 'x "y 1', '"x y" z 1', '"x""y" z 1', '"" z 1', "x y", "x y 1 1"]
+ODD_ROWS += ["x y 1 ", "x y 1  ", " x y 1", "x\fy z 1", '"x\ty" z 1', "; ; ;", 'x y "1"', "x y inf"]
+
+
+@pytest.mark.parametrize("head", ["", "source target weight\n"])
+@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
+@pytest.mark.parametrize("odd", ODD_ROWS)
+def test_a_row_reads_the_same_near_the_top_and_far_below(attempt, head, delimiter, odd):
+    rows, found = [f"a{j} b{j} 2" for j in range(text.HEAD_LINES + 9)], []
+    for at in 1, len(rows) - 1:
+        content = head + "\n".join([*rows[:at], odd, *rows[at:], ""])
+        graph, _ = attempt(content.replace(" ", delimiter))
+        found.append(graph and sorted(spelled(graph).split()))
+    assert found[0] == found[1]
+
+
+def test_a_missing_field_is_refused_far_below_even_if_its_column_is_not_used(attempt):
+    rows = "".join(f"{j} {j + 1} 2 1289241911\n" for j in range(text.HEAD_LINES + 9))
+    assert "3 field(s) where an edge has 4" in attempt(rows + "5 7 1\n")[1]
+
+
+@pytest.mark.parametrize("end", [",", ", ", ",,", ', ""', ", , "])
+@pytest.mark.parametrize("head", ["", "source,target,weight\n"])
+@pytest.mark.parametrize("weight", [None, False])
+def test_blank_fields_at_the_end_shift_no_column(attempt, end, head, weight):
+    graph, _ = attempt(head + "1,5,3\n2,7,4\n3,9,5\n".replace("\n", end + "\n"), weight=weight)
+    assert spelled(graph) == ("1-5:3 2-7:4 3-9:5" if weight is None else "1-5:1 2-7:1 3-9:1")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "LINK,A,B\n1,10,20\n2,20,30\n3,30,10\n",
+        "nr,A,B,length\n7,10,20,1\n9,20,30,1\n",
+        "LINK,A,B\n1,x,y\n2,y,z\n3,z,x\n",
+        "ROAD,A,B\n" + "".join(f"{j + 1},{j % 3},{j + 5}\n" for j in range(40)),
+        "1,10,20,5\n2,20,30,6\n3,30,10,7\n",
+    ],
+)
+def test_a_column_that_numbers_the_links_is_not_offered_as_an_end(attempt, content):
+    _, said = attempt(content)
+    assert "name the columns source, target" in said and not OPTION.search(said)
+
+
+@pytest.mark.parametrize("column", ["LINK", "id", "user_id", "osmid", "year", "lat", "Timestamp"])
+def test_only_an_amount_is_offered_as_the_weight(attempt, column):
+    _, said = attempt(f"{column},source,target,paid\n7,a,b,5\n9,b,c,2\n")
+    assert OPTION.findall(said) == [("weight", "'paid'")]
+
+
+@pytest.mark.parametrize("section", ["*Partition kinds", "*Vector sizes", "% note\n*cluster c"])
+def test_a_pajek_project_may_open_with_something_else(attempt, section):
+    network = '*Network n\n*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n*Edges\n1 2\n2 3 4\n'
+    opening = f"{section}\n*Vertices 3\n1\n1\n2\n\n"
+    assert spelled(attempt(opening + network)[0]) == "a-b:1 b-c:4"
+    assert "no section '*Network'" in attempt(opening)[1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["2 1\ne 1 2", "c a graph\n3\t2\ne\t1\t2\ne\t2\t3\n", "c a graph by c d\n3 2\n1 2\n2 3\n"],
+)
+def test_dimacs_with_bare_sizes_is_named(attempt, content):
+    assert "DIMACS without its line" in attempt(content)[1]
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "options", "cause"),
+    [
+        ("n.txt", "~ roads\n<NUMBER OF ZONES> 3\n<END OF METADATA>\n1 2 9 ;\n", {}, "TNTP"),
+        ("g.dot", "digraph {a->b}", {}, "Graphviz"),
+        ("g.g6", "DQc\n", {}, "line 1"),
+        ("g.mat", "MATLAB 5.0", {}, "MATLAB"),
+        ("g.txt", "a b\n", {"format": "leda"}, "unknown format"),
+    ],
+)
+def test_any_other_format_goes_through_networkx(attempt, name, content, options, cause):
+    _, said = attempt(content, name, **options)
+    assert cause in said and "networkx graph" in said

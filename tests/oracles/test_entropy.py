@@ -1,9 +1,11 @@
 """`Entropy`."""
 
 from collections import Counter
+from enum import Enum
 from itertools import product
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
@@ -27,3 +29,33 @@ def test_entropy_is_the_joint_entropy_in_bits():
         )
         assert f(x) == pytest.approx(stats.entropy(list(joint.values()), base=2), abs=1e-12)
     assert ksub.find_violation(f) is None
+
+
+CODES = np.random.default_rng(1).integers(3, size=(3, 2, 30))
+WORDS = np.array(["dry", "wet", "fog"], object)[CODES]
+FORMS = {
+    "objects": WORDS,
+    "lists": WORDS.tolist(),
+    "categoricals": [[pd.Categorical(sensor) for sensor in place] for place in WORDS],
+    "frames": [pd.DataFrame(place, dtype="category") for place in WORDS],
+    "strings": [[pd.Series(sensor, dtype="string") for sensor in place] for place in WORDS],
+    "bins": [[pd.cut(sensor, [-1, 0, 1, 2]) for sensor in place] for place in CODES],
+    "members": np.array(list(Enum("Sky", "dry wet fog")))[CODES],
+    "mixed": np.array(["dry", 10**30, 10**30 + 1], object)[CODES],
+    "times": np.datetime64("2020-01-01", "ns") + CODES,
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_categories_of_any_kind_are_symbols(form):
+    f, by_number = ksub.Entropy(FORMS[form]), ksub.Entropy(CODES)
+    assert all(f(x) == by_number(x) for x in product(range(3), repeat=3))
+
+
+@pytest.mark.parametrize("gap", [None, np.nan, pd.NA, pd.NaT])
+def test_a_missing_reading_is_named(gap):
+    (words := WORDS.copy())[2, 1, 5] = gap
+    (floats := CODES * 1.0)[2, 1, 5] = np.nan
+    for form in words, words.tolist(), [list(map(pd.Categorical, x)) for x in words], floats:
+        with pytest.raises(ValueError, match=r"readings\[2, 1, 5\] is .*missing"):
+            ksub.Entropy(form)

@@ -1,0 +1,85 @@
+"""Graphs of networkx, igraph and rustworkx. We know them by their methods, and import none."""
+
+from collections.abc import Hashable, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from ksub._inputs import index_of
+
+
+class ForeignGraph(NamedTuple):
+    """Another library's graph. Edge j joins two positions in `names`, and has `attributes[j]`."""
+
+    names: list[Hashable]
+    edges: list[tuple[int, int]]
+    attributes: list[Mapping[Any, Any]]
+    directed: bool
+
+
+def is_foreign(graph: Any) -> bool:
+    """Tell whether `graph` is a graph of one of the three libraries."""
+    marks = "is_directed", "weighted_edge_list"
+    return index_of(graph) is None and any(hasattr(graph, method) for method in marks)
+
+
+def foreign_graph(graph: Any) -> ForeignGraph:
+    """Return the nodes and the edges, both in the library's own order."""
+    if hasattr(graph, "get_edgelist"):
+        return _from_igraph(graph)
+    if hasattr(graph, "weighted_edge_list"):
+        return _from_rustworkx(graph)
+    position, rows = {name: e for e, name in enumerate(graph)}, list(graph.edges(data=True))
+    edges = [(position[u], position[v]) for u, v, _ in rows]
+    return ForeignGraph(list(graph), edges, [data for *_, data in rows], graph.is_directed())
+
+
+def _from_igraph(graph: Any) -> ForeignGraph:
+    """igraph fills in None for an attribute that an edge lacks."""
+    keys = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
+    names = _names(graph.vs[keys[0]] if keys else [], range(graph.vcount()))
+    attributes: list[Any] = [{} for _ in range(graph.ecount())]
+    for key in graph.es.attributes():
+        for data, value in zip(attributes, graph.es[key], strict=True):
+            if value is not None:
+                data[key] = value
+    return ForeignGraph(names, graph.get_edgelist(), attributes, graph.is_directed())
+
+
+def _from_rustworkx(graph: Any) -> ForeignGraph:
+    """A node or an edge carries one object. The nodes' numbers have gaps after a removal."""
+    numbers, rows = list(graph.node_indices()), list(graph.weighted_edge_list())
+    keys = "__networkx_node__", "name"
+    given = [
+        next((node[key] for key in keys if key in node), None) if isinstance(node, dict) else node
+        for node in graph.nodes()
+    ]
+    position = {number: e for e, number in enumerate(numbers)}
+    edges = [(position[u], position[v]) for u, v, _ in rows]
+    attributes = [_attributes_of(carried) for *_, carried in rows]
+    return ForeignGraph(_names(given, numbers), edges, attributes, hasattr(graph, "in_degree"))
+
+
+def _attributes_of(carried: Any) -> Mapping[Any, Any]:
+    if carried is None or isinstance(carried, Mapping):
+        return carried or {}
+    return getattr(carried, "__dict__", None) or {"weight": carried}
+
+
+def _names(given: list[Any], numbers: Any) -> list[Hashable]:
+    """Return the `given` names if they tell all nodes apart, and else the nodes' numbers."""
+    with suppress(TypeError):  # they cannot be hashed
+        if len(set(given) - {None}) == len(numbers):
+            return given
+    return list(numbers)
+
+
+def is_edge_view(edges: Any) -> bool:
+    """Tell whether `edges` is a library's own view of a graph's edges, such as `graph.edges`."""
+    kind = type(edges)
+    is_rustworkx = kind.__name__ == "WeightedEdgeList"
+    return is_rustworkx or kind.__module__.partition(".")[0] in ("networkx", "igraph")
+
+
+def ends_of(edge: Any) -> Any:
+    """Return an entry of such a view without its key or data."""
+    return edge[:2] if isinstance(edge, tuple) else getattr(edge, "tuple", edge)
