@@ -30,7 +30,7 @@ export OUT GRAPH ELEMENTS
 export JUPYTER_PREFER_ENV_PATH := 1
 RUN := exec $(PY) -m ksub reproduce
 
-.PHONY: help reproduce notebook own test lint lab refresh search bench peers binder lock
+.PHONY: help reproduce notebook own test proofs lint lab refresh search bench peers binder lock
 
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-10s %s\n", $$1, $$2 }'
@@ -47,6 +47,10 @@ own: $(READY) ## Solve your problem: GRAPH=file [ELEMENTS=file OUT=folder PARAMS
 
 test: $(READY) ## Run the unit, property and doc tests, and nbval on every notebook [TESTS=paths]
 	$(PY) -m pytest -q -n 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env $(TESTS)
+
+proofs: ## Have Coq check docs/formal, and compare its algorithms with the library's (needs Coq)
+	@$(PYTHON) -m scripts.check_proofs
+	@$(MAKE) --no-print-directory test TESTS=tests/formal
 
 lint: $(READY) ## Run ruff on everything and mypy on the source
 	$(PY) -m ruff check .

@@ -140,6 +140,8 @@ def in_parallel(
         }
     options.setdefault("prefer", "threads" if threads else None)
     options |= {} if n_jobs is None else {"n_jobs": n_jobs}
+    if None in (sys.stdout, sys.stderr) and options["prefer"] != "threads" and os.name == "posix":
+        options["n_jobs"] = 1  # joblib cannot start a process without these streams
     try:
         pool = joblib.Parallel(return_as="generator", **options)
     except ValueError:  # The multiprocessing backend cannot stream, nor pickle a lambda itself.

@@ -106,6 +106,7 @@ def test_a_long_run_needs_no_standard_error(monkeypatch):
     monkeypatch.setenv("KSUB_PROGRESS", "1")
     monkeypatch.setattr(sys, "stderr", None)
     assert ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99)).value == 99
+    assert list(progress.in_parallel(abs, [-1, -2], "", 4, threads=False)) == [1, 2]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from typing import Any
 from ksub.constraints import Constraint, LabelBudgets, in_paper
 from ksub.rule import RATIO
 
+# Programs rely on these words. docs/formal.md says which of our results Coq has checked.
 OURS = "ksub's docs/arguments.md (unrefereed)"
 
 

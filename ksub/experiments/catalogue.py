@@ -67,8 +67,9 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
         "headline": Entry(
             "Each algorithm's guarantee, worst known instance and usual ratio",
             f"{_RATIO} 'Published' is the guarantee from the paper or from earlier work. 'We "
-            "prove' is our own, which is unrefereed. 'Worst known' is the lowest ratio on an "
-            "instance that is built to hurt and never negative, or the limit of a family of such. "
+            "prove' is our own; Coq has checked it, and 'best' has it from the algorithms that it "
+            "runs. 'Worst known' is the lowest ratio on an instance that is built to hurt and "
+            "never negative, or the limit of a family of such. "
             "The last two columns are for the small random instances.",
             is_drawn=True,
         ),

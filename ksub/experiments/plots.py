@@ -98,15 +98,17 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> 
         names = [*order, "continuous_top2"] if kind == "matroid" else order
         if kind == "matroid":
             colour = COLOURS["continuous_top2"]
-            axes.barh(len(order), 0.495, 0.6, facecolor="white", edgecolor=colour, hatch="////")
-            axes.text(0.51, len(order), "1/2 − ε, given enough samples", va="center", size=10)
+            axes.barh(len(order), 0.495, 0.6, facecolor="white", edgecolor=colour, linestyle="--")
+            axes.text(
+                0.51, len(order), "1/2 − ε, given enough samples; unrefereed", va="center", size=10
+            )
         draw_bounds(axes)
         axes.set_yticks(range(len(names)), names)
         axes.set(xlabel="", ylabel=kind, ylim=(len(names) - 0.5, -0.5), xlim=(0.25, 1.02))
         axes.grid(False, axis="y")
     axes.barh(0, 0, color="grey", label="proved in the paper, or before it")
     axes.barh(
-        0, 0, facecolor="white", edgecolor="grey", hatch="////", label="proved here, unrefereed"
+        0, 0, facecolor="white", edgecolor="grey", hatch="////", label="proved here, checked by Coq"
     )
     axes.plot([], "kD", label="worst instance known")
     axes.plot([], "ko", mfc="white", label="mean of the random instances (ticks)")
