@@ -31,7 +31,8 @@ Proof.
 Qed.
 
 Lemma first_in_turn s waiting a rest : in_turn which cost s waiting = a :: rest -> In a waiting /\
-  (0 < cost a -> forall x, In x waiting -> cost a * priority which s x <= cost x * priority which s a).
+  (0 < cost a -> forall x, In x waiting ->
+    cost a * priority which s x <= cost x * priority which s a).
 Proof.
   unfold in_turn. pose proof (filter_In (fun e => cost e <=? 0)) as Free.
   setoid_rewrite Qle_bool_iff in Free. destruct (filter _ waiting) as [| b l] eqn:E; simpl.
@@ -53,7 +54,8 @@ Hypotheses (Start : solution y) (Target : solution r) (Part : below y r)
 Lemma loop_reaches_potential t : forall waiting s w,
   (length waiting <= t)%nat -> solution s -> level_at cost r w s ->
   (forall e, In e waiting -> element e /\ s.[e] = 0%nat) ->
-  (w < 1 -> forall e, element e -> remaining r s e = true -> In e waiting /\ remaining r y e = true) ->
+  (w < 1 -> forall e, element e -> remaining r s e = true ->
+    In e waiting /\ remaining r y e = true) ->
   potential r w s <= mean (loop t waiting s) f.
 Proof.
   induction t as [| t IH]; intros waiting s w Rounds Hs Level Fresh Waits; cbn [knapsack_loop];

@@ -14,7 +14,8 @@ Lemma room_for_the_rest w s e : level_at one o w s -> w < 1 -> element e ->
 Proof.
   intros (Hw & _ & High) Below He Left. specialize (High Below).
   pose proof (weight_balance one o s). pose proof (remaining_cost one o ltac:(easy) s e He Left).
-  assert (Fewer : ~ (size (support o) <= size (support s))%nat) by (rewrite size_le_iff; cbv beta in *; nra).
+  assert (Fewer : ~ (size (support o) <= size (support s))%nat) by (rewrite size_le_iff;
+    cbv beta in *; nra).
   apply remaining_iff in Left as [H1 _]. destruct Feasible as [_ Fits].
   unfold at_most in *. rewrite Nat.leb_le in *. rewrite size_add; [lia | auto | entries].
 Qed.
@@ -30,7 +31,8 @@ Proof.
   - intros s v [Hs _] (w & Hw & ->) Full. apply (potential_at_end one); auto.
     intros Below e He Left. pose proof (room_for_the_rest w s e Hw Below He Left) as Room.
     apply remaining_iff in Left. rewrite Full in Room; easy.
-  - intros s v e [Hs _] (w & Hw & ->) Drawn. destruct (in_base _ M Top2Greedy ltac:(easy) s e Drawn) as (He & H0 & _).
+  - intros s v e [Hs _] (w & Hw & ->) Drawn.
+    destruct (in_base _ M Top2Greedy ltac:(easy) s e Drawn) as (He & H0 & _).
     destruct (potential_step one o ltac:(easy) Ho Top2Greedy w s e) as (w' & _ & Next & Step);
       auto; [| exists (fun i => potential o w' (put s e i)); eauto].
     intros Below _ x Hx Left. apply in_firstn_1 in Drawn as [rest First]. rewrite !Qmult_1_l.

@@ -15,8 +15,10 @@ Lemma in_lists_of s : solution s <-> In s (lists_of n).
 Proof.
   unfold solution, element. revert s. induction n as [| m IH]; intros s; cbn [lists_of].
   - destruct s; simpl; intuition (easy || lia).
-  - rewrite in_flat_map. setoid_rewrite in_map_iff. setoid_rewrite in_seq. setoid_rewrite <- IH. split.
-    + destruct s as [| i s]; intros [[= Length] H]. exists i. split; [specialize (H 0%nat); simpl in H; lia |].
+  - rewrite in_flat_map. setoid_rewrite in_map_iff. setoid_rewrite in_seq. setoid_rewrite <- IH.
+    split.
+    + destruct s as [| i s]; intros [[= Length] H]. exists i.
+      split; [specialize (H 0%nat); simpl in H; lia |].
       exists s. repeat split; auto. intros e He. apply (H (S e)). lia.
     + intros (i & Hi & t & <- & <- & H). split; auto. intros [| e] He; simpl; [| apply H]; lia.
 Qed.

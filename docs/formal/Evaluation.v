@@ -30,7 +30,8 @@ Lemma mean_merged d g : mean (merged d) g == mean d g.
 Proof.
   unfold mean. induction d as [| [q y] d IH]; [reflexivity |]. simpl. rewrite <- IH. clear IH.
   induction (merged d) as [| [p x] rest IH]; [reflexivity |]. cbn [enter fst snd].
-  destruct (same y x) as [-> |]; cbn [total fold_right]; [rewrite Qred_correct | unfold total in IH]; lra.
+  destruct (same y x) as [-> |]; cbn [total fold_right];
+    [rewrite Qred_correct | unfold total in IH]; lra.
 Qed.
 
 Definition reduced_mean (d : random A) g :=
@@ -61,7 +62,8 @@ Fixpoint winners guesses :=
   match guesses with
   | [] => sure []
   | y :: rest => let others := winners rest in merged (list_eq_dec same)
-                   (s <- algorithm3 which cost budget y ;; c <- others ;; sure (winner (s :: y :: c)))
+                   (s <- algorithm3 which cost budget y ;; c <- others ;;
+                    sure (winner (s :: y :: c)))
   end.
 
 Lemma mean_winners guesses : forall g,

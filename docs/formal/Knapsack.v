@@ -73,7 +73,8 @@ Qed.
 Theorem fewer_guesses_feasible epsilon : always (fewer_guesses which cost budget epsilon) good.
 Proof.
   eapply always_bind; [apply branch_feasible; auto using empty_fits |]. intros s Hs.
-  eapply always_bind; [apply candidates_fit, incl_filter |]. intros. apply always_sure, best_fits. auto.
+  eapply always_bind; [apply candidates_fit, incl_filter |]. intros. apply always_sure, best_fits.
+  auto.
 Qed.
 
 (* From here on, o is any feasible solution. *)
@@ -95,7 +96,8 @@ Lemma single_is_a_guess e : In e chosen -> In (single e) (singletons cost budget
 Proof.
   intros H. pose proof (weight_without e H). apply in_chosen in H as [He Hl].
   pose proof (weight_nonneg cost (support (put o e 0)) (proj2 K)).
-  apply in_singletons. exists e, o.[e]. do 3 (split; auto); [apply label_at; auto; apply Feasible | lra].
+  apply in_singletons. exists e, o.[e].
+  do 3 (split; auto); [apply label_at; auto; apply Feasible | lra].
 Qed.
 
 (* A branch that starts inside o reaches half of o, but for the costliest element z of the rest. *)
@@ -104,7 +106,8 @@ Lemma branch_without y z : solution y -> below y o -> In z chosen -> y.[z] = 0%n
   f y + f o - f (single z) <= 2 * mean (branch y) f.
 Proof.
   intros Hy Hb Hz Yz Costliest. pose proof (weight_without z Hz). apply in_chosen in Hz as [He Hl].
-  pose proof (deletion empty o z empty_solution (proj1 Feasible) (empty_below o) He (empty_at z He) Hl).
+  pose proof (deletion empty o z empty_solution (proj1 Feasible) (empty_below o) He
+    (empty_at z He) Hl).
   rewrite <- (branch_ratio which cost budget Coin K y (put o z 0)); auto.
   - pose proof (proj1 (proj2 OK)). unfold gain, single in *. lra.
   - apply put_solution; [apply Feasible | lia].
@@ -117,7 +120,8 @@ Lemma best_guess y : In y chosen -> (forall e, In e chosen -> f (single e) <= f 
   0 <= f o -> f o <= 2 * mean (branch (single y)) f.
 Proof.
   intros Hy Best Positive. destruct (singleton_fits _ (single_is_a_guess y Hy)) as [Hs _].
-  apply in_chosen in Hy as [He Hl]. assert (Hb : below (single y) o) by (intros d Hd; unfold single; entries).
+  apply in_chosen in Hy as [He Hl].
+  assert (Hb : below (single y) o) by (intros d Hd; unfold single; entries).
   destruct (largest cost (remove Nat.eq_dec y chosen)) as [None | (z & [Hz Other]%in_remove & Top)].
   - assert (E : single y = o).
     { apply vector_is; [apply Feasible |]. intros e Hel. entries.
@@ -169,7 +173,8 @@ Proof.
   pose proof algorithm2_nonneg. destruct (Qlt_le_dec (f o) 0); [lra |].
   destruct (largest (fun e => f (single e)) chosen) as [None | (y & Hy & Best)].
   - rewrite (nothing_chosen None), (proj1 (proj2 OK)). lra.
-  - pose proof (algorithm2_beats _ (single_is_a_guess y Hy)). pose proof (best_guess y Hy Best). lra.
+  - pose proof (algorithm2_beats _ (single_is_a_guess y Hy)). pose proof (best_guess y Hy Best).
+    lra.
 Qed.
 
 Theorem fewer_guesses_ratio epsilon : 0 <= epsilon -> (forall x, good x -> f x <= f o) ->

@@ -58,7 +58,8 @@ Notation loop := (matroid_loop which independent).
 
 Lemma in_base s e : In e (choices which (base s)) -> element e /\ s.[e] = 0%nat /\
   forall A, independent A = true ->
-    (forall x, element x -> A x = true -> s.[x] = 0%nat -> priority which s e < priority which s x) ->
+    (forall x, element x -> A x = true -> s.[x] = 0%nat ->
+      priority which s e < priority which s x) ->
     independent (add A e) = true.
 Proof.
   intros H. assert (He : In e (base s)).
@@ -101,7 +102,8 @@ Qed.
 Lemma loop_feasible rounds s : feasible independent s ->
   always (loop rounds s) (feasible independent).
 Proof.
-  revert s. induction rounds as [| t IH]; intros s Hs; cbn [matroid_loop]; [now apply always_sure |].
+  revert s. induction rounds as [| t IH]; intros s Hs; cbn [matroid_loop];
+    [now apply always_sure |].
   destruct (choices _ _) eqn:E; [now apply always_sure |].
   eapply always_bind; [apply always_uniform |]. rewrite <- E, draw_is_top2 by auto. intros e He.
   eapply always_bind; [apply top2_labels |]. auto using step_feasible.
@@ -114,7 +116,8 @@ Lemma loop_keeps (promises : list nat -> Q -> Prop) :
      (forall e, element e -> s.[e] = 0%nat -> independent (add (support s) e) = false) ->
      v <= f s) ->
   (forall s v e, feasible independent s -> promises s v -> In e (choices which (base s)) ->
-     exists next, v <= mean (top2 s e) next /\ forall i, label i -> promises (put s e i) (next i)) ->
+     exists next, v <= mean (top2 s e) next /\ forall i, label i ->
+       promises (put s e i) (next i)) ->
   forall v, promises empty v -> v <= mean (algorithm1 which independent) f.
 Proof.
   intros Final Step. unfold algorithm1.
@@ -170,7 +173,8 @@ Proof.
   set (rho := / (1 + r)). assert (Rho : (1 + r) * rho == 1) by (unfold rho; field; lra).
   clearbody rho. assert (0 < rho) by nra.
   enough (rho * f o <= mean (algorithm1 which independent) f) as Goal.
-  { apply (Qmult_le_l _ _ (1 + r)) in Goal; [| lra]. now rewrite Qmult_assoc, Rho, Qmult_1_l in Goal. }
+  { apply (Qmult_le_l _ _ (1 + r)) in Goal; [| lra].
+    now rewrite Qmult_assoc, Rho, Qmult_1_l in Goal. }
   apply (loop_keeps (fun s v => exists h, feasible independent h /\ below s h /\
                                           v == rho * (f h + r * f s))).
   - intros s v [Hs _] (h & [Hh Fits] & Hb & ->) Full. replace h with s.

@@ -27,7 +27,8 @@ Proof.
   assert (Stays : w == 1 \/ c == 0 -> exists w', level w' d' m' /\ w <= w' /\
                                                  V w * D <= G + V w' * (D - L - G)).
   { intros Kind. exists w. specialize (Range w Hw). assert (L <= G) by lra.
-    repeat split; try lra; [| intros Below; specialize (High Below) | clear Cases Low Kind Kinds]; nra. }
+    repeat split; try lra; [| intros Below; specialize (High Below) | clear Cases Low Kind Kinds];
+      nra. }
   destruct Kinds as [| [| [Below Paid]]]; auto. clear Stays.
   specialize (High Below). specialize (HD Below Paid).
   destruct (next_level w d' m') as (w' & Level & Rise); [lra | auto | nra |].
@@ -36,18 +37,21 @@ Proof.
                  (V w - V w') * D <= x * (1 + 2 * w') * (17 # 56) * G).
   { intros x Hx X. clear Cases Low High Low' Range. set (t := w' - w) in *.
     assert (0 <= t) by (unfold t; lra). assert (T : t * D <= x * (17 # 14) * G).
-    { apply (Qmult_le_l _ _ c); auto. transitivity (t * ((17 # 14) * G * m)); [clear Hx | clear HD]; nra. }
+    { apply (Qmult_le_l _ _ c); auto.
+      transitivity (t * ((17 # 14) * G * m)); [clear Hx | clear HD]; nra. }
     setoid_replace ((V w - V w') * D) with (t * D * (1 + w + w') * (1 # 4)) by (unfold V, t; ring).
     assert (0 <= x * G) by (clear Hx HD T; nra). clear Hx HD.
     transitivity (x * G * (17 # 14) * (1 + w + w') * (1 # 4)).
     - generalize dependent (t * D). intros. nra.
     - clear T. setoid_replace (x * (1 + 2 * w') * (17 # 56) * G)
-        with (x * G * (1 + 2 * w') * (17 # 56)) by ring. generalize dependent (x * G). intros. nra. }
+        with (x * G * (1 + 2 * w') * (17 # 56)) by ring. generalize dependent (x * G). intros.
+        nra. }
   clear HD. destruct Cases as [(Ed & Em & Loss) | (Ed & Em & Loss)]; rewrite Ed, Em in Low'.
   - specialize (Fall 1 ltac:(lra) ltac:(lra)). clear Low High Low'.
     assert (0 <= V w' * ((3 # 14) * G - L)) by (apply Qmult_le_0_compat; lra).
     assert (0 <= G * (1 - (17 # 14) * V w' - (1 + 2 * w') * (17 # 56))); [| lra].
-    apply Qmult_le_0_compat; auto. unfold V. clear. assert (0 <= (w' - (1 # 2)) * (w' - (1 # 2))); [| lra].
+    apply Qmult_le_0_compat; auto. unfold V. clear.
+    assert (0 <= (w' - (1 # 2)) * (w' - (1 # 2))); [| lra].
     generalize (w' - (1 # 2)). intros. nra.
   - specialize (Fall w' ltac:(lra) ltac:(lra)). clear Low High Low'.
     assert (0 <= V w' * (G - L)) by (apply Qmult_le_0_compat; lra).
@@ -70,7 +74,8 @@ Lemma remaining_iff s e : remaining s e = true <-> s.[e] = 0%nat /\ r.[e] <> 0%n
 Proof. unfold remaining. entries; intuition congruence. Qed.
 
 Lemma hybrid_solution s : solution s -> solution (hybrid s).
-Proof. intros Hs. apply vector_solution. intros. destruct (_ =? _); [apply Target | apply Hs]; auto. Qed.
+Proof. intros Hs. apply vector_solution. intros.
+destruct (_ =? _); [apply Target | apply Hs]; auto. Qed.
 
 Lemma below_hybrid s : below s (hybrid s).
 Proof. intros e He. unfold hybrid. entries. Qed.
@@ -113,7 +118,8 @@ Lemma gap_bound which s e : solution s -> 0 <= cost e ->
      cost e * priority which s x <= cost x * priority which s e) ->
   cost e * (f (hybrid s) - f s) <= (17 # 14) * score s e * weight cost (remaining s).
 Proof.
-  intros Hs Hc Densest. pose proof (sum_of_gains s _ Hs (hybrid_solution s Hs) (below_hybrid s)) as H.
+  intros Hs Hc Densest.
+  pose proof (sum_of_gains s _ Hs (hybrid_solution s Hs) (below_hybrid s)) as H.
   apply (Qmult_le_compat_r _ _ (cost e)) in H; auto. rewrite Qmult_comm, H, Qmult_comm. clear H.
   unfold weight. rewrite <- !total_scale. apply total_le. intros x Hx. apply in_elements in Hx.
   specialize (Densest x Hx). unfold remaining, hybrid in *. entries; try lra.
@@ -121,7 +127,8 @@ Proof.
     [easy | now apply label_at |].
   specialize (Gain x). specialize (Densest eq_refl). specialize (Costs x Hx).
   transitivity (u * (cost e * priority which s x) * (1 # 2)); [clear Densest Score; nra |].
-  transitivity (u * (cost x * priority which s e) * (1 # 2)); [clear Gain Score | clear Gain Densest]; nra.
+  transitivity (u * (cost x * priority which s e) * (1 # 2));
+    [clear Gain Score | clear Gain Densest]; nra.
 Qed.
 
 (* No step lowers the expected potential. *)
@@ -133,7 +140,8 @@ Lemma potential_step which w s e : solution s -> element e -> s.[e] = 0%nat -> l
 Proof.
   intros Hs He H0 Level Densest. pose proof (hybrid_solution s Hs) as Hh.
   set (d := weight cost (outside s)). set (m := weight cost (remaining s)).
-  set (d' := if r.[e] =? 0 then d + cost e else d). set (m' := if r.[e] =? 0 then m else m - cost e).
+  set (d' := if r.[e] =? 0 then d + cost e else d).
+  set (m' := if r.[e] =? 0 then m else m - cost e).
   assert (Next : forall i, label i -> weight cost (outside (put s e i)) == d' /\
                                       weight cost (remaining (put s e i)) == m').
   { intros i Hi. unfold d', m', d, m. destruct (Nat.eqb_spec r.[e] 0); split.
@@ -158,6 +166,7 @@ Proof.
       { intros i Hi. apply vector_is; [apply vector_length |]. intros. unfold hybrid. entries. }
       transitivity ((1 - V w') * after s e s + V w' * after s e (hybrid s)).
       * rewrite after_own by auto. unfold potential. lra.
-      * unfold after, potential. rewrite !mean_top2, !Swap by auto using alpha_label, beta_label. lra.
+      * unfold after, potential. rewrite !mean_top2, !Swap by auto using alpha_label, beta_label.
+        lra.
 Qed.
 End Potential.

@@ -136,7 +136,7 @@ Proof.
 Qed.
 End Extension.
 
-(* The same three facts, about the values after the element is labelled. *)
+(* The same facts, about the values after the element is labelled. *)
 Definition after s e h := mean (top2 s e) (fun i => f (put h e i)).
 
 Lemma after_gain s e h : after s e h == f h + mean (top2 s e) (gain h e).

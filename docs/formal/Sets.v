@@ -10,7 +10,8 @@ Lemma weight_le cost A B : (forall e, element e -> 0 <= cost e) -> subset A B ->
   weight cost A <= weight cost B.
 Proof.
   intros Hc H. apply total_le. intros e He. apply in_elements in He.
-  specialize (H e He). specialize (Hc e He). destruct (A e); [rewrite H by auto | destruct (B e)]; lra.
+  specialize (H e He). specialize (Hc e He).
+  destruct (A e); [rewrite H by auto | destruct (B e)]; lra.
 Qed.
 
 Lemma weight_same cost A B : (forall e, element e -> A e = B e) -> weight cost A == weight cost B.
@@ -75,7 +76,8 @@ Lemma subset_or_not A B : subset A B \/ exists e, element e /\ A e = true /\ B e
 Proof.
   destruct (find (fun e => A e && negb (B e)) elements) as [e |] eqn:E; [right | left].
   - apply find_some in E. rewrite in_elements, andb_true_iff, negb_true_iff in E. eauto.
-  - intros e He HA. apply in_elements, (find_none _ _ E) in He. rewrite HA in He. now destruct (B e).
+  - intros e He HA. apply in_elements, (find_none _ _ E) in He. rewrite HA in He.
+    now destruct (B e).
 Qed.
 
 Lemma at_most_matroid bound : matroid (at_most bound).

@@ -111,8 +111,10 @@ Lemma sum_of_gains s h : solution s -> solution h -> below s h ->
 Proof.
   intros Hs Hh Hb. set (upto j := vector (fun e => if (j <=? e)%nat then s.[e] else h.[e])).
   replace h with (upto n) at 1
-    by (apply vector_is; [apply Hh |]; unfold element; intros e ?; destruct (Nat.leb_spec n e); lia).
-  unfold elements. generalize (le_n n). generalize n at 1 3 4 as j. induction j as [| j IH]; intros Hj.
+    by (apply vector_is; [apply Hh |]; unfold element; intros e ?; destruct (Nat.leb_spec n e);
+      lia).
+  unfold elements. generalize (le_n n). generalize n at 1 3 4 as j.
+  induction j as [| j IH]; intros Hj.
   - replace (upto 0%nat) with s; [simpl; lra |]. symmetry. apply vector_is; [apply Hs | auto].
   - specialize (IH ltac:(lia)). change (element j) in Hj. rewrite seq_S, total_app. simpl.
     assert (At : forall j e, element e -> (upto j).[e] = if (j <=? e)%nat then s.[e] else h.[e])

@@ -83,7 +83,8 @@ Definition matroid (independent : set -> bool) :=
 Definition at_most (bound : nat) (A : set) := (size A <=? bound)%nat.
 
 Definition knapsack (cost : nat -> Q) budget := 0 <= budget /\ forall e, element e -> 0 <= cost e.
-Definition weight (cost : nat -> Q) (A : set) := total (fun e => if A e then cost e else 0) elements.
+Definition weight (cost : nat -> Q) (A : set) :=
+  total (fun e => if A e then cost e else 0) elements.
 Definition fits cost budget (A : set) := weight cost A <=? budget.
 
 (** * 4. The top-2 rule, for the element e at the solution s: lines 6 to 13 *)
@@ -124,7 +125,9 @@ Definition algorithm1 independent := matroid_loop independent n empty.
 
 Variables (cost : nat -> Q) (budget : Q).
 Definition fitting := filter (fun e => cost e <=? budget).
-Definition in_turn s waiting := (* the elements of cost 0 come first, as in Section 5 *)
+(* Only the first entry is used. It is free if any element is, as in Section 5, so the ranking
+   matters only when no cost is 0. *)
+Definition in_turn s waiting :=
   filter (fun e => cost e <=? 0) waiting ++ ranking (fun e => priority s e / cost e) waiting.
 
 Fixpoint knapsack_loop rounds waiting s :=
@@ -158,7 +161,7 @@ Definition achieves (ratio : R) allows run :=
   forall o, feasible allows o -> (ratio * Q2R (f o) <= Q2R (mean run f))%R.
 End Definitions.
 
-(** * 6. The statements *)
+(** * 6. The statements. Theorems.v proves each, as theorem_4_1_holds and so on. *)
 
 Definition orthant_submodularity : Prop := forall P : problem, admissible ->
   forall s h e i, solution s -> solution h -> below s h -> element e -> h.[e] = 0%nat -> label i ->

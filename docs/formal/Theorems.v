@@ -112,7 +112,8 @@ Proof.
   apply against_the_optimum; [| now apply empty_fits | now apply fewer_guesses_feasible |].
   - apply Qle_Rle in High. rewrite Q2R_div, Q2R_1, Q2R_2 in High by easy. Lra.lra.
   - intros o Ho Optimal _.
-    pose proof (Qle_Rle _ _ (fewer_guesses_ratio which cost budget Coin K o Ho epsilon Low Optimal)).
+    pose proof (Qle_Rle _ _
+      (fewer_guesses_ratio which cost budget Coin K o Ho epsilon Low Optimal)).
     reals. rewrite Q2R_1, Q2R_2 in *. Lra.lra.
 Qed.
 
