@@ -8,6 +8,7 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
+from ksub.adapters.names import warn_if_shuffled
 from ksub.oracles.base import Oracle
 from ksub.oracles.incremental import IncrementalOracle
 
@@ -36,6 +37,8 @@ class Entropy(Oracle):
         if array.ndim != 3 or array.shape[2] == 0:
             raise ValueError(f"readings must have shape (n, k, t) with t ≥ 1, got {array.shape}")
         array = _comparable(array)
+        if isinstance(readings, list | tuple):
+            _warn_if_times_differ(readings)
         n, k, t = array.shape
         super().__init__(n, _inputs.label_count(k, "the second side of readings"), names)
         if array.dtype.kind in "US" or not np.array_equal(symbols := _bytes(array), array):
@@ -84,6 +87,17 @@ def _comparable(readings: Any) -> Any:
     _inputs.refuse("readings", readings, np.array(is_missing, bool)[codes], rule)
     are_floats = all(isinstance(x, float) for x in number)
     return _inputs.numbers("readings", readings) if are_floats else codes
+
+
+def _warn_if_times_differ(places: Iterable[Any]) -> None:
+    """Times are matched by position. That is harmless if all sensors list them in one order."""
+    times: list[Any] = []
+    for place in places:
+        is_list = isinstance(place, list | tuple)
+        times += map(_inputs.index_of, place) if is_list else [_inputs.columns_of(place)]
+    if any(index is None or not index.equals(times[0]) for index in times):
+        for index in times:
+            warn_if_shuffled("a sensor in readings", index)
 
 
 def _warn_if_continuous(readings: Any) -> None:

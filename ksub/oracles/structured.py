@@ -190,6 +190,7 @@ class Coverage(Structured):
             rows = names_in(index) if names is None else names
             items = names_in(_inputs.columns_of(covers[0]))
             covers = [align_matrix(f"covers[{i}]", x, rows, items) for i, x in enumerate(covers)]
+            _warn_of_plain_parts(covers, weights, has_names=names is not None)
         layers = [_marks(f"covers[{i}]", layer) for i, layer in enumerate(covers)]
         k = _inputs.label_count(len(layers), "the number of matrices in covers")
         n, m = layers[0].shape
@@ -204,6 +205,15 @@ class Coverage(Structured):
         stacked = sparse.vstack(layers, format="csr")[by_element]
         del layers, layer  # large cascades leave no room for a spare copy
         super().__init__(np.zeros((n, k)), None, stacked, weights, names, index)
+
+
+def _warn_of_plain_parts(covers: list[Any], weights: Any, has_names: bool) -> None:
+    """Parts without an index follow the first frame by position, even if that is shuffled."""
+    has_array = any(_inputs.index_of(layer) is None for layer in covers)
+    if has_array and not has_names:
+        warn_if_shuffled("covers[0]", _inputs.index_of(covers[0]))
+    if has_array or (weights is not None and _inputs.index_of(weights) is None):
+        warn_if_shuffled("covers[0].columns", _inputs.columns_of(covers[0]))
 
 
 def _marks(name: str, values: Any) -> sparse.csr_array:

@@ -110,6 +110,8 @@ ENTRANCES = {
     "weights": (FRAME, lambda x: ksub.optimum(ksub.Modular(x), ksub.Knapsack([1, 9, 9], 1)).value),
     "a term": (FRAME, lambda x: (PLAIN + ksub.Modular(x))([1, 0, 0])),
     "a first term": (FRAME, lambda x: (ksub.Modular(x) + PLAIN)([1, 0, 0])),
+    "covers": (FRAME // 9, lambda x: ksub.Coverage([x, np.eye(3, 2)])([1, 2, 0])),
+    "readings": (SORTED // 9, lambda x: ksub.Entropy([[x, x], [[0, 0, 1]] * 2])([1, 1])),
     "item weights": (SORTED, lambda x: ksub.Coverage([np.eye(3)] * 2, x)([1, 0, 0])),
     "probabilities": (
         SORTED // 9,
