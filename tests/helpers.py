@@ -1,10 +1,34 @@
-"""Checks that the tests of several modules share."""
+"""Data and checks that the tests of several modules share."""
 
 from itertools import product
 
-from reference import put
+import numpy as np
+from reference import objective, put
 
 import ksub
+from ksub.experiments.families import FAMILIES
+
+PARAMETERS = {
+    "families": list(FAMILIES),
+    "sizes": [5, 6],
+    "ks": [2, 3],
+    "budgets": [0.3, 0.8],
+    "instances": 48,
+    "medium_sizes": [30],
+    "medium_budgets": [0.2],
+    "medium_instances": 3,
+    "seed": 0,
+}
+
+
+def oracles():
+    rng = np.random.default_rng(0)
+    f = objective(5, 3, rng)[0]
+    table, entropy = (
+        ksub.Table(rng.random((4,) * 5)),
+        ksub.Entropy(rng.integers(3, size=(5, 3, 20))),
+    )
+    return [f, table, entropy, ksub.Function(f, 5, 3), entropy + f + table + f]
 
 
 class Own(ksub.Constraint):

@@ -6,23 +6,12 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference
+from helpers import PARAMETERS
 
 import ksub
 from ksub.exact.enumeration import tabulate
 from ksub.experiments import compare, instances
 from ksub.experiments.families import FAMILIES
-
-PARAMETERS = {
-    "families": list(FAMILIES),
-    "sizes": [5, 6],
-    "ks": [2, 3],
-    "budgets": [0.3, 0.8],
-    "instances": 48,
-    "medium_sizes": [30],
-    "medium_budgets": [0.2],
-    "medium_instances": 3,
-    "seed": 0,
-}
 
 
 @pytest.mark.parametrize(("family", "k"), list(product(FAMILIES, [2, 3, 5])))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reference
+from helpers import PARAMETERS
 from scipy import stats
 
 import ksub
@@ -13,17 +14,6 @@ from ksub.experiments import compare, instances, plot, ratios, rebuild, summary
 from ksub.experiments.families import FAMILIES
 
 RESULTS = Path(__file__).parents[2] / "data" / "results"
-PARAMETERS = {
-    "families": list(FAMILIES),
-    "sizes": [5, 6],
-    "ks": [2, 3],
-    "budgets": [0.3, 0.8],
-    "instances": 48,
-    "medium_sizes": [30],
-    "medium_budgets": [0.2],
-    "medium_instances": 3,
-    "seed": 0,
-}
 
 
 def test_a_row_is_the_expectation_over_the_optimum():

@@ -5,7 +5,8 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from reference import KINDS, case, design_instance, objective, put
+from helpers import oracles
+from reference import KINDS, case, design_instance, put
 from scipy import sparse
 
 import ksub
@@ -59,16 +60,6 @@ def test_gains_that_go_wrong_later_are_caught_in_the_run():
     f = ksub.Function(F, 5, 2, gains=lambda x, e: F.gains(x, e) + (np.count_nonzero(x) == 4))
     with pytest.raises(ValueError, match="disagrees with fn"):
         ksub.maximize(f, ksub.Cardinality(5), "greedy")
-
-
-def oracles():
-    rng = np.random.default_rng(0)
-    f = objective(5, 3, rng)[0]
-    table, entropy = (
-        ksub.Table(rng.random((4,) * 5)),
-        ksub.Entropy(rng.integers(3, size=(5, 3, 20))),
-    )
-    return [f, table, entropy, ksub.Function(f, 5, 3), entropy + f + table + f]
 
 
 def test_oracles_keep_their_own_copy():

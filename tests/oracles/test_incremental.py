@@ -2,20 +2,10 @@
 
 import numpy as np
 import pytest
-from reference import objective, put
+from helpers import oracles
+from reference import put
 
-import ksub
 from ksub.engine.oracles import accelerated
-
-
-def oracles():
-    rng = np.random.default_rng(0)
-    f = objective(5, 3, rng)[0]
-    table, entropy = (
-        ksub.Table(rng.random((4,) * 5)),
-        ksub.Entropy(rng.integers(3, size=(5, 3, 20))),
-    )
-    return [f, table, entropy, ksub.Function(f, 5, 3), entropy + f + table + f]
 
 
 @pytest.mark.parametrize("f", oracles(), ids=repr)
