@@ -108,8 +108,9 @@ def solve(
         value, picks = f(needed), explain(f, needed, fixed=fixed)
         share, where = certified_share(value, bound), " on the samples" * (samples > 0)
         verdict = "proven optimal" if bound.proven else f"at least {share:.1%} of optimal"
-        verdict += f", which is at most {bound.upper_bound:.10g}" * (not bound.proven)
         say(f"The answer has the value {value:.10g}{where}: {verdict}.")
+        if not bound.proven:
+            say(f"The upper bound on the optimum is {bound.upper_bound:.10g}.")
         idle, chosen = int(np.sum(labels != needed)), np.count_nonzero(labels) - given
         say(f"Picks that add nothing: {idle} of {chosen}.{' They are left out.' * (idle > 0)}")
         return Answer(needed, scoreboard(runs, bound), picks)

@@ -119,7 +119,9 @@ def test_ctrl_c_prints_the_answer_so_far(command, capsys, tmp_path, monkeypatch,
     with pytest.raises(SystemExit, match="130"):
         command("solve", GRAPH, "--k", "2", "--limit", "12", "--out", str(tmp_path))
     said, complaint = capsys.readouterr()
-    value, bound = map(float, re.search(r"value ([\d.]+):.* at most ([\d.]+)\.", said).groups())
+    value, bound = map(
+        float, re.search(r"value ([\d.]+):.*\n.*bound.* is ([\d.]+)\.", said).groups()
+    )
     best = ksub.optimum(ksub.Cut(ksub.read_graph(GRAPH), 2), ksub.Cardinality(12)).value
     assert (
         0.8 * best < value <= best <= bound and "Interrupted" in said and "interrupted" in complaint
