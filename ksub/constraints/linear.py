@@ -53,9 +53,10 @@ class LinearForm(NamedTuple):
 
 def one_row(n: int, group: Ints | int, size: Ints | int, limit: Any) -> LinearForm:
     """Return the form in which element e uses `size[e]` of `limit[group[e]]`."""
-    rows = np.empty((2, 1, n), np.int64)
-    rows[0], rows[1] = group, size
-    return LinearForm(rows[0], rows[1], np.array(limit, np.int64))
+    groups = np.zeros((1, n), np.int64)  # zeros cost no time until they are written
+    if np.ndim(group) or group:
+        groups[0] = group
+    return LinearForm(groups, np.full((1, n), size, np.int64), np.array(limit, np.int64))
 
 
 def one_label_row(n: int, size: Ints, limit: Any) -> LinearForm:
@@ -65,7 +66,9 @@ def one_label_row(n: int, size: Ints, limit: Any) -> LinearForm:
 
 
 def joined(forms: list[LinearForm | None], n: int) -> LinearForm:
-    """Return the form that holds where all the given ones do. It shares no array with them."""
+    """Return the form that holds where all the given ones do."""
+    if len(forms) == 1 and (only := forms[0]) and len(only.label_size) == 0:
+        return only
     known = sorted(filter(None, forms), key=lambda form: -_group_count(form))
     group, size = np.empty((2, sum(len(form.size) for form in known), n), np.int64)
     limit, row, label_groups, label_sizes = np.zeros(0, np.int64), 0, [], list[Ints]()

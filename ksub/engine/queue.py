@@ -229,7 +229,11 @@ def _load(queue: LazyQueue, gains: Floats, members: Ints) -> None:
         if queue.cost[e] > 0:
             group = queue.group_of[e]
             at = queue.offset[group] + queue.heap_size[group]
-            queue.heap[at], queue.bound[at] = e, queue.density_bound(e, gains[e])
+            queue.heap[at], queue.bound[at] = e, largest(gains[e]) / queue.cost[e]
             queue.heap_size[group] += 1
+    if len(queue.label_cost):  # in a loop of its own, which keeps the usual one quick
+        for group in range(len(queue.offset)):
+            for at in range(queue.offset[group], queue.offset[group] + queue.heap_size[group]):
+                queue.bound[at] = queue.density_bound(queue.heap[at], gains[queue.heap[at]])
     for group in range(len(queue.offset)):
         queue.heapify(group)
