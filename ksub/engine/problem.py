@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -30,9 +31,8 @@ UNLIMITED = sys.maxsize
 
 def labels_along(path: Path, n: int) -> Ints:
     """Return the solution that `path` ends at."""
-    labels = np.zeros(n, np.int64)
-    for e, label in path:
-        labels[e] = label
+    labels, steps = np.zeros(n, np.int64), np.fromiter(chain.from_iterable(path), np.int64)
+    labels[steps[::2]] = steps[1::2]
     return labels
 
 
