@@ -67,12 +67,12 @@ class ArrayCapacity(NamedTuple):
 
     def passes_the_rest(self, e: int) -> bool:
         """Tell whether some label of `e` fits, and `e` closes no cycle."""
-        has_label = len(self.label_size) == 0
-        for label in range(1, self.label_group.shape[1] + 1):
-            has_label = has_label or self.admits_label(e, label)
-        if not has_label or len(self.ends) == 0:
-            return has_label
-        return self.root(self.ends[e, 0]) != self.root(self.ends[e, 1])
+        label, k = 1, self.label_group.shape[1]
+        while label <= k and not self.admits_label(e, label):
+            label += 1
+        if label > k > 0:
+            return False
+        return len(self.ends) == 0 or self.root(self.ends[e, 0]) != self.root(self.ends[e, 1])
 
     def take(self, e: int) -> None:
         self.draw_on(self.left, e, 1)
