@@ -8,7 +8,7 @@ from ksub.engine.algorithm1 import algorithm1
 from ksub.engine.algorithm2 import algorithm2
 from ksub.engine.coins import BranchCoins, MatroidCoins
 from ksub.engine.local_search import improve
-from ksub.engine.problem import Problem, Solution, best_of, labels_along, salvaging
+from ksub.engine.problem import Problem, Solution, best_of, salvaging
 from ksub.progress import carrying
 from ksub.rule import POLICIES, LabelRule, Policy, policy_for
 
@@ -25,22 +25,25 @@ def run_lazily(
 
     An interrupt carries the `Outcome` so far.
     """
-    empty = Solution(np.zeros(problem.f.n, np.int64), problem.empty_value)
-    with carrying(lambda found: _by_index(problem, best_of([found, empty]) or empty)):
-        return _run(problem, algorithm, rng, n_jobs, rule, epsilon)
+
+    def so_far(found: object) -> Outcome:
+        empty = Solution(np.zeros(problem.f.n, np.int64), problem.empty_value)
+        return _by_index(problem, best_of([found, empty]) or empty)
+
+    with carrying(so_far):
+        if algorithm == "best":
+            return _by_index(problem, _best(problem, rng, n_jobs, rule, epsilon))
+        (labels, value), order = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
+        return Outcome(labels, order, value, problem.queries, problem.violation)
 
 
-def _run(
+def _best(
     problem: Problem,
-    algorithm: str,
     rng: np.random.Generator,
     n_jobs: int | None,
     rule: LabelRule | None,
     epsilon: float,
-) -> Outcome:
-    if algorithm != "best":
-        (labels, value), order = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
-        return Outcome(labels, order, value, problem.queries, problem.violation)
+) -> Solution:
     with_coin = ["top2", "top2-greedy"] if in_paper(problem.constraint) else []
     policies = [*(policy_for(name, rule) for name in with_coin), POLICIES["greedy"]]
     starts, improved = list[Solution](), list[Solution]()
@@ -48,7 +51,7 @@ def _run(
         starts.extend(_greedy(problem, policy, rng, n_jobs, epsilon)[0] for policy in policies)
         improved.extend(improve(problem, start.labels, rng) for start in starts)
     # The starts compete too, so that not even rounding can put "best" below the greedy.
-    return _by_index(problem, max(improved + starts, key=lambda solution: solution.value))
+    return max(improved + starts, key=lambda solution: solution.value)
 
 
 def _by_index(problem: Problem, solution: Solution) -> Outcome:
@@ -65,4 +68,4 @@ def _greedy(
         path, total = algorithm2(problem, policy, BranchCoins(problem.rank, rng), n_jobs, epsilon)
     else:
         path, total = algorithm1(problem, policy, MatroidCoins(constraint, n, rng))
-    return problem.solution(labels_along(path, n), total), [e for e, _ in path]
+    return problem.solution_along(path, total), [e for e, _ in path]

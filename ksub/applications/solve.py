@@ -96,12 +96,11 @@ def solve(
     allowed = checked_constraint(allowed, f)
 
     runs: dict[str, Result] = {}
-    searched: list[Optimum] = []
+    searched: Optimum | None = None
 
     def conclude(unfinished: Any = None) -> Answer:
-        if isinstance(unfinished, Optimum):
-            searched.append(unfinished)
-        bound = searched[0] if searched else optimum(f, allowed, time_limit=0, fixed=fixed)
+        bound = unfinished if isinstance(unfinished, Optimum) else searched
+        bound = bound or optimum(f, allowed, time_limit=0, fixed=fixed)
         found = [*reversed(runs.values()), bound, unfinished_result(f, unfinished) or bound]
         labels = max(found, key=lambda solution: solution.value).labels
         needed = without_idle_picks(f, labels, fixed)
@@ -125,7 +124,7 @@ def solve(
             say(f"No time for {', '.join(late)}; searching and bounding instead.")
         runs = {name: runs[name] for name in algorithms_for(allowed) if name in runs}
         seconds_left = left() * (0.9 if samples else 1)
-        searched.append(optimum(f, allowed, time_limit=seconds_left, fixed=fixed))
+        searched = optimum(f, allowed, time_limit=seconds_left, fixed=fixed)
         answer = conclude()
     if samples:
         with carrying(lambda _: answer):

@@ -13,7 +13,7 @@ from ksub.applications.solve import Answer, solve
 from ksub.command.terminal import in_flags, say
 from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 from ksub.files.replace import staged
-from ksub.progress import announce_compiling, carrying, clock
+from ksub.progress import announce_compiling, clock
 
 SHOWN_ROWS = 30
 WORKBOOK_ROWS, CSV_ROWS = 10_000, 300_000  # that are written in a second
@@ -70,7 +70,7 @@ def main(options: Namespace) -> None:
             report(selected[:rows].to_string(index=False))
         return assignment, selected
 
-    with carrying(lambda answer: isinstance(answer, Answer) and show(answer)):  # nothing is written
+    try:
         answer = solve(
             graph,
             elements,
@@ -85,6 +85,10 @@ def main(options: Namespace) -> None:
             time_limit=max(seconds - (clock() - began) - writing, seconds / 3),
             say=lambda line: report(in_flags(line)),
         )
+    except KeyboardInterrupt as interrupt:
+        if isinstance(so_far := getattr(interrupt, "result", None), Answer):
+            show(so_far)  # in full, as nothing is written
+        raise
     assignment, selected = show(answer, SHOWN_ROWS if out else None)
     if not out:
         options.interrupts.last_chance()

@@ -8,7 +8,7 @@ from ksub._inputs import Floats, Ints
 from ksub.constraints import check_matroid
 from ksub.engine.capacity import ArrayCapacity, MatroidCapacity, RemainingCapacity
 from ksub.engine.coins import MatroidCoins
-from ksub.engine.problem import Path, Problem, labels_along, salvaging
+from ksub.engine.problem import Path, Problem, salvaging
 from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
 from ksub.jit import shared
@@ -19,7 +19,7 @@ from ksub.rule import Policy
 def algorithm1(problem: Problem, policy: Policy, coins: MatroidCoins) -> tuple[Path, float]:
     """Return what `paper.algorithm1` returns for the same coins, or the greedy if no matroid."""
     runs: list[tuple[Path, float]] = []
-    with salvaging(lambda: [problem.solution(labels_along(p, problem.f.n), x) for p, x in runs]):
+    with salvaging(lambda: [problem.solution_along(*run) for run in runs]):
         runs.extend(_one_pass(problem, policy, coins, prices) for prices in problem.rankings())
     return max(runs, key=lambda run: run[1])
 

@@ -11,7 +11,7 @@ from ksub.constraints.knapsack import by_density
 from ksub.engine.algorithm1 import accept, draw_label, grow
 from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.coins import BranchCoins
-from ksub.engine.problem import Path, Problem, labels_along, salvaging
+from ksub.engine.problem import Path, Problem, salvaging
 from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
 from ksub.jit import copy_into, native, shared
@@ -52,7 +52,7 @@ def algorithm2(
         (branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size)
     )
 
-    with salvaging(lambda: [problem.solution(labels_along(best.path, problem.f.n), best.value)]):
+    with salvaging(lambda: [problem.solution_along(best.path, best.value)]):
         winner, queries, violation = _run_batch(problem, policy, coins, best.value, first)
         problem.charge(queries, violation)
         best = _better(best, winner)

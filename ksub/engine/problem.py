@@ -92,7 +92,7 @@ class Problem:
         (self.fast(_take) if len(chosen) > 5000 else _take)(capacity, chosen, labels[chosen])
         return self._run_at(chosen, labels[chosen]), capacity
 
-    def solution(self, labels: Ints, running_total: float) -> Solution:
+    def _solution(self, labels: Ints, running_total: float) -> Solution:
         """Return `labels` with their value: anew, without rounding, where that costs no query."""
         if isinstance(self.f, CompiledOracle):
             return Solution(labels, float(self.f.evaluate(labels[None])[0]))
@@ -100,7 +100,11 @@ class Problem:
 
     def solution_of(self, run: Run) -> Solution:
         """Return where `run` stands."""
-        return self.solution(run.labels.copy(), run.value())
+        return self._solution(run.labels.copy(), run.value())
+
+    def solution_along(self, path: Path, running_total: float) -> Solution:
+        """Return where `path` ends."""
+        return self._solution(labels_along(path, self.f.n), running_total)
 
     def salvaging(self, run: Run) -> AbstractContextManager[None]:
         """Have an interrupt carry the solution of `run`, unless it carries a better one."""

@@ -1,6 +1,5 @@
 """Sensor placement with k types of sensor."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
@@ -107,10 +106,9 @@ def _warn_if_continuous(readings: Any) -> None:
     distinct = max((len(np.unique(sensor)) for sensor in sensors), default=0)
     has_fractions = readings.dtype.kind == "f" and (sensors % 1).any()
     if distinct > (min(t / 2, 100) if has_fractions else max(t / 2, 30)) and distinct > 4:
-        warnings.warn(
+        _inputs.warn_user(
             f"a sensor has {distinct} different values among its {t} readings, and each counts as "
-            "a symbol of its own; bin measurements first, as with np.digitize(readings, edges)",
-            stacklevel=3,
+            "a symbol of its own; bin measurements first, as with np.digitize(readings, edges)"
         )
 
 

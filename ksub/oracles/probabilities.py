@@ -1,6 +1,5 @@
 """Matches the probabilities of `influence`, in each of their forms, to the edges of a graph."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -41,7 +40,7 @@ def _refuse_one_matrix(probabilities: Any, topics: list[Any], network: Graph) ->
         raise ValueError(f"{_ONE_FOR_EACH_TOPIC}, but it is one matrix")
     if n == network.m and (is_array or _lies_on_edges(sparse.csr_array(np.array(topics)), network)):
         doubt = f"its rows are read as {n} topics, though it could be one topic's matrix"
-        warnings.warn(f"{_ONE_FOR_EACH_TOPIC}; {doubt}", stacklevel=4)
+        _inputs.warn_user(f"{_ONE_FOR_EACH_TOPIC}; {doubt}")
 
 
 def _both_ways(name: str, given: Any, graph: Any, network: Graph) -> Floats:
@@ -119,7 +118,7 @@ def _from_matrix(name: str, given: Any, network: Graph) -> Floats:
     )
     if fits_by_number and not fits:
         raise ValueError(doubt)
-    warnings.warn(doubt, stacklevel=6)
+    _inputs.warn_user(doubt)
     return chances
 
 

@@ -1,7 +1,6 @@
 """`Modular`, `Cut` and `Coverage`: the objectives that are sparse arrays, and can be compiled."""
 
 import math
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -222,7 +221,7 @@ def _marks(name: str, values: Any) -> sparse.csr_array:
     others = table.data[table.data != 1]
     if (others % 1).any() or 2 * len(others) > math.prod(table.shape):
         mend = f"pass `{name} > threshold`, or write facility location as a Function"
-        warnings.warn(f"{name} is read as 0 or 1, not as similarities; {mend}", stacklevel=4)
+        _inputs.warn_user(f"{name} is read as 0 or 1, not as similarities; {mend}")
     return table.astype(bool)
 
 
