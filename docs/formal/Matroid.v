@@ -110,14 +110,16 @@ Proof.
 Qed.
 
 (* The method of a potential. "promises s v" is any claim that a run from s will reach v on
-   average. It is true if it is true at the end, and each step passes it on. *)
-Lemma loop_keeps (promises : list nat -> Q -> Prop) :
+   average. It is true if it is true at the end, and each step passes it on. In the step, reached
+   e i stands for what the run goes on to reach, once e has the label i. *)
+Lemma loop_keeps_on_average (promises : list nat -> Q -> Prop) :
   (forall s v, feasible independent s -> promises s v ->
      (forall e, element e -> s.[e] = 0%nat -> independent (add (support s) e) = false) ->
      v <= f s) ->
-  (forall s v e, feasible independent s -> promises s v -> In e (choices which (base s)) ->
-     exists next, v <= mean (top2 s e) next /\ forall i, label i ->
-       promises (put s e i) (next i)) ->
+  (forall s v reached, let drawn := choices which (base s) in
+     feasible independent s -> promises s v -> drawn <> [] ->
+     (forall e i next, In e drawn -> label i -> promises (put s e i) next -> next <= reached e i) ->
+     v <= mean (uniform drawn) (fun e => mean (top2 s e) (reached e))) ->
   forall v, promises empty v -> v <= mean (algorithm1 which independent) f.
 Proof.
   intros Final Step. unfold algorithm1.
@@ -127,12 +129,29 @@ Proof.
   - rewrite mean_sure. apply Final; auto. intros e He H0.
     pose proof (size_at_most_n (add (support s) e)) as H. rewrite size_add in H; entries.
   - destruct (choices _ _) eqn:E; [rewrite mean_sure; auto using no_choice |].
-    rewrite mean_bind. eapply mean_at_least; [apply always_uniform |]. rewrite <- E. intros e He.
-    destruct (Step s v e Hs Hv He) as (next & -> & Hnext). rewrite mean_bind, draw_is_top2 by auto.
-    eapply mean_le; [apply top2_labels |]. intros i Hi. apply IH; auto using step_feasible.
+    rewrite <- E, mean_bind, draw_is_top2 by auto.
+    rewrite (mean_eq _ _ _ (fun e => mean_bind _ _ _)).
+    apply (Step s v (fun e i => mean (loop t (put s e i)) f)); auto; [now rewrite E |].
+    intros e i next He Hi. apply IH; auto using step_feasible.
     destruct (in_base s e He) as (? & ? & _).
     enough (size (support s) < size (support (put s e i)))%nat by lia.
     apply (size_lt _ _ e); [intros d ? ? | ..]; entries.
+Qed.
+
+(* It is enough that each element that may be drawn passes the promise on. *)
+Lemma loop_keeps (promises : list nat -> Q -> Prop) :
+  (forall s v, feasible independent s -> promises s v ->
+     (forall e, element e -> s.[e] = 0%nat -> independent (add (support s) e) = false) ->
+     v <= f s) ->
+  (forall s v e, feasible independent s -> promises s v -> In e (choices which (base s)) ->
+     exists next, v <= mean (top2 s e) next /\ forall i, label i ->
+       promises (put s e i) (next i)) ->
+  forall v, promises empty v -> v <= mean (algorithm1 which independent) f.
+Proof.
+  intros Final Step. apply loop_keeps_on_average; auto. intros s v reached drawn Hs Hv Some Kept.
+  specialize (Step s v). fold drawn in Step. destruct drawn; [easy |].
+  eapply mean_at_least; [apply always_uniform |]. intros e He.
+  destruct (Step e Hs Hv He) as (next & -> & Hnext). eapply mean_le; [apply top2_labels | auto].
 Qed.
 
 (* The hybrid h can make room for e, and then loses at most r times the score. *)

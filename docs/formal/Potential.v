@@ -80,6 +80,9 @@ destruct (_ =? _); [apply Target | apply Hs]; auto. Qed.
 Lemma below_hybrid s : below s (hybrid s).
 Proof. intros e He. unfold hybrid. entries. Qed.
 
+Lemma hybrid_put s e i : label i -> hybrid (put s e i) = put (hybrid s) e i.
+Proof. intros Hi. apply vector_is; [apply vector_length |]. intros. unfold hybrid. entries. Qed.
+
 Lemma weight_balance s : weight cost (support s) + weight cost (remaining s) ==
                          weight cost (support r) + weight cost (outside s).
 Proof.
@@ -162,11 +165,9 @@ Proof.
   - intros. apply (gap_bound which); auto.
   - exists w'. split; [auto | split].
     + intros i Hi. destruct (Next i Hi) as [Ed Em]. unfold level_at, level. now rewrite Ed, Em.
-    + assert (Swap : forall i, label i -> hybrid (put s e i) = put (hybrid s) e i).
-      { intros i Hi. apply vector_is; [apply vector_length |]. intros. unfold hybrid. entries. }
-      transitivity ((1 - V w') * after s e s + V w' * after s e (hybrid s)).
+    + transitivity ((1 - V w') * after s e s + V w' * after s e (hybrid s)).
       * rewrite after_own by auto. unfold potential. lra.
-      * unfold after, potential. rewrite !mean_top2, !Swap by auto using alpha_label, beta_label.
-        lra.
+      * unfold after, potential.
+        rewrite !mean_top2, !hybrid_put by auto using alpha_label, beta_label. lra.
 Qed.
 End Potential.

@@ -43,6 +43,13 @@ Proof.
   assert (0 <= g a) by auto. assert (0 <= total g l) by auto. lra.
 Qed.
 
+Lemma total_permutes g l l' : Permutation l l' -> total g l == total g l'.
+Proof. induction 1; simpl; lra. Qed.
+
+Lemma total_filter g test l :
+  total g (filter test l) == total (fun x => if test x then g x else 0) l.
+Proof. induction l as [| x l IH]; simpl; [| destruct (test x); simpl]; lra. Qed.
+
 (* Two sums that differ in one term. *)
 Lemma total_except g h a l : NoDup l -> In a l -> (forall x, In x l -> x <> a -> g x == h x) ->
   total g l == total h l + g a - h a.

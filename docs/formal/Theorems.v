@@ -1,7 +1,7 @@
 (* Each statement of Statements.v, proved. The real numbers enter only here. *)
 
 From Coq Require Import Reals Qreals Lra.
-From Ksub Require Import Cardinality Knapsack Examples.
+From Ksub Require Import Cardinality RandomBase Knapsack Examples.
 Open Scope Q_scope.
 
 Ltac reals := repeat (rewrite Q2R_minus in * || rewrite Q2R_mult in * ).
@@ -104,6 +104,14 @@ Proof.
   intros P bound OK. pose proof (at_most_matroid bound) as M. pose proof (empty_feasible _ M).
   split; [now apply loop_feasible |]. intros o Ho%cardinality_ratio%Qle_Rle.
   reals. rewrite Q2R_2 in Ho. Lra.lra.
+Qed.
+
+Theorem seventeen_fortieths_under_a_cardinality_bound_holds :
+  seventeen_fortieths_under_a_cardinality_bound.
+Proof.
+  intros P bound OK. pose proof (at_most_matroid bound) as M. pose proof (empty_feasible _ M).
+  split; [now apply loop_feasible |]. intros o Ho%random_base_ratio%Qle_Rle.
+  reals. unfold Q2R at 1 in Ho. simpl in Ho. Lra.lra.
 Qed.
 
 Theorem one_half_with_fewer_guesses_holds : one_half_with_fewer_guesses.

@@ -28,6 +28,8 @@ def proved(
         found[f"the paper, Theorem {5.1 if knapsack else 4.1}"] = RATIO
         if knapsack or constraint.rank(n) == n:
             found[f"{OURS}, one half"] = 1 / 2
+        if not knapsack and constraint.is_one_budget(n):
+            found[f"{OURS}, a cardinality bound"] = 17 / 40
     elif algorithm == "top2-greedy":
         found[f"{OURS}, top2-greedy"] = RATIO
         if constraint.is_one_budget(n):

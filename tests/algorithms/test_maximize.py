@@ -190,7 +190,7 @@ def test_guarantees_hold_against_brute_force(kind):
         f, constraint, value, feasible, _ = case(kind, 5, 2, seed)
         best = reference.brute_force(value, feasible, 5, 2)
         for algorithm in GREEDY_KINDS:
-            promised = ksub.maximize(f, constraint, algorithm).guarantee
+            promised = max(ksub.maximize(f, constraint, algorithm).guarantees.values())
             assert ksub.expected_value(f, constraint, algorithm) >= promised * best
 
 
@@ -272,7 +272,8 @@ def test_seeded_results_stay_as_released():
 @pytest.mark.parametrize(
     ("constraint", "top2", "top2_greedy"),
     [
-        (ksub.Cardinality(3), 0.414, 0.5),
+        (ksub.Cardinality(3), 0.425, 0.5),
+        (ksub.PartitionMatroid("aaaaa", 3), 0.425, 0.5),
         (ksub.Cardinality(5), 0.5, 0.5),
         (ksub.PartitionMatroid("aabbb", 1), 0.414, 0.414),
         (ksub.Knapsack([2, 3, 4, 1, 5], 12), 0.5, 0.5),
@@ -289,3 +290,13 @@ def test_a_run_reports_all_that_is_proved_for_it(constraint, top2, top2_greedy):
     assert [highest(f, name) for name in ALGORITHMS] == [top2, top2_greedy, 0.333, 0, top2_greedy]
     assert highest(monotone, "greedy") == highest(monotone, "best") == 0.5
     assert highest(ksub.Function(monotone, 5, 2), "greedy") == 0.333
+
+
+@pytest.mark.parametrize("algorithm", ["top2", "best"])
+def test_seventeen_fortieths_is_listed_and_leaves_the_general_guarantee(algorithm):
+    f, three = design_instance(), ksub.Cardinality(3)
+    result = ksub.maximize(f, three, algorithm)
+    assert result.guarantee == 2**0.5 - 1 and 17 / 40 in result.guarantees.values()
+    for other in ksub.PartitionMatroid("aabbb", 1), ksub.Knapsack([2, 3, 4, 1, 5], 12):
+        assert 17 / 40 not in ksub.maximize(f, other, algorithm).guarantees.values()
+    assert ksub.maximize(f, three, algorithm, rule=lambda z: 1).guarantees == {}
