@@ -21,7 +21,7 @@ LAYERS = [
     "engine",
     "algorithms",
     "exact explain recipes files",
-    "experiments worst proofs applications",
+    "experiments hard worst proofs applications",
     "command __main__ __init__",
 ]
 

@@ -35,6 +35,8 @@ KERNEL_ARGUMENTS = [
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 ORDER = "03", "04", "11", "10", "01", "02", "07", "05", "06", "09", "00a", "08", "00"
 MEASURING, SUMMING_UP = {"01", "02", "03", "10"}, {"00"}  # the latter reads the former's rows
+# Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
+SHARING_A_FILE, SHARED_FILE = {"01", "02", "03"}, "data/results/hard.csv"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL_BYTES = 700e6
 
@@ -123,6 +125,9 @@ def run(
     obsolete: list[str] = []
     with staged(out, obsolete) as staging:
         (staging / "build").mkdir()
+        if len(plan) == 1 and _number(*plan) in SHARING_A_FILE and (out / SHARED_FILE).is_file():
+            (staging / SHARED_FILE).parent.mkdir(parents=True)
+            shutil.copy(out / SHARED_FILE, staging / SHARED_FILE)
         side_by_side(execute, list(plan))
         if (staging / "assignment.csv").exists():  # if it is too long for a workbook, none may stay
             obsolete.append("assignment.xlsx")

@@ -33,44 +33,65 @@ _AUDIT = (
     "Each reachable state is checked in exact arithmetic. It is broken if the hybrid's expected "
     "loss exceeds √2 times the solution's expected gain."
 )
+_NEGATIVE = (
+    "A step meets a negative gain if some label of the element that it selects would lower the "
+    "value. Each number is the share of such steps in one run of top2, averaged over the instances."
+)
+_BLIND = (
+    "Blind is a control: it tries every guess of Algorithm 2, completes each at random, and keeps "
+    "the best. Its expected values are sampled."
+)
 _CONTROL = "A control is a false claim, which the check should reject."
 
 
 def _ratio_entries(kind: str, under: str) -> dict[str, Entry]:
+    control = f" {_BLIND}" * (kind == "knapsack")
     sampled = (
         "Expected values are sampled. The optimum is proven, unless a column says otherwise. "
-        f"{_COLUMNS} {_INTERVAL}"
+        f"{_COLUMNS} {_INTERVAL}{control}"
     )
     return {
+        f"{kind}_hard": Entry(
+            f"Ratios on instances that are built to hurt, under {under}",
+            f"{_RATIO} Each row is one instance with n elements, whose optimum is known by "
+            "construction. The greedy's ratio is exact, and the others are sampled. "
+            f"{_INTERVAL} It is left out where it rounds to 0.{control}",
+        ),
         f"{kind}_small": Entry(
             f"Ratios on small instances under {under}",
             "The optimum is found by trying every solution. Expected values are exact, except "
-            f"that of best. {_COLUMNS}",
+            f"that of best. {_COLUMNS}{control}",
             is_drawn=True,
         ),
         f"{kind}_medium": Entry(f"Ratios on medium instances under {under}", sampled),
         f"{kind}_real": Entry(f"Ratios on the cuts of two real graphs under {under}", sampled),
         f"{kind}_larger": _picture("The ratio on each medium and real instance"),
+        f"{kind}_negative": Entry(
+            f"How often a step meets a negative gain under {under}", _NEGATIVE
+        ),
     }
 
 
 # Under the title of each notebook, in the order of reading.
 CATALOGUE: dict[str, dict[str, Entry]] = {
-    "Start here: the three that matter (notebook 0)": {
+    "Start here: the four that matter (notebook 0)": {
         "paper_ratios": Entry(
-            "The paper's algorithm beside its bound, under each kind of constraint",
-            f"{_RATIO} The columns have the lowest and the mean ratio over the instances of one "
-            "size. Small ratios are exact, and medium ones are sampled. Large ones are sampled "
+            "The paper's algorithm and the greedy beside the bound, under each kind of constraint",
+            f"{_RATIO} 'Hard' is the lowest ratio on the instances that are built to hurt, sampled "
+            "for the paper's algorithm and exact for the greedy. The last three columns have the "
+            "paper's algorithm on random instances of one size: its lowest ratio, and in brackets "
+            "its mean. Small ratios are exact, and medium ones are sampled. Large ones are sampled "
             "and divided by an upper bound on the optimum, so up to sampling error the true ratio "
             "is at least as high.",
         ),
+        "hard": _picture("Every algorithm on the instances that are built to hurt"),
         "headline": Entry(
             "Each algorithm's guarantee, worst known instance and usual ratio",
             f"{_RATIO} 'Published' is the guarantee from the paper or from earlier work. 'We "
             "prove' is our own; Coq has checked it, and 'best' has it from the algorithms that it "
-            "runs. 'Worst known' is the lowest ratio on an instance that is built to hurt and "
-            "never negative, or the limit of a family of such. "
-            "The last two columns are for the small random instances.",
+            "runs. 'Worst known' is the lowest ratio that our notebooks find on an instance that "
+            "is built to hurt and never negative, or the limit of a family of such. It is exact, "
+            "except that of 'best', which is sampled. The last two columns are for the small random instances.",
             is_drawn=True,
         ),
         "worst_cases": Entry(
@@ -81,25 +102,46 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
             "each element's group. 'Budget 8 of 9' is a knapsack whose elements cost 9 in all.",
         ),
     },
-    "Cardinality (notebook 1)": _ratio_entries("cardinality", "a cardinality bound"),
+    "Cardinality (notebook 1)": _ratio_entries("cardinality", "a cardinality bound")
+    | {
+        "dial": Entry(
+            "From a random instance to a hard one",
+            "The objective is a mixture of a random one and the workers, which are built to hurt "
+            f"the greedy. {_CERTIFIED} {_INTERVAL}",
+            is_drawn=True,
+        )
+    },
     "Matroids (notebook 2)": _ratio_entries("matroid", "a matroid"),
     "Knapsack (notebook 3)": _ratio_entries("knapsack", "a knapsack")
     | {
+        "knapsack_blind": Entry(
+            "Algorithm 2 beside what its guesses alone achieve, on random instances",
+            f"{_RATIO} {_BLIND}",
+        ),
         "fewer_guesses": Entry(
             "Value and queries against epsilon, on a knapsack that admits many elements",
             "The objective is a random cut, and the budget is a tenth of all costs. Values and "
             "queries are means per run. The share is the value divided by that at epsilon 0.",
-        )
+        ),
     },
     "Large experiments (notebook 10)": {
         "large": Entry(
-            "Certified ratios on large instances, at the largest budget",
+            "Certified ratios on large instances, at the largest of the small budgets",
             f"{_CERTIFIED} {_INTERVAL} 'Uniform costs' is a knapsack. Stochastic, threshold and "
             "streaming are faster relatives of the greedy, from earlier papers.",
         ),
         "large_means": Entry(
             "Certified ratios and queries on large instances, averaged over objectives and budgets",
             f"{_CERTIFIED} Queries are per run. 'Uniform costs' is a knapsack.",
+        ),
+        "large_crowded": Entry(
+            "Certified ratios on large instances in which most elements may be selected",
+            f"{_CERTIFIED} {_INTERVAL} 'Uniform costs' is a knapsack.",
+        ),
+        "large_negative": Entry(
+            "How often a step meets a negative gain on large instances",
+            f"{_NEGATIVE} The columns are the kinds of constraint, at the small budgets and at the "
+            "crowded one.",
         ),
         "large_ratio": _picture("The paper's algorithm and the greedy, beside the bounds"),
         "large_value": _picture("How far the paper's algorithm is from the greedy, by budget"),
@@ -115,6 +157,12 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
     },
     "Worst cases (notebook 6)": {
         "decision_tree": _picture("The runs of Algorithm 1 on the greedy's smallest trap"),
+        "lures": Entry(
+            "A family on which Algorithm 1 falls below 1/2",
+            f"{_RATIO} It comes from a recursion, without sampling, and is the limit as the "
+            "bonuses that break the ties vanish. The family is built to hurt.",
+            is_drawn=True,
+        ),
         "decoy_family": Entry(
             "A family with 3T elements on which top2-greedy tends to √2−1",
             f"{_RATIO} It is sampled here. {_INTERVAL} 'By hand' comes from a formula. The "

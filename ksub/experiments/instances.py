@@ -16,6 +16,8 @@ from ksub.constraints import Cardinality, Constraint, GraphicMatroid, Knapsack, 
 from ksub.experiments.families import FAMILIES, Family, hub_cut
 from ksub.files.graphs import read_graph
 from ksub.files.locations import locate
+from ksub.hard import copies, lures
+from ksub.hard.blocks import Solved
 from ksub.oracles import Cut, Oracle
 
 VARIANTS = {
@@ -33,7 +35,16 @@ LARGE_FAMILIES: dict[str, Family] = {
     "signed coverage": FAMILIES["signed coverage"],
     "monotone coverage": FAMILIES["monotone coverage"],
 }
-SCALES = "small", "medium", "real", "large"
+# Each hard family, with the kinds of constraint that it suits.
+HARD_FAMILIES: dict[str, tuple[Callable[[str, int, np.random.Generator], Solved], list[str]]] = {
+    "workers": (copies.workers, [*VARIANTS]),
+    "pairs": (copies.pairs, [*VARIANTS]),
+    "lures": (lures.lures, ["cardinality", "matroid"]),
+    "records": (copies.records, ["matroid"]),
+}
+KIND_OF = {variant: kind for kind, variants in VARIANTS.items() for variant in variants}
+SCALES = "small", "medium", "real", "large", "hard"
+LEAST_HARD_N = 100
 MAX_SMALL_VALUES = 2_000_000  # a small instance is written out as a table
 ONLY_SMALL_FAMILY, ONLY_SMALL_VARIANT = "random table", "graphic"  # they have no integer program
 QUICK_BUDGET, QUICK_N, QUICK_K = 0.35, 100, 5  # up to these, an optimum is proven in seconds
@@ -63,6 +74,8 @@ class Instance:
     def build(self) -> tuple[Oracle, Constraint, np.random.Generator]:
         """Return the objective, the constraint, and the generator for the runs on them."""
         rng = np.random.default_rng(self.seed)
+        if self.scale == "hard":
+            return *self._solved(rng)[:2], rng
         if self.scale == "real":
             f = REAL_GRAPHS[self.family](self.k)
         elif self.scale == "large":  # one objective for all budgets and constraints
@@ -74,6 +87,16 @@ class Instance:
             places = np.bincount(np.arange(max(1, round(self.budget * f.n))) % 4, minlength=4)
             return f, PartitionMatroid(rng.permutation(f.n) % 4, dict(enumerate(places))), rng
         return f, _constraint(self.variant, f, self.budget, rng), rng
+
+    def solved(self) -> Solved:
+        """Return a hard instance together with its optimal solution."""
+        return self._solved(np.random.default_rng(self.seed))
+
+    def _solved(self, rng: np.random.Generator) -> Solved:
+        (make, kinds), kind = HARD_FAMILIES[self.family], KIND_OF[self.variant]
+        if kind not in kinds:
+            raise ValueError(f"the family {self.family!r} is built only for {' and '.join(kinds)}")
+        return make(kind, _inputs.whole(f"n of {self.family!r}", self.n, LEAST_HARD_N), rng)
 
 
 @lru_cache(maxsize=1)
@@ -104,10 +127,9 @@ def rebuild(row: Any) -> tuple[Oracle, Constraint]:
         raise ValueError(
             f"the row lacks the column {error}; pass one row of a result file"
         ) from None
-    known: dict[str, Any] = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES}
+    known: dict[str, Any] = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES, "hard": HARD_FAMILIES}
     _inputs.one_of("family", family, known.get(_inputs.one_of("scale", scale, SCALES), FAMILIES))
-    kinds = {variant: kind for kind, variants in VARIANTS.items() for variant in variants}
-    stream = _stream(kinds[_inputs.one_of("constraint", variant, kinds)], seed)
+    stream = _stream(KIND_OF[_inputs.one_of("constraint", variant, KIND_OF)], seed)
     key = (*stream, 1 + SCALES.index(scale), *([] if scale == "large" else [1 + number]))
     return Instance(scale, number, family, variant, n, k, budget, key).build()[:2]
 
@@ -189,8 +211,13 @@ def grid(
     return [replace(recipe, make=makers.get(recipe.family)) for recipe in recipes]
 
 
-def large_grid(families: Any, n: int, k: int, budgets: Any, seed: int) -> list[Instance]:
-    """Return each family under a cardinality bound, a partition and a knapsack, at each budget."""
+def large_grid(
+    families: Any, n: int, k: int, budgets: Any, seed: int, start: int = 0
+) -> list[Instance]:
+    """Return each family under a cardinality bound, a partition and a knapsack, at each budget.
+
+    The instances are numbered from `start`.
+    """
     makers, budgets = _families(families, LARGE_FAMILIES), _each("budgets", budgets, _share)
     n, k = _inputs.whole("n", n, 2), _inputs.label_count(k)
     return [
@@ -205,8 +232,20 @@ def large_grid(families: Any, n: int, k: int, budgets: Any, seed: int) -> list[I
             (*_stream(kind, seed), 4),
             makers[family],
         )
-        for j, (family, kind, budget) in enumerate(product(makers, VARIANTS, budgets))
+        for j, (family, kind, budget) in enumerate(product(makers, VARIANTS, budgets), start)
     ]
+
+
+def hard_grid(kind: str, sizes: Mapping[str, int], seed: int) -> list[Instance]:
+    """Return an instance of each hard family in `sizes`, with at least that many elements."""
+    variant, plan = VARIANTS[_inputs.one_of("kind", kind, VARIANTS)][0], []
+    for family, n in sizes.items():
+        number = list(HARD_FAMILIES).index(_inputs.one_of("family", family, HARD_FAMILIES))
+        key = (*_stream(kind, seed), 1 + SCALES.index("hard"), 1 + number)
+        recipe = Instance("hard", number, family, variant, n, 0, 0, key)
+        f, _, solution = recipe.solved()
+        plan.append(replace(recipe, n=f.n, k=f.k, budget=round(np.mean(solution > 0).item(), 3)))
+    return plan
 
 
 def _families(families: Any, known: Mapping[str, Family]) -> dict[str, Family]:

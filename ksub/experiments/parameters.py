@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 from ksub import _inputs
 from ksub.experiments.families import FAMILIES
 from ksub.experiments.instances import (
+    HARD_FAMILIES,
     LARGE_FAMILIES,
+    LEAST_HARD_N,
     ONLY_SMALL_FAMILY,
     ONLY_SMALL_VARIANT,
     PROOF_SECONDS,
@@ -21,8 +23,10 @@ from ksub.experiments.instances import (
 )
 from ksub.files.locations import locate
 from ksub.files.settings import value_of
+from ksub.hard.lures import MOST_ELEMENTS
 
 MOST_COVER_ENTRIES = 1_000_000_000  # a random coverage is drawn as a dense array
+MOST_DIAL_N = 10_000  # so are the random objectives of the dial
 MOST_PROGRAM_VALUES = 1024  # each of notebook 9's many programs has a variable for each value
 
 
@@ -122,10 +126,24 @@ _GRID = {
     "medium_instances": _whole(0),
     "seed": _SEED,
 }
+
+
+def _ratio_rules(kind: str) -> dict[str, Rule]:
+    sizes = {
+        f"{family}_n": _whole(LEAST_HARD_N, MOST_ELEMENTS if family == "lures" else math.inf)
+        for family, (_, kinds) in HARD_FAMILIES.items()
+        if kind in kinds
+    }
+    runs = dict.fromkeys(["small_trials", "trials", "hard_trials"], _RUNS)
+    return _GRID | sizes | runs | {"n_jobs": _JOBS}
+
+
 RULES: dict[str, dict[str, Rule]] = {
     "overview": {"seed": _or(None, _SEED)},
     "algorithms": {"exercise_instances": _whole(0), "seed": _or(None, _SEED)},
-    **dict.fromkeys(VARIANTS, _GRID | {"small_trials": _RUNS, "trials": _RUNS, "n_jobs": _JOBS}),
+    "cardinality": _ratio_rules("cardinality") | {"dial_n": _whole(2, MOST_DIAL_N)},
+    "matroid": _ratio_rules("matroid"),
+    "knapsack": _ratio_rules("knapsack"),
     "top2_rule": {"tables_per_size": _whole(1), "grid_steps": _whole(1), "seed": _or(None, _SEED)},
     "theorems": {
         "audited": _whole(1),
@@ -181,6 +199,7 @@ RULES: dict[str, dict[str, Rule]] = {
         "large_n": _whole(2),
         "k": _LABELS,
         "shares": _list(_SHARE, "[0.01,0.05]"),
+        "crowded_share": _SHARE,
         "large_trials": _RUNS,
         "sweep_instances": _whole(1),
         "seed": _SEED,
@@ -204,7 +223,8 @@ def check_parameters(notebook: str, variables: MutableMapping[str, Any]) -> None
     >>> given
     {'family_sizes': [10, 20], 'family_trials': 100, 'seed': 0}
     """
-    for name, rule in RULES[notebook].items():
+    # A copy of a notebook from an earlier release lacks the later parameters.
+    for name, rule in (item for item in RULES[notebook].items() if item[0] in variables):
         try:
             variables[name] = rule.read(variables[name])
         except (TypeError, ValueError, LookupError, OSError):

@@ -42,7 +42,7 @@ def sampled_ratios(rows: pd.DataFrame, kind: str) -> Figure:
 
 def _above_the_bounds(rows: pd.DataFrame, what: str) -> Figure:
     """Draw each ratio of an algorithm that has a guarantee, and name the lowest."""
-    rows = rows[rows.algorithm != "random"]
+    rows = rows[~rows.algorithm.isin(["random", "blind"])]
     figure, axes = plt.subplots(figsize=(9, 3.6), layout="constrained")
     _distributions(axes, rows, "algorithm")
     lowest = rows.groupby("algorithm", sort=False).ratio.min()

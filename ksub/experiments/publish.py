@@ -8,10 +8,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ksub.experiments.catalogue import caption_of
-from ksub.experiments.instances import VARIANTS
+from ksub.experiments.instances import KIND_OF, VARIANTS
 from ksub.experiments.style import use_style
 from ksub.files.locations import locate
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
+from ksub.files.replace import one_at_a_time
 from ksub.progress import announce_compiling, is_quiet
 
 __all__ = ["Output", "locate"]
@@ -40,6 +41,15 @@ class Output:
         if self.folder:
             text = frame.to_csv(index=False, lineterminator="\n")
             write_text(self.folder / "data" / "results" / f"{name}.csv", text)
+
+    def hard_rows(self, frame: pd.DataFrame) -> None:
+        """Write rows to data/results/hard.csv, and keep those of the other kinds of constraint.
+
+        Notebooks 1 to 3 share that file, and may run at the same time.
+        """
+        if self.folder:
+            with one_at_a_time(path := self.folder / "data" / "results" / "hard.csv"):
+                self.rows("hard", _updated(_exactly(path), frame) if path.exists() else frame)
 
     def table(self, name: str, frame: pd.DataFrame, caption: str = "") -> pd.DataFrame:
         """Write a table to figures/ as Markdown and LaTeX, and return it for display.
@@ -82,3 +92,18 @@ class Output:
     def results(self) -> dict[str, pd.DataFrame]:
         """Read the rows of notebooks 1 to 3."""
         return {kind: self.read(kind) for kind in VARIANTS}
+
+    def hard_results(self) -> pd.DataFrame:
+        """Read the hard instances' rows: for each kind of constraint, this run's if it has any."""
+        return _updated(pd.read_csv(locate("data/results/hard.csv")), self.read("hard"))
+
+
+def _exactly(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, float_precision="round_trip")
+
+
+def _updated(old: pd.DataFrame, new: pd.DataFrame) -> pd.DataFrame:
+    """Return the `new` rows, and the `old` ones of other constraints, in the notebooks' order."""
+    rows = pd.concat([old[~old.constraint.isin(new.constraint)], new], ignore_index=True)
+    order = rows.constraint.map(list(KIND_OF).index).argsort(kind="stable")
+    return rows.iloc[order].reset_index(drop=True)

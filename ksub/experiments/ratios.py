@@ -21,6 +21,7 @@ from ksub.exact.chain import NoExactMean
 from ksub.exact.enumeration import supports, tabulate
 from ksub.exact.expectation import mean_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
+from ksub.experiments.controls import negative_steps
 from ksub.experiments.instances import Instance
 from ksub.oracles import Oracle, Table, checked_oracle
 from ksub.progress import in_parallel
@@ -28,6 +29,7 @@ from ksub.progress import in_parallel
 SMALL_SOLUTIONS = 300_000  # up to here, an instance of yours gets exact means
 PROVABLE_ELEMENTS = 100  # up to here, it gets an optimum by the integer program
 OWN_RUNS = 10_000  # an algorithm of yours with more runs than this is sampled
+FALSE_ALARM = 1e-6  # the chance that the runs on a hard instance speak against a true guarantee
 
 
 def compare(
@@ -71,7 +73,8 @@ def compare(
     # The slow instances come last; starting with them keeps all workers busy to the end.
     batches = list(in_parallel(work, jobs[::-1], "instances", n_jobs, threads=False))[::-1]
     rows = pd.DataFrame([row for batch in batches for row in batch])
-    return rows.assign(**settled(rows[["ratio", "ratio_low", "ratio_high", "queries"]])).assign(
+    rounded = settled(rows[["ratio", "ratio_low", "ratio_high", "queries", "negative_steps"]])
+    return rows.assign(**rounded).assign(
         **{column: rows[column].map(_short) for column in ("optimum", "value")}
     )
 
@@ -83,8 +86,14 @@ def measure(
     return compare(instances, ALGORITHMS, n_jobs=n_jobs, trials=trials, small_trials=small_trials)
 
 
+def fewer_for_best(trials: int) -> Callable[[str, Constraint], int]:
+    """Return `trials` for `compare`. "best" gets a fifth, as it runs three algorithms and more."""
+    return lambda name, _: max(min(3, trials), trials // 5) if name == "best" else trials
+
+
 def _short(number: float) -> float:
-    return float(np.round(np.round(number, 9), 6)) if 1e-2 < abs(number) < 1e15 else number
+    is_long = 1e-2 < abs(number) < 1e15 and number % 1  # rounding could spoil a large integer
+    return float(np.round(np.round(number, 9), 6)) if is_long else number
 
 
 def settled(frame: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
@@ -101,11 +110,11 @@ def sample(
     return np.array([r.value for r in results]), float(np.mean([r.queries for r in results]))
 
 
-def half_width(values: Floats) -> float:
-    """Return the half width of Student's 95% interval for the mean."""
+def half_width(values: Floats, beyond: float = 0.025) -> float:
+    """Return the half width of Student's interval for the mean, by default the 95% one."""
     if len(values) == 1:
         return 0.0
-    return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1) / np.sqrt(len(values)))
+    return float(stdtrit(len(values) - 1, 1 - beyond) * values.std(ddof=1) / np.sqrt(len(values)))
 
 
 def _rows(
@@ -133,6 +142,9 @@ def _rows(
         if key not in bounds and about["scale"] == "large":
             alike = (run for other in runs if fixing[other] == key for run in runs[other])
             bounds[key] = quick_certificate(f, constraint, max(alike, key=lambda r: r.value), fixed)
+        elif key not in bounds and about["scale"] == "hard" and fixed is None:
+            best = f(solution := job[1].solved().solution)
+            bounds[key] = Optimum(solution, best, best, True)
         elif key not in bounds:
             seconds = job[1].time_limit if ours else None
             bounds[key] = optimum(table, constraint, time_limit=seconds, fixed=fixed)
@@ -144,8 +156,10 @@ def _rows(
         elif small:
             mean = _exact_mean(table, constraint, **algorithms[name])
         value, error = (values.mean(), half_width(values)) if mean is None else (mean, 0)
-        if ours and algorithms[name].get("fixed") is None:
-            _check_guarantee(about, name, results[0], mean, bound)
+        is_whole = algorithms[name].get("fixed") is None
+        if ours and is_whole:
+            _check_guarantee(about, name, results, mean, bound)
+        is_papers = is_whole and algorithms[name]["algorithm"] == "top2"
         top = bound.upper_bound
         ratio, low, high = (x / top if top else 1.0 for x in (value, value - error, value + error))
         rows.append(
@@ -159,6 +173,7 @@ def _rows(
             | {"optimum": top, "value": value, "ratio": ratio, "ratio_low": low, "ratio_high": high}
             | {"queries": np.mean([run.queries for run in results]), "proven": bound.proven}
             | {"seed": job[1].seed[0] if ours else seed}
+            | {"negative_steps": negative_steps(table, results[0]) if is_papers else np.nan}
         )
     return rows
 
@@ -193,9 +208,16 @@ def _exact_mean(f: Oracle, constraint: Constraint, lazy: bool = True, **options:
 
 
 def _check_guarantee(
-    about: Any, name: str, run: Result, mean: float | None, bound: Optimum
+    about: Any, name: str, runs: list[Result], mean: float | None, bound: Optimum
 ) -> None:
-    floor = max(run.guarantees.values(), default=-np.inf) - 1e-12
+    """Raise if a result contradicts a theorem, or the optimum. A sampled mean can do so only on a
+    hard instance, which is large enough for its runs to scatter about normally.
+    """
+    floor = max(runs[0].guarantees.values(), default=-np.inf) - 1e-12
+    values = np.array([run.value for run in runs])
+    high = max(values.max(), mean or 0) > bound.upper_bound * (1 + 1e-9)
+    if mean is None and about["scale"] == "hard":
+        mean = values.mean() + half_width(values, FALSE_ALARM)
     low = mean is not None and bound.proven and bound.value > 0 and mean < floor * bound.value
-    if low or max(run.value, mean or 0) > bound.upper_bound * (1 + 1e-9):
+    if low or high:
         raise RuntimeError(f"{name} is below its guarantee, or above the optimum, on {about}")

@@ -17,6 +17,7 @@ COLOURS = {
     "greedy": "#d55e00",
     "random": "#999999",
     "best": "#009e73",
+    "blind": "#000000",
     "continuous_top2": "#aa4499",
 }
 OTHER_COLOURS = "#e69f00", "#cc79a7", "#332288", "#882255", "#999933"
@@ -39,10 +40,11 @@ def colours(algorithms: Iterable[str]) -> dict[str, str]:
     return {name: COLOURS.get(name) or next(spare) for name in dict.fromkeys(algorithms)}
 
 
-def draw_bounds(axes: Axes) -> None:
-    """Draw the vertical lines at 1/3 and √2−1 on a ratio axis."""
-    axes.axvline(1 / 3, color="black", linestyle=":", linewidth=1.2, label="1/3")
-    axes.axvline(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
+def draw_bounds(axes: Axes, horizontal: bool = False) -> None:
+    """Draw the lines at 1/3 and √2−1 on a ratio axis."""
+    line = axes.axhline if horizontal else axes.axvline
+    line(1 / 3, color="black", linestyle=":", linewidth=1.2, label="1/3")
+    line(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
 
 
 def label_style(label: int) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ksub.algorithms import ALGORITHMS, Result
 from ksub.algorithms.guarantees import OURS, proved
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, checked_constraint
 from ksub.exact.chain import Chain, with_label
-from ksub.experiments.instances import VARIANTS
+from ksub.experiments.instances import KIND_OF, VARIANTS
 from ksub.experiments.ratios import settled
 from ksub.oracles import Oracle
 from ksub.rule import POLICIES, RATIO
@@ -41,6 +41,28 @@ def means_by(rows: pd.DataFrame, column: str) -> pd.DataFrame:
     small = rows[rows.scale == "small"]
     table = small.pivot_table("ratio", column, "algorithm")[small.algorithm.unique()]
     return settled(table, 3).rename_axis(columns=None).reset_index()
+
+
+def hard_ratios(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return a line for each hard family, with each algorithm's ratio and its 95% half width."""
+    return _side_by_side(rows, ["family", "n"])
+
+
+def beside_blind(rows: pd.DataFrame) -> pd.DataFrame:
+    """Set Algorithm 2's mean and lowest ratio beside those of the blind control, for each scale."""
+    table = []
+    for scale, own in rows.groupby("scale", sort=False):
+        top2, blind = (own[own.algorithm == name].ratio for name in ("top2", "blind"))
+        table.append((scale, len(top2), top2.mean(), blind.mean(), top2.min(), blind.min()))
+    columns = "size", "instances", "top2: mean", "blind: mean", "top2: lowest", "blind: lowest"
+    return settled(pd.DataFrame(table, columns=columns), 3)
+
+
+def negative_gains(rows: pd.DataFrame, by: str = "scale") -> pd.DataFrame:
+    """For each family and each value of `by`: how often a step of "top2" meets a negative gain."""
+    shares = rows[rows.algorithm == "top2"].pivot_table("negative_steps", "family", by, sort=False)
+    text = settled(100 * shares, 1).map("{:.1f}%".format).replace("nan%", "")
+    return text.rename_axis(columns=None).reset_index()
 
 
 def duel(rows: pd.DataFrame) -> str:
@@ -97,6 +119,21 @@ def paper_ratios(results: Mapping[str, pd.DataFrame], large: pd.DataFrame) -> pd
     return settled(pd.DataFrame(table), 3)
 
 
+def barrier_broken(
+    results: Mapping[str, pd.DataFrame], large: pd.DataFrame, hard: pd.DataFrame
+) -> pd.DataFrame:
+    """Put the lowest ratios on the hard instances before `paper_ratios`, in fewer columns."""
+    wide = paper_ratios(results, large)
+    lowest = settled(hard.pivot_table("ratio", hard.constraint.map(KIND_OF), "algorithm", "min"), 3)
+    table = wide[["constraint", "bound √2−1"]].copy()
+    for column, name in ("hard: paper", "top2"), ("hard: greedy", "greedy"):
+        table[column] = table.constraint.map(lowest[name])
+    for scale in "small", "medium", "large":
+        low, mean = (wide[f"{scale}: {x}"].map("{:.3f}".format) for x in ("lowest", "mean"))
+        table[scale] = (low + " (" + mean + ")").replace("nan (nan)", "")
+    return table
+
+
 def basis(results: Mapping[str, pd.DataFrame], large: pd.DataFrame) -> pd.DataFrame:
     """For each scale: the instances behind `paper_ratios`, and how the greedy does on them."""
     rows, table = pd.concat([*results.values(), large]), []
@@ -132,10 +169,13 @@ def scores(rows: pd.DataFrame) -> pd.DataFrame:
 
 def curves(rows: pd.DataFrame, budget: float) -> pd.DataFrame:
     """Return each algorithm's certified ratio at one budget, with its 95% half width."""
-    rows = rows[rows.budget == budget]
+    return _side_by_side(rows[rows.budget == budget], ["family", "constraint"])
+
+
+def _side_by_side(rows: pd.DataFrame, lines: list[str]) -> pd.DataFrame:
     text = rows.ratio.map("{:.3f}".format) + (rows.ratio_high - rows.ratio).map(" ±{:.3f}".format)
     table = rows.assign(text=text.str.removesuffix(" ±0.000"))
-    cells = table.groupby(["family", "constraint", "algorithm"], sort=False).text.first()
+    cells = table.groupby([*lines, "algorithm"], sort=False).text.first()
     return cells.unstack(sort=False).fillna("").rename_axis(columns=None).reset_index()
 
 

@@ -1,9 +1,12 @@
 """Replacing files so that a failed or interrupted run leaves the earlier ones whole."""
 
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+LOCK_SECONDS = 10  # A lock that is held for longer was left by a process that has been killed.
 
 
 @contextmanager
@@ -26,6 +29,22 @@ def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
                     "program? Earlier results are untouched"
                 ) from None
         undo.pop_all()
+
+
+@contextmanager
+def one_at_a_time(path: Path) -> Iterator[None]:
+    """Keep other processes out of such a block, while this one reads and rewrites a file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock, deadline = path.with_name(f".{path.name}.lock"), time.monotonic() + LOCK_SECONDS
+    while time.monotonic() < deadline:
+        with suppress(FileExistsError):
+            lock.touch(exist_ok=False)
+            break
+        time.sleep(0.01)
+    try:
+        yield
+    finally:
+        lock.unlink(missing_ok=True)
 
 
 def _swap(source: Path, target: Path, backup: Path, undo: ExitStack) -> None:

@@ -12,8 +12,10 @@ from matplotlib.figure import Figure
 
 from ksub.algorithms.guarantees import proved
 from ksub.exact.chain import Chain, State
+from ksub.experiments.instances import KIND_OF
 from ksub.experiments.style import COLOURS
 from ksub.files.locations import locate
+from ksub.hard.lures import MEMBERS
 from ksub.rule import POLICIES
 from ksub.worst.records import Record, constraint_fields, load_record
 
@@ -43,21 +45,27 @@ def stored_records(most_elements: float = np.inf) -> dict[str, Record]:
     return records
 
 
-def lowest(records: Mapping[str, Record]) -> dict[Any, float]:
+def lowest(records: Mapping[str, Record], hard: pd.DataFrame | None = None) -> dict[Any, float]:
     """Return the lowest ratio found for each algorithm, and for each (constraint, algorithm).
 
     A cardinality bound counts as a matroid too. The largest records count only for their own
-    algorithm, as the others take long on them. Under a knapsack, the family `proofs.half.pairs`
-    goes lower than any record, and counts with its limit.
+    algorithm, as the others take long on them. Three families go lower than any record: the lures
+    count with their exact ratios, and under a knapsack the pairs and the workers with their limits.
+    "best" has no records, and gets its sampled ratios from the rows of the `hard` instances.
     """
-    found: dict[Any, float] = {("knapsack", name): 1 / 2 for name in ("top2", "top2-greedy")}
+    known = [("knapsack", "top2", 1 / 2), ("knapsack", "top2-greedy", 1 / 2)]
+    known += [("knapsack", "greedy", 1 / 3), *((x.kind, "top2", x.ratio()) for x in MEMBERS)]
     for record in records.values():
-        kinds = ["knapsack" if record.constraint.is_knapsack else "matroid"]
-        if kinds == ["matroid"] and record.constraint.is_one_budget(record.cone.n):
-            kinds.append("cardinality")
-        for name in POLICIES if record.cone.n <= 12 else [record.algorithm]:
-            for key in name, *((kind, name) for kind in kinds):
-                found[key] = min(found.get(key, 1), record.float_ratio(name))
+        kind = "cardinality" if record.constraint.is_one_budget(record.cone.n) else "matroid"
+        kind = "knapsack" if record.constraint.is_knapsack else kind
+        names = POLICIES if record.cone.n <= 12 else [record.algorithm]
+        known += [(kind, name, record.float_ratio(name)) for name in names]
+    for row in [] if hard is None else hard[hard.algorithm == "best"].itertuples():
+        known.append((KIND_OF[row.constraint], "best", row.ratio))
+    found: dict[Any, float] = {}
+    for kind, name, ratio in known:
+        for key in name, (kind, name), (kind.replace("cardinality", "matroid"), name):
+            found[key] = min(found.get(key, 1), ratio)
     return found
 
 
