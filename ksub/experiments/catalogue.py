@@ -91,7 +91,8 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
             "prove' is our own; Coq has checked it, and 'best' has it from the algorithms that it "
             "runs. 'Worst known' is the lowest ratio that our notebooks find on an instance that "
             "is built to hurt and never negative, or the limit of a family of such. It is exact, "
-            "except that of 'best', which is sampled. The last two columns are for the small random instances.",
+            "except that of 'best', which is sampled. The last two columns are for the small "
+            "random instances.",
             is_drawn=True,
         ),
         "worst_cases": Entry(

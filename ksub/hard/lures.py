@@ -4,6 +4,8 @@ Notebook 6 explains it with a picture, and docs/arguments.md has the argument.
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
@@ -17,7 +19,7 @@ from ksub.paper import proportional, score
 Y1, Y2, SLICE = 24, 10, 17  # the two gains of a lure or a plain element, and their mean
 P, SCORE = proportional(Y1, Y2), score(Y1, Y2)
 GRID = 2.0**-32  # Every value is a multiple of this, so no sum is rounded,
-MOST_ELEMENTS = 20_000  # and up to this size, a float holds them all.
+MOST_ELEMENTS, MOST_SLICES = 20_000, 40_000  # and up to these sizes, a float holds them all.
 
 # What each label adds to its block's counts. A pair's block counts its selected elements, those
 # with label 3, its lures with label 1, and all its selected lures. The last block counts the
@@ -26,6 +28,10 @@ MEMBER = [1, 0, 0, 0], [1, 0, 0, 0], [1, 1, 0, 0]
 LURE = [0, 0, 1, 1], [0, 0, 0, 1], [0, 0, 0, 1]
 BLANKET = [1, 0, 0, 0], [1, 0, 0, 0], [1, 0, 0, 0]
 PLAIN = [0, Y1, 0, 0], [0, Y2, 0, 0], [0, Y2, 0, 0]
+
+# Under a partition, a run's future depends on the numbers of untouched pairs that have 3, 2 and 1
+# lures left, on the free places, and on the selected blankets.
+State = tuple[tuple[int, ...], int, int]
 
 
 @dataclass(frozen=True)
@@ -72,8 +78,9 @@ class Lures:
 
     def instance(self, rng: np.random.Generator) -> Solved:
         """Return the instance, with its elements shuffled."""
-        if self.n > MOST_ELEMENTS:
-            raise ValueError(f"{self} has {self.n:,} elements; it may have {MOST_ELEMENTS:,}")
+        if self.n > MOST_ELEMENTS or self.pairs * self.slices > MOST_SLICES:
+            limits = f"{MOST_ELEMENTS:,} elements and {MOST_SLICES:,} slices"
+            raise ValueError(f"{self} is too large; an instance may have {limits} in all")
         sizes = [2, self.lures] * self.pairs + [self.places + self.spare, self.plain]
         part = rng.permutation(np.arange(len(sizes)).repeat(sizes))
         block, role = part // 2, part % 2 + 2 * (part // 2 == self.pairs)
@@ -117,11 +124,12 @@ class _Worth:
         self.shape, self.whole = shape, Y1 * shape.plain
         self.bonus = self.whole * GRID  # as much as rounding can add to a blanket's gain
         # What the blankets leave of the plain elements' gains. A blanket gains a hair more than a
-        # plain element scores, since the share that it takes is rounded up.
-        self.left = [1.0]
+        # plain element scores, since the share that it takes is the next one on the grid.
+        left = [round(1 / GRID)]
         for _ in range(shape.places + shape.spare):
-            taken = math.ceil(self.left[-1] * SCORE / self.whole / GRID) * GRID
-            self.left.append(self.left[-1] - taken)
+            taken = left[-1] * (Y1**2 + Y2**2) // ((Y1 + Y2) * self.whole) + 1
+            left.append(max(0, left[-1] - taken))
+        self.left = [GRID * x for x in left]
 
     def __call__(self, block: int, *counts: int) -> float:
         shape = self.shape
@@ -141,35 +149,45 @@ class _Worth:
 
 
 def _partition_mean(shape: Lures) -> float:
-    """Follow the untouched pairs that have 3, 2 and 1 lures left, the places and the blankets.
+    """Go forwards, and follow the chance of each state. Every step that matters touches a pair or
+    fills a place, so the states are sorted by how many of both are left.
+    """
+    layers = [defaultdict[State, float](float) for _ in range(shape.pairs + shape.places + 1)]
+    layers[-1][(shape.pairs, 0, 0), shape.places, 0] = 1
+    mean = 0.0
+    while layers:
+        for (untouched, places, blankets), chance in layers.pop().items():
+            if not places:
+                mean += chance * SLICE * sum(untouched)
+                continue
+            for members, gain, after in _steps(shape, untouched, places, blankets):
+                share = chance * members / (2 * sum(untouched) + places)
+                mean += share * gain
+                layers[sum(after[0]) + after[1]][after] += share
+    return mean
+
+
+def _steps(
+    shape: Lures, untouched: tuple[int, ...], places: int, blankets: int
+) -> Iterator[tuple[float, float, State]]:
+    """Yield each next step: how many members of the base lead to it, its gain, and its state.
 
     A pair yields SLICE whenever it is touched. So the pairs without lures need no following.
     """
-
-    @cache
-    def mean(untouched: tuple[int, int, int], places: int, blankets: int) -> float:
-        if not places:
-            return SLICE * sum(untouched)
-        total, unfilled = 0.0, places  # the base has `places` elements, and the pairs' own
-        for j, count in enumerate(untouched):
-            if count:
-                gone = (*untouched[:j], count - 1, *untouched[j + 1 :])
-                total += 2 * count * (SLICE + mean(gone, places, blankets))
-                if offered := min(unfilled, (3 - j) * count):
-                    wiped = mean(gone, places - 1, blankets)
-                    if j == 2:
-                        spared = SLICE + wiped
-                    else:
-                        moved = (*gone[: j + 1], gone[j + 1] + 1, *gone[j + 2 :])
-                        spared = mean(moved, places - 1, blankets)
-                    total += offered * (SCORE + P * wiped + (1 - P) * spared)
-                    unfilled -= offered
-        if unfilled:
-            gain = shape.filler(blankets)
-            total += unfilled * (gain + mean(untouched, places - 1, blankets + (gain > Y2)))
-        return total / (2 * sum(untouched) + places)
-
-    return mean((shape.pairs, 0, 0), shape.places, 0)
+    unfilled = places  # the base has `places` elements, and the pairs' own
+    for j, count in enumerate(untouched):
+        if not count:
+            continue
+        gone = (*untouched[:j], count - 1, *untouched[j + 1 :])
+        yield 2 * count, SLICE, (gone, places, blankets)
+        if offered := min(unfilled, (3 - j) * count):
+            unfilled -= offered
+            moved = gone if j == 2 else (*gone[: j + 1], gone[j + 1] + 1, *gone[j + 2 :])
+            yield offered * P, Y1, (gone, places - 1, blankets)
+            yield offered * (1 - P), Y2 + SLICE * (j == 2), (moved, places - 1, blankets)
+    if unfilled:
+        gain = shape.filler(blankets)
+        yield unfilled, gain, (untouched, places - 1, blankets + (gain > Y2))
 
 
 def _cardinality_mean(shape: Lures) -> float:
