@@ -10,6 +10,8 @@ from typing import Any
 
 def builtin_class(thing: object) -> Any:
     """Return the nearest class of `thing` that ksub defines."""
+    if type(thing).__module__.startswith("ksub."):  # the usual case, on every call of an oracle
+        return type(thing)
     return next(kind for kind in type(thing).__mro__ if kind.__module__.startswith("ksub."))
 
 

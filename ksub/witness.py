@@ -21,12 +21,14 @@ class Precision:
 
         A value with more shows double precision. Small counts, and halves of them, show nothing.
         """
-        counts = (v % 0.5 == 0 and abs(v) <= 2**24 for v in values.tolist())
-        if self.double or (len(values) <= 8 and all(counts)):
+        if self.double or (
+            len(values) <= 8 and all(v % 0.5 == 0 and abs(v) <= 2**24 for v in values.tolist())
+        ):
             return
-        mantissa, no_count = np.frexp(values)[0], (values % 0.5 != 0) | (np.abs(values) >= 2**24)
-        self.double = bool((mantissa.astype(np.float32) != mantissa).any())
-        self.single |= bool((mantissa[no_count] * 2**18 % 1).any())
+        digits = np.frexp(values)[0] * 2**18
+        self.double = bool((digits.astype(np.float32) != digits).any())
+        long = values[digits != np.floor(digits)]
+        self.single |= bool(((long % 0.5 != 0) | (np.abs(long) >= 2**24)).any())
 
     def rounding(self) -> float:
         """Return the relative error that the values may carry."""

@@ -30,10 +30,13 @@ from ksub.progress import is_quiet
 
 KERNEL_ARGUMENTS = [
     "--log-level=CRITICAL",  # or it logs that its loopback connection is not encrypted
-    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",  # a tenth of the time
+    # Collecting garbage would take a tenth of the time, and a further second as the kernel ends.
+    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
+    "--IPKernelApp.exec_lines=__import__('atexit').register(__import__('gc').freeze)",
 ]
 # The first notebook compiles for all, while those that need little compiled code run beside it.
-ORDER = "03", "04", "11", "10", "01", "02", "07", "05", "06", "09", "00a", "08", "00"
+# Then come the long ones, so that both lanes end together.
+ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "08", "00"
 MEASURING, SUMMING_UP = {"01", "02", "03", "10"}, {"00"}  # the latter reads the former's rows
 # Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
 SHARING_A_FILE, SHARED_FILE = {"01", "02", "03"}, "data/results/hard.csv"
@@ -187,6 +190,7 @@ def main(options: Namespace) -> None:
     logging.getLogger("papermill").setLevel(logging.ERROR)
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # this environment's kernel, not another
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # a solver's thread reuses what compiling freed
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # waiting threads would slow the other lane
     paths, out = notebooks(options.only), Path(options.out).expanduser().resolve()
     _check_kernel()
     if options.refresh:

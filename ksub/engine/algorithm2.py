@@ -12,7 +12,7 @@ from ksub.engine.algorithm1 import accept, draw_label, grow
 from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.coins import BranchCoins
 from ksub.engine.problem import Path, Problem, salvaging
-from ksub.engine.queue import LazyQueue, make_queue
+from ksub.engine.queue import LazyQueue, lined_up, make_queue
 from ksub.engine.run import Run
 from ksub.jit import copy_into, native, shared
 from ksub.progress import check_deadline, clock, in_parallel, slices
@@ -21,6 +21,7 @@ from ksub.witness import Violation
 
 EPSILON = 0.01  # for runs with a time limit, and as advice for one that takes over LONG_SECONDS
 LONG_SECONDS = 3.0
+SORTING_STEPS = 20  # A batch sorts its queue if it has more steps than this for each element.
 
 
 class Winner(NamedTuple):
@@ -135,12 +136,15 @@ def _run_batch(
     check_deadline(problem.deadline)
     (run, capacity), (branches, ceilings) = problem.start(), batch
     queue = make_queue(problem, policy, problem.prices)
+    if problem.compiles(policy) and len(branches) * problem.rank > SORTING_STEPS * problem.f.n:
+        queue = lined_up(queue)
     free = problem.elements[queue.cost[problem.elements] == 0]
     order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
+    heap = [x[: queue.heap_size[0]].copy() for x in (queue.heap, queue.bound)]
     plan = native(branches), native(ceilings), coins.of(branches), free, float(to_beat)
     with problem.salvaging(run):
         value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
-            run, capacity, queue, queue.heap.copy(), queue.bound.copy(), *plan, order, path
+            run, capacity, queue, *heap, *plan, order, path
         )
     return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *run.report()
 
@@ -168,7 +172,7 @@ def _run_branches(
         run.reset()
         copy_into(queue.heap, heap)
         copy_into(queue.bound, bound)
-        queue.heap_size[0] = waiting
+        queue.heap_size[0], queue.line_size[0] = waiting, len(queue.line)
         queue.ranking.clear(0)
 
         guess = order[0] = branches[b] // k

@@ -43,7 +43,11 @@ def best_allowed(capacity: RemainingCapacity, e: int, gains: Floats) -> tuple[in
 
 @shared
 class LazyQueue(NamedTuple):
-    """A ranking and a heap for each group. The heaps share arrays, from `offset[group]`."""
+    """A ranking and a heap for each group. The heaps share arrays, from `offset[group]`.
+
+    A queue with one group may also have a line: a sorted array, in which the elements wait until
+    their first refresh. Sorting pays if the queue is used many times, as by Algorithm 2's branches.
+    """
 
     policy: Any
     cost: Floats
@@ -55,6 +59,9 @@ class LazyQueue(NamedTuple):
     ranking: Ranking
     priority: Floats  # element -> its exact priority, while it is ranked
     label_cost: Floats  # (n, k) if the cost depends on the label; then `cost` has the lowest
+    line: Ints  # whose head is at its end
+    line_bound: Floats
+    line_size: Ints
 
     def density_bound(self, e: int, gains: Floats) -> float:
         """Return the largest gain per cost of any label, cut off at 0."""
@@ -91,11 +98,16 @@ class LazyQueue(NamedTuple):
             if place < ranking.length(group):
                 cell = ranking.cell(group, place)
                 holder, priority = ranking.member[cell], ranking.key[cell]
-            if self.heap_size[group] == 0:
+            head, from_line = self.line_size[0] - 1, self.heap_size[group] == 0
+            if from_line and head < 0:
                 return holder
             e, bound = self.heap[top], self.bound[top]
+            if head >= 0 and (from_line or ahead(self.line_bound[head], self.line[head], bound, e)):
+                e, bound, from_line = self.line[head], self.line_bound[head], True
             if ahead(priority, holder, bound + run.rounding_margin(), e):
                 return holder
+            if from_line:
+                self.line_size[0] = head
             if prune and (run.labels[e] != 0 or not capacity.admits(e)):
                 dropped += 1
                 if dropped > 8 + self.heap_size[group] // 256 and run.labels[e] == 0:
@@ -106,15 +118,19 @@ class LazyQueue(NamedTuple):
                 run.refresh(e)
                 fresh = max(0.0, self.densest(capacity, e, run.gains[e])[1])
                 if fresh < bound:
-                    self.sink(group, 0, e, fresh)
+                    if from_line:
+                        self.push(group, e, fresh)
+                    else:
+                        self.sink(group, 0, e, fresh)
                     continue
                 offer = self.policy.offer(run.gains[e], self.cost[e])
                 self.priority[e] = min(fresh, offer.priority)
                 ranking.insert(group, e, self.priority[e])
                 run.watch(e, True)
-            self.heap_size[group] -= 1
-            last = top + self.heap_size[group]
-            self.sink(group, 0, self.heap[last], self.bound[last])
+            if not from_line:
+                self.heap_size[group] -= 1
+                last = top + self.heap_size[group]
+                self.sink(group, 0, self.heap[last], self.bound[last])
 
     def settled(self, run: Run, group: int, place: int) -> tuple[int, int]:
         """Return the cells from `place`, just asked for, that are in order without a query."""
@@ -141,17 +157,20 @@ class LazyQueue(NamedTuple):
             e = run.next_disturbed()
             if e < 0:
                 return
-            group, bound = self.group_of[e], self.density_bound(e, run.gains[e])
             self.remove(run, e)
-            top, j = self.offset[group], self.heap_size[group]
-            self.heap_size[group] += 1
-            while j > 0:
-                up = top + (j - 1) // 2
-                if not ahead(bound, e, self.bound[up], self.heap[up]):
-                    break
-                self.heap[top + j], self.bound[top + j] = self.heap[up], self.bound[up]
-                j = up - top
-            self.heap[top + j], self.bound[top + j] = e, bound
+            self.push(self.group_of[e], e, self.density_bound(e, run.gains[e]))
+
+    def push(self, group: int, e: int, bound: float) -> None:
+        """Put `e` at the heap's end, and let it rise to its place."""
+        top, j = self.offset[group], self.heap_size[group]
+        self.heap_size[group] += 1
+        while j > 0:
+            up = top + (j - 1) // 2
+            if not ahead(bound, e, self.bound[up], self.heap[up]):
+                break
+            self.heap[top + j], self.bound[top + j] = self.heap[up], self.bound[up]
+            j = up - top
+        self.heap[top + j], self.bound[top + j] = e, bound
 
     def sink(self, group: int, j: int, e: int, bound: float) -> None:
         """Put `e` into the heap's hole at `j`, and let it sink to its place."""
@@ -176,6 +195,8 @@ class LazyQueue(NamedTuple):
                 kept += 1
         self.heap_size[group] = kept - top
         self.heapify(group)
+        while self.line_size[0] and not capacity.admits(self.line[self.line_size[0] - 1]):
+            self.line_size[0] -= 1
 
     def heapify(self, group: int) -> None:
         top = self.offset[group]
@@ -215,12 +236,21 @@ def make_queue(
         prices, by_label = np.minimum.reduce([*prices.T]), native(prices)
     heap, bound, heap_size = np.zeros(n, np.int64), np.zeros(n), np.zeros_like(sizes)
     heaps = native(prices), group_of, sizes.cumsum() - sizes, heap, bound, heap_size
+    no_line = np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.int64)
     queue = LazyQueue(
-        CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n), by_label
+        CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n), by_label, *no_line
     )
     compiled(_load, 4 * n)(queue, native(problem.singles), native(members, np.int64))
     kind = BatchQueue if wants_batches(problem.f) else LazyQueue
     return kind(for_engine(policy), *queue[1:])
+
+
+def lined_up(queue: LazyQueue) -> LazyQueue:
+    """Return a new queue of one group, in which the elements have moved from heap to line."""
+    heap, bound = queue.heap[: queue.heap_size[0]], queue.bound[: queue.heap_size[0]]
+    order = np.lexsort((-heap, bound))
+    sizes = {"heap_size": np.array([0]), "line_size": np.array([len(order)])}
+    return queue._replace(line=heap[order], line_bound=bound[order], **sizes)
 
 
 def _load(queue: LazyQueue, gains: Floats, members: Ints) -> None:

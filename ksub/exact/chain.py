@@ -127,6 +127,8 @@ class Chain:
     def _visit(self, state: State) -> Node:
         incremental, prices = self._oracle.incremental_at(np.array(state, np.int64)), self.prices
         elements = self._admitted(bytes(map(bool, state)))
+        if not elements and not self.constraint.calls_user_code:  # most solutions are such ends
+            return Node(self.number(incremental.value()), {}, {}, [])
         value, gains, offers = incremental.value(), {}, {}
         for e in [e for e in elements if prices[e] == 0][:1] or elements:
             gains[e], offers[e] = self._look(prices[e], value, *incremental.values(e))

@@ -9,7 +9,7 @@ from itertools import combinations, combinations_with_replacement, product
 from math import comb, prod
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
@@ -91,13 +91,7 @@ class Cone:
             last = rng.choice(np.flatnonzero(self.sizes == self.n - 1))
             full = rng.choice(self.child[last][self.child[last] >= 0])
             costs[[full, last]] += count, -count
-        total = optimize.LinearConstraint(np.ones((1, count)), count, count)
-        return optimize.milp(
-            costs,
-            constraints=[optimize.LinearConstraint(self.rows, 0), total],
-            bounds=optimize.Bounds(0, np.where(self.sizes > 0, np.inf, 0)),
-            options={"presolve": False},
-        ).x
+        return np.r_[0, _cheapest(self.rows[:, 1:], costs[1:], count)]
 
     def integers(self, values: Floats, scale: float) -> Ints:
         """Round `scale * values`, and add just enough of an interior point to stay in the cone."""
@@ -108,6 +102,28 @@ class Cone:
         while not self.contains(rounded):
             rounded += self.sizes * (2 * self.n + 1 - self.sizes) // 2
         return rounded
+
+
+def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
+    """Return the x ≥ 0 of least cost that has `rows @ x >= 0`, and adds up to `total`.
+
+    There are far more rows than entries of x. So the dual program, which has a variable for each
+    row and one for the total, is quicker to solve. Its own dual values are −x.
+    """
+    import highspy
+
+    program, (height, width) = highspy.Highs(), rows.shape
+    program.silent()
+    program.setOptionValue("presolve", "off")
+    program.setOptionValue("simplex_strategy", 4)  # the primal simplex method
+    program.addRows(width, np.full(width, -np.inf), costs, 0, [], [], [])
+    columns = np.zeros(height), np.zeros(height), np.full(height, np.inf)
+    program.addCols(height, *columns, rows.nnz, rows.indptr, rows.indices, rows.data)
+    program.addCol(-total, -np.inf, np.inf, width, np.arange(width), np.ones(width))
+    program.run()
+    if (status := program.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+        raise RuntimeError(f"HiGHS found no extreme ray: {program.modelStatusToString(status)}")
+    return -np.array(program.getSolution().row_dual)
 
 
 class ConePoint(Oracle):

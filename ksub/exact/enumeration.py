@@ -193,5 +193,9 @@ def _placed(f: Oracle, support: list[int], rows: Ints, batch: int) -> Iterator[I
 def tabulate(f: Oracle) -> Floats:
     """Return every value of `f`, in an array of shape (k + 1,) * n."""
     f = accelerated(checked_oracle(f))
-    pieces = [f.evaluate(points) for points in labellings(f, list(range(f.n)), lowest=0)]
+    slow = max(0, f.n - int(math.log(5000, f.k + 1)))  # the labels that a piece has in common
+    points, pieces = np.concatenate([*labellings(f, list(range(slow, f.n)), lowest=0)]), []
+    for head in product(range(f.k + 1), repeat=slow):
+        points[:, :slow] = head
+        pieces.append(f.evaluate(points.copy()))
     return np.concatenate(pieces).reshape((f.k + 1,) * f.n)

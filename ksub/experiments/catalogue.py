@@ -35,7 +35,7 @@ _AUDIT = (
 )
 _NEGATIVE = (
     "A step meets a negative gain if some label of the element that it selects would lower the "
-    "value. Each number is the share of such steps in one run of top2, averaged over the instances."
+    "value. Each number is the share of such steps in runs of top2, averaged over the instances."
 )
 _BLIND = (
     "Blind is a control: it tries every guess of Algorithm 2, completes each at random, and keeps "

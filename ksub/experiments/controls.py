@@ -11,6 +11,7 @@ from ksub.engine.oracles import accelerated
 from ksub.oracles import Oracle
 
 BATCH_ENTRIES = 250_000  # of the solutions that are completed at once
+ENOUGH_STEPS = 500  # No further run is looked at once so many steps have been counted.
 
 
 def blind(f: Oracle, knapsack: Knapsack, rng: np.random.Generator) -> Ints:
@@ -45,14 +46,18 @@ def _filled(knapsack: Knapsack, first: Ints, rng: np.random.Generator) -> Any:
     return chosen
 
 
-def negative_steps(f: Oracle, run: Result) -> float:
-    """Return the share of a run's steps in which the chosen element had a negative gain.
+def negative_steps(f: Oracle, runs: list[Result]) -> float:
+    """Return the share of the runs' steps in which the chosen element had a negative gain.
 
     Only in such a step does the algorithm see that `f` is not monotone.
     """
-    at, count = accelerated(f).incremental_at(np.zeros(f.n, np.int64)), 0
-    for e in run.order:
-        values = at.values(e)
-        count += min(values) < at.value() - f.rounding() * abs(max(values))
-        at.set(e, run.labels[e])
-    return count / max(1, len(run.order))
+    fast, rounding, negative, steps = accelerated(f), f.rounding(), 0, 0
+    for run in runs:
+        at = fast.incremental_at(np.zeros(f.n, np.int64))
+        for e in run.order:
+            values = at.values(e)
+            negative += min(values) < at.value() - rounding * abs(max(values))
+            at.set(e, run.labels[e])
+        if (steps := steps + len(run.order)) >= ENOUGH_STEPS:
+            break
+    return negative / max(1, steps)

@@ -53,7 +53,8 @@ def signed_coverage(n: int, k: int, rng: Generator) -> Oracle:
         bonus[elements, penalized] = -penalty
         f = Coverage(covers, weights) + Modular(bonus)
         for labels in rng.integers(1, k + 1, (20, n)):
-            if any(f(labels * (elements != e)) > f(labels) for e in range(n)):
+            value = f(labels)
+            if any(f(labels * (elements != e)) > value for e in range(n)):
                 return f
 
 

@@ -71,6 +71,8 @@ class Output:
             for suffix, metadata in ("png", {}), ("pdf", {"CreationDate": None}):
                 with replacing(self.folder / "figures" / f"{name}.{suffix}") as scratch:
                     figure.savefig(scratch, dpi=130, metadata=metadata)
+                with plt.rc_context({"figure.constrained_layout.use": False}):
+                    figure.set_layout_engine(None)  # Laying it out once is enough.
         self.show(figure)
 
     def show(self, figure: Figure) -> None:

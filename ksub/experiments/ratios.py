@@ -87,8 +87,8 @@ def measure(
 
 
 def fewer_for_best(trials: int) -> Callable[[str, Constraint], int]:
-    """Return `trials` for `compare`. "best" gets a fifth, as it runs three algorithms and more."""
-    return lambda name, _: max(min(3, trials), trials // 5) if name == "best" else trials
+    """Return `trials` for `compare`. "best" gets a tenth, as it runs three algorithms and more."""
+    return lambda name, _: max(min(3, trials), trials // 10) if name == "best" else trials
 
 
 def _short(number: float) -> float:
@@ -173,7 +173,7 @@ def _rows(
             | {"optimum": top, "value": value, "ratio": ratio, "ratio_low": low, "ratio_high": high}
             | {"queries": np.mean([run.queries for run in results]), "proven": bound.proven}
             | {"seed": job[1].seed[0] if ours else seed}
-            | {"negative_steps": negative_steps(table, results[0]) if is_papers else np.nan}
+            | {"negative_steps": negative_steps(table, results) if is_papers else np.nan}
         )
     return rows
 

@@ -148,6 +148,7 @@ class _Worth:
         return value + self.bonus * (members - threes + ahead)
 
 
+@cache
 def _partition_mean(shape: Lures) -> float:
     """Go forwards, and follow the chance of each state. Every step that matters touches a pair or
     fills a place, so the states are sorted by how many of both are left.

@@ -64,7 +64,7 @@ class Oracle(ABC):
         elements = list(elements) if isinstance(elements, set | frozenset) else elements
         wanted = _inputs.integers("elements", elements, self.n - 1, "an element")
         unselected = point[wanted] == 0
-        if not unselected.any():
+        if not np.count_nonzero(unselected):
             return np.zeros((len(wanted), self.k))
         # If a subclass overrides `gains`, it is what called us, and it wants its parent's answer.
         f = _inherited(self) if "gains" in _overrides(self) else checked_oracle(self)
@@ -294,7 +294,9 @@ def _methods(kind: type) -> dict[str, type]:
 
 def _overrides(f: Oracle) -> set[str]:
     """Return the methods for values and gains that a user's latest subclass has replaced."""
-    owners = {x: y for x, y in _methods(type(f)).items() if x in ("__call__", "gains", "evaluate")}
+    if not (methods := _methods(type(f))):
+        return set()
+    owners = {x: y for x, y in methods.items() if x in ("__call__", "gains", "evaluate")}
     if "evaluate" in owners and (builtin_class(f) is Oracle or not _overrides_evaluate(f)):
         del owners["evaluate"]
     latest = min(owners.values(), key=type(f).__mro__.index, default=None)

@@ -138,6 +138,8 @@ def _best_label(
     for i in sorted(range(len(gains)), key=lambda i: (-gains[i] / (cost[i] or 1), -gains[i])):
         if gains[i] >= rate * cost[i] and constraint.allows(put(s, e, i + 1)):
             return i + 1, float(gains[i])
+        if constraint.is_matroid or constraint.is_knapsack:  # no other label will do better
+            break
     return 0, 0.0
 
 
