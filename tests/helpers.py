@@ -43,6 +43,20 @@ def solutions(f):
     return product(range(f.k + 1), repeat=f.n)
 
 
+def renumbered(table, constraint, rng):
+    """Yield the instance with its labels reversed, and its elements reversed or shuffled."""
+    n, k = table.n, table.k
+    values = table.flat_table.reshape((k + 1,) * n)[np.ix_(*[[0, *range(k, 0, -1)]] * n)]
+    for order in np.arange(n)[::-1], rng.permutation(n):
+        moved = constraint
+        if constraint.is_knapsack:
+            moved = ksub.Knapsack(constraint.costs[order], constraint.budget)
+        elif isinstance(constraint, ksub.PartitionMatroid):
+            places = dict(enumerate(constraint.group_ranks))
+            moved = ksub.PartitionMatroid(constraint.group_numbers[order], places)
+        yield ksub.Table(values.transpose(order)), moved
+
+
 def random_conflicts(n, k, rng):
     """Some pairs of (element, label) exclude each other, and some are ruled out by themselves."""
     pairs = rng.integers([n, k, n, k], size=(2 * n, 4)) + [0, 1, 0, 1]

@@ -6,7 +6,7 @@ The references share no code with ksub: they follow the paper in exact arithmeti
 from collections import Counter
 from fractions import Fraction
 from functools import cache
-from itertools import product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import networkx as nx
@@ -111,6 +111,25 @@ def is_k_submodular(value, n, k, states=None, elements=None):
                 if any(value(put(y, e, i + 1)) - value(y) > gains[i] for i in range(k)):
                     return False
     return True
+
+
+def table_is_k_submodular(table):
+    """The same for a whole table at once."""
+    for e in range(table.ndim):
+        own = np.moveaxis(table, e, 0)
+        gains = own[1:] - own[:1]
+        if any((a + b).min() < 0 for a, b in combinations(gains, 2)):
+            return False
+        if any((gains > gains.take([0], other)).any() for other in range(1, table.ndim)):
+            return False
+    return True
+
+
+def best_entry(table, constraint):
+    """The optimum of a table, under a constraint that ignores the labels."""
+    supports = product([0, 1], repeat=table.ndim)
+    feasible = (x for x in supports if constraint.allows(np.array(x)))
+    return max(table[tuple(slice(1, None) if j else 0 for j in x)].max() for x in feasible)
 
 
 def mean(value, feasible, n, k, algorithm, costs=None, merge=tuple, epsilon=0):

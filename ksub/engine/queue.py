@@ -246,11 +246,11 @@ def make_queue(
 
 
 def lined_up(queue: LazyQueue) -> LazyQueue:
-    """Return a new queue of one group, in which the elements have moved from heap to line."""
+    """Turn an unused queue of one group into one whose elements wait in line."""
     heap, bound = queue.heap[: queue.heap_size[0]], queue.bound[: queue.heap_size[0]]
     order = np.lexsort((-heap, bound))
-    sizes = {"heap_size": np.array([0]), "line_size": np.array([len(order)])}
-    return queue._replace(line=heap[order], line_bound=bound[order], **sizes)
+    moved = queue._replace(line=heap[order], line_bound=bound[order], line_size=queue.heap_size)
+    return moved._replace(heap_size=np.zeros_like(queue.heap_size))
 
 
 def _load(queue: LazyQueue, gains: Floats, members: Ints) -> None:

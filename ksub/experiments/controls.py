@@ -11,7 +11,7 @@ from ksub.engine.oracles import accelerated
 from ksub.oracles import Oracle
 
 BATCH_ENTRIES = 250_000  # of the solutions that are completed at once
-ENOUGH_STEPS = 500  # No further run is looked at once so many steps have been counted.
+ENOUGH_STEPS = 2000  # No further run is looked at once so many steps have been counted.
 
 
 def blind(f: Oracle, knapsack: Knapsack, rng: np.random.Generator) -> Ints:

@@ -141,7 +141,8 @@ def _ratio_rules(kind: str) -> dict[str, Rule]:
 RULES: dict[str, dict[str, Rule]] = {
     "overview": {"seed": _or(None, _SEED)},
     "algorithms": {"exercise_instances": _whole(0), "seed": _or(None, _SEED)},
-    "cardinality": _ratio_rules("cardinality") | {"dial_n": _whole(2, MOST_DIAL_N)},
+    "cardinality": _ratio_rules("cardinality")
+    | {"dial_n": _whole(2, MOST_DIAL_N), "dial_trials": _RUNS},
     "matroid": _ratio_rules("matroid"),
     "knapsack": _ratio_rules("knapsack"),
     "top2_rule": {"tables_per_size": _whole(1), "grid_steps": _whole(1), "seed": _or(None, _SEED)},

@@ -41,7 +41,7 @@ def beside_the_bounds(rows: pd.DataFrame) -> Figure:
         axes.set_yticks(range(len(families)), families)
         axes.set(ylabel=KIND_OF[str(variant)], ylim=(len(families) - 0.5, -0.5))
         axes.grid(False, axis="y")
-    axes.set_xlim(min(1 / 3, rows.ratio.min()) - 0.03, 1.02)
+    axes.set_xlim(min(1 / 3, rows.ratio_low.min()) - 0.02, 1.02)
     axes.set_xlabel("expected value / optimal value, with its 95% confidence interval")
     lowest = rows.groupby("algorithm").ratio.min()
     figure.suptitle(
@@ -85,7 +85,7 @@ def dial(table: pd.DataFrame) -> Figure:
 
 
 def lures(shape: Lures) -> Figure:
-    """Draw how a lure works, and who gets the places, in a member that is built for a partition."""
+    """Draw how a lure works, and what a run gets, in a member that is built for a partition."""
     figure, (left, right) = plt.subplots(1, 2, figsize=(9.5, 4.4), width_ratios=[3, 2])
     boxes = {
         (0.5, 0.9): f"A lure has the gains ({Y1}, {Y2}, {Y2}), like a plain element.\n"
@@ -125,7 +125,7 @@ def lures(shape: Lures) -> Figure:
         below += values
     right.set(ylabel="expected value", title=f"The whole instance, n = {shape.n}")
     right.grid(False, axis="x")
-    right.legend(fontsize=9, loc="upper right", frameon=False)
+    right.legend(fontsize=9, loc="upper right", framealpha=1, edgecolor="white")
     figure.suptitle(
         f"Algorithm 1 gets half of the pairs and less than half of the rest: {shape.ratio():.3f}"
     )

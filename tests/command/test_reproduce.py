@@ -28,6 +28,18 @@ def test_results_move_into_place_only_if_every_notebook_succeeds(tmp_path):
     assert {path.name for path in out.iterdir()} == {"rows", "build"}
 
 
+def test_one_notebook_starts_from_the_rows_that_it_shares_and_a_full_run_does_not(tmp_path):
+    code = (
+        f"from pathlib import Path; path = Path(output_dir, {reproduce.SHARED_FILE!r})\n"
+        "path.parent.mkdir(parents=True, exist_ok=True)\n"
+        "print('row', file=path.open('a'), flush=True)"
+    )
+    both = [fake_notebook(tmp_path / name, code) for name in ("01_a.ipynb", "02_b.ipynb")]
+    for paths, rows in (both, 2), (both[:1], 3), (both, 2):
+        reproduce.run(reproduce.parameters([], paths), tmp_path / "out")
+        assert (tmp_path / "out" / reproduce.SHARED_FILE).read_text() == "row\n" * rows
+
+
 def test_parameters_reach_the_notebooks_that_declare_them():
     plan = reproduce.parameters(["ks=[2,3]", "graph_file=007"], reproduce.notebooks(None))
     given = {path.stem: values for path, values in plan.items()}

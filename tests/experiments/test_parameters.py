@@ -9,20 +9,26 @@ import matplotlib
 import nbformat
 import pandas as pd
 import pytest
+from helpers import PARAMETERS
 
 from ksub.command import reproduce
 from ksub.experiments import compare, instances, summary
 from ksub.experiments.catalogue import ENTRIES
-from ksub.experiments.parameters import RULES
+from ksub.experiments.parameters import RULES, check_parameters
 
 NOTEBOOKS = {path.stem.partition("_")[2]: path for path in reproduce.notebooks(None)}
 GRID = {"instances": 5, "sizes": 3, "medium_instances": 1, "medium_sizes": 6, "trials": 2}
+GRID |= {"workers_n": 100, "pairs_n": 100, "hard_trials": 2}
 # Single values, text as `papermill -p` passes it, and the least that each parameter may be.
 UNUSUAL = {
     "overview": {"seed": None},
     "algorithms": {"exercise_instances": 0, "seed": 2**70},
-    "cardinality": GRID | {"ks": "[4]", "families": "random table", "budgets": 1},
-    "matroid": GRID | {"ks": "2,6", "medium_instances": 0, "budgets": 0.01},
+    "cardinality": GRID
+    | {"ks": "[4]", "families": "random table", "budgets": 1}
+    | {"lures_n": 100, "dial_n": 2, "dial_trials": 2},
+    "matroid": GRID
+    | {"ks": "2,6", "medium_instances": 0, "budgets": 0.01}
+    | {"lures_n": 100, "records_n": 100},
     "knapsack": GRID | {"ks": 2, "medium_budgets": 0.05, "families": "[cut]"},
     "top2_rule": {"tables_per_size": 1, "grid_steps": 1},
     "theorems": {"audited": 1, "runs": 1, "query_sizes": 2, "query_ks": "[3,2]"},
@@ -32,7 +38,7 @@ UNUSUAL = {
     "your_data": {"constraint": "labels", "limit": "[1,0,2]", "time_limit": None},
     "one_half": {"half_instances": 1, "program_sizes": "[2,2]"},
     "large_experiments": {"objectives": "hub cut", "large_n": 2, "k": 5, "shares": 1}
-    | {"large_trials": 2, "sweep_instances": 1},
+    | {"large_trials": 2, "sweep_instances": 1, "crowded_share": 1},
     "every_matroid": {"program_trials": 1, "matroid_instances": 1, "hundred_n": 2},
 }
 
@@ -58,8 +64,7 @@ def run(name, cells=None, **given):
 
 
 def plan_of(kind, given):
-    names = set(RULES[kind]) - {"small_trials", "trials", "n_jobs"}
-    return instances.grid(kind, **{name: given[name] for name in names})
+    return instances.grid(kind, **{name: given[name] for name in PARAMETERS})
 
 
 @pytest.mark.filterwarnings("ignore:.*(leaves out|non-interactive|for proving its optimum)")
@@ -95,6 +100,7 @@ def test_nonsense_is_refused_in_the_first_cell_by_name(name, parameter):
         ("matroid", {"ks": [10]}, "write smaller ones"),
         ("knapsack", {"budgets": [30]}, "at most 1"),
         ("knapsack", {"trials": 1}, "at least 2"),
+        ("matroid", {"lures_n": 50}, "lures_n.*100"),
         ("applications", {"reading_files": "data/flights.csv"}, "a file for each"),
         ("your_data", {"k": 2}, "set k to 3"),
         ("your_data", {"objective": "influence"}, "set probability"),
@@ -106,6 +112,12 @@ def test_nonsense_is_refused_in_the_first_cell_by_name(name, parameter):
 def test_the_first_cell_says_what_to_write(name, given, advice):
     with pytest.raises(ValueError, match=advice):
         run(name, cells=1, **given)
+
+
+def test_a_copy_of_a_released_notebook_needs_none_of_the_later_parameters():
+    given = PARAMETERS | {"ks": "2,3", "small_trials": 4, "trials": 40, "n_jobs": 1}
+    check_parameters("cardinality", given)
+    assert given["ks"] == [2, 3]
 
 
 def test_an_optimum_that_is_out_of_reach_gives_way_to_a_bound(monkeypatch):

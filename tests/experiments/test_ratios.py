@@ -1,5 +1,6 @@
 """`compare` and the published rows."""
 
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +11,10 @@ from helpers import PARAMETERS
 from scipy import stats
 
 import ksub
+from ksub.algorithms import ALGORITHMS
 from ksub.experiments import compare, instances, plot, ratios, rebuild, summary
 from ksub.experiments.families import FAMILIES
+from ksub.rule import POLICIES
 
 RESULTS = Path(__file__).parents[2] / "data" / "results"
 
@@ -50,12 +53,48 @@ def test_the_published_rows_cover_the_grid(kind):
     assert small[small.algorithm == "best"].ratio.mean() >= 0.995
 
 
-@pytest.mark.parametrize("kind", [*instances.VARIANTS, "large"])
+@pytest.mark.parametrize("kind", [*instances.VARIANTS, "large", "hard"])
 def test_a_published_row_gives_back_its_instance(kind):
     rows = pd.read_csv(RESULTS / f"{kind}.csv").query("algorithm == 'greedy'")
-    for row in pd.concat([rows.iloc[::13], rows.tail(3)]).itertuples():
+    for row in pd.concat([rows.iloc[:: 1 if kind == "hard" else 13], rows.tail(3)]).itertuples():
         f, constraint = rebuild(row)
-        assert (f.n, f.k, ksub.maximize(f, constraint, "greedy").value) == (row.n, row.k, row.value)
+        value = round(ksub.maximize(f, constraint, "greedy").value, 6)
+        assert (f.n, f.k, value) == (row.n, row.k, row.value)
+
+
+@pytest.mark.parametrize("kind", instances.VARIANTS)
+def test_the_hard_rows_show_the_barrier(kind):
+    rows = pd.read_csv(RESULTS / "hard.csv")
+    rows = rows[rows.constraint == instances.VARIANTS[kind][0]]
+    suited = {name for name, (_, kinds) in instances.HARD_FAMILIES.items() if kind in kinds}
+    assert set(zip(rows.family, rows.algorithm, strict=True)) >= set(product(suited, ALGORITHMS))
+    assert rows.proven.all() and rows.n.min() >= 100
+    assert rows[rows.family.isin(["workers", "pairs"])].n.min() >= 1000
+    greedy, top2 = (rows[rows.algorithm == name] for name in ("greedy", "top2"))
+    assert 1 / 3 < greedy.ratio.min() <= 0.35 and top2.ratio_low.min() > 2**0.5 - 1
+    assert top2.ratio_high.min() < (1 / 2 if kind == "matroid" else 0.52)
+
+
+@pytest.mark.parametrize("kind", instances.VARIANTS)
+def test_the_hard_instances_expose_an_algorithm_without_the_coin(kind, monkeypatch):
+    plan = instances.hard_grid(kind, {"workers": 120}, seed=5)
+    assert compare(plan, ["top2"], trials=5).ratio[0] > 0.6
+    monkeypatch.setitem(POLICIES, "top2", POLICIES["greedy"])
+    with pytest.raises(RuntimeError, match="top2 is below its guarantee"):
+        compare(plan, ["top2"], trials=5)
+
+
+def test_a_hard_row_of_another_size_and_seed_gives_back_its_instance():
+    sizes = dict.fromkeys(instances.HARD_FAMILIES, 131)
+    for row in compare(instances.hard_grid("matroid", sizes, seed=7), ["greedy"]).itertuples():
+        assert ksub.maximize(*rebuild(row), "greedy").value == pytest.approx(row.value, abs=1e-6)
+
+
+def test_negative_gains_are_common_on_the_crowded_instances_only():
+    rows = pd.read_csv(RESULTS / "large.csv").query("algorithm == 'top2'")
+    is_common = (rows.budget == 0.8) & (rows.family != "monotone coverage")
+    assert rows[is_common].negative_steps.min() > 0.1 and is_common.sum() >= 6
+    assert rows[~is_common].groupby("family").negative_steps.mean().max() < 0.01
 
 
 def test_a_row_of_another_seed_gives_back_its_own_instance():

@@ -15,6 +15,7 @@ from scripts import lock
 ROOT = Path(__file__).parents[2]
 KINDS = {"cardinality": "cardinality", "matroid": "partition", "knapsack": "uniform costs"}
 SCALES = "small", "medium", "large"
+SHARED = "large", "hard"  # each has one file for all kinds
 
 
 def read(name):
@@ -24,10 +25,10 @@ def read(name):
 def result_rows(scale, algorithm, kinds=KINDS):
     """Read the result files without the code that summarizes them."""
     for kind in kinds:
-        file = f"data/results/{'large' if scale == 'large' else kind}.csv"
+        file = f"data/results/{scale if scale in SHARED else kind}.csv"
         for row in csv.DictReader(read(file).splitlines()):
             if (row["scale"], row["algorithm"]) == (scale, algorithm):
-                if scale != "large" or row["constraint"] == KINDS[kind]:
+                if scale not in SHARED or row["constraint"] == KINDS[kind]:
                     yield row
 
 
@@ -43,7 +44,7 @@ def numbers_in_row(page, first_cell):
 @pytest.mark.parametrize("page", ["README.md", "figures/paper_ratios.md"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_first_table_is_that_of_the_result_files(page, kind):
-    wanted = [2**0.5 - 1]
+    wanted = [2**0.5 - 1, *(min(ratios("hard", name, [kind])) for name in ("top2", "greedy"))]
     for scale in SCALES:
         wanted += [min(own := ratios(scale, "top2", [kind])), statistics.mean(own)]
     assert numbers_in_row(page, kind) == pytest.approx(wanted, abs=0.00051)
@@ -52,10 +53,26 @@ def test_the_first_table_is_that_of_the_result_files(page, kind):
 @pytest.mark.parametrize("scale", SCALES)
 def test_the_readme_says_what_the_table_rests_on(scale):
     sizes, greedy = [int(row["n"]) for row in result_rows(scale, "top2")], ratios(scale, "greedy")
-    wanted = [len(sizes) / 3, min(sizes), max(sizes)]
+    wanted = [len(sizes), min(sizes), max(sizes)]
     wanted += [round(statistics.mean(x), 3) for x in (ratios(scale, "top2"), greedy)]
     wanted += [round(100 * greedy.count(1) / len(greedy))] * (scale != "large")
     assert numbers_in_row("README.md", scale) == wanted
+
+
+def test_the_readme_quotes_the_hard_rows_and_the_blind_control():
+    rows, text = list(result_rows("hard", "top2")), " ".join(read("README.md").split())
+    sizes = sorted(int(row["n"]) for row in rows)
+    lowest = [min(result_rows("hard", "top2", [x]), key=lambda row: row["ratio"]) for x in KINDS]
+    width = max(float(row["ratio_high"]) - float(row["ratio"]) for row in lowest)
+    assert f"{sizes[0]} to {sizes[-1]:,} elements" in text and f"at most ±{width:.3f}" in text
+    assert f"averages {statistics.mean(ratios('small', 'blind', ['knapsack'])):.3f}" in text
+
+
+def test_the_headline_has_the_lowest_ratios_known():
+    table = [line.split("|")[1:-1] for line in read("figures/headline.md").splitlines()]
+    worst = {(x[0].strip(), x[1].strip()): x[4].strip() for x in table if x}
+    assert [worst[kind, "top2"] for kind in KINDS] == ["0.495", "0.486", "0.500"]
+    assert [worst[kind, "greedy"] for kind in KINDS] == ["0.333"] * 3
 
 
 def test_the_first_screen_has_the_paper_the_table_and_the_three_ways_in():
