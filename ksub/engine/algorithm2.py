@@ -140,11 +140,11 @@ def _run_batch(
         queue = lined_up(queue)
     free = problem.elements[queue.cost[problem.elements] == 0]
     order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
-    heap = queue.heap[: queue.heap_size[0]].copy(), queue.bound[: queue.heap_size[0]].copy()
+    heap, bound = queue.heap[: queue.heap_size[0]].copy(), queue.bound[: queue.heap_size[0]].copy()
     plan = native(branches), native(ceilings), coins.of(branches), free, float(to_beat)
     with problem.salvaging(run):
         value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
-            run, capacity, queue, *heap, *plan, order, path
+            run, capacity, queue, heap, bound, *plan, order, path
         )
     return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *run.report()
 

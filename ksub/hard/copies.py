@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints
+from ksub._inputs import Ints
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
 from ksub.files.locations import locate
 from ksub.hard.blocks import Blocks, Solved
@@ -47,7 +47,7 @@ def _heavy_and_light(
     size, k, items = covers.shape
     count = 4 * math.ceil(n / (4 * size))
     is_heavy, order = np.arange(count) % 4 > 0, rng.permutation(count * size)
-    weights: Floats = _unequal(count, rng) * np.where(is_heavy, HEAVY, 1.0)
+    weights = (_unequal(count, rng) * np.where(is_heavy, HEAVY, 1)).astype(np.float64)
     copy, role = np.divmod(order, size)
     rows = sparse.kron(sparse.eye_array(count), sparse.csr_array(covers.reshape(-1, items)), "csr")
     f = Structured(
