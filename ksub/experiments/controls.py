@@ -54,10 +54,12 @@ def negative_steps(f: Oracle, runs: list[Result]) -> float:
     fast, rounding, negative, steps = accelerated(f), f.rounding(), 0, 0
     for run in runs:
         at = fast.incremental_at(np.zeros(f.n, np.int64))
+        value = at.value()
         for e in run.order:
             values = at.values(e)
-            negative += min(values) < at.value() - rounding * abs(max(values))
+            negative += min(values) < value - rounding * abs(max(values))
             at.set(e, run.labels[e])
+            value = values[run.labels[e] - 1]
         if (steps := steps + len(run.order)) >= ENOUGH_STEPS:
             break
     return negative / max(1, steps)

@@ -76,6 +76,11 @@ class Lures:
         """The number of elements. There is a blanket for each place."""
         return self.pairs * (2 + self.lures) + self.places + self.spare + self.plain
 
+    @property
+    def optimum(self) -> int:
+        """The optimal value: every pair has label 3, and every plain element label 1."""
+        return 2 * SLICE * self.pairs * self.slices + Y1 * self.plain
+
     def instance(self, rng: np.random.Generator) -> Solved:
         """Return the instance, with its elements shuffled."""
         if self.n > MOST_ELEMENTS or self.pairs * self.slices > MOST_SLICES:
@@ -94,7 +99,7 @@ class Lures:
     def ratio(self) -> float:
         """Return the ratio of Algorithm 1 as the bonuses vanish, without running it."""
         mean = _partition_mean if self.kind == "matroid" else _cardinality_mean
-        return mean(self) / (2 * SLICE * self.pairs * self.slices + Y1 * self.plain)
+        return mean(self) / self.optimum
 
     def filler(self, blankets: int) -> float:
         """Return what a place gains without a lure that can wipe: a blanket's gain, or Y2."""

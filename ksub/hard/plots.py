@@ -1,5 +1,6 @@
 """Figures of the hard instances."""
 
+from itertools import cycle
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -30,7 +31,7 @@ def beside_the_bounds(rows: pd.DataFrame) -> Figure:
     for axes, (variant, part) in zip(panels.flat, kinds, strict=True):
         families = part.family.unique().tolist()
         lanes = np.linspace(-0.33, 0.33, len(palette))
-        for lane, marker, (name, colour) in zip(lanes, 9 * MARKERS, palette.items(), strict=False):
+        for lane, marker, (name, colour) in zip(lanes, cycle(MARKERS), palette.items()):
             own = part[part.algorithm == name]
             y, error = own.family.map(families.index) + lane, own.ratio_high - own.ratio
             axes.errorbar(own.ratio, y, xerr=error, fmt=marker, color=colour, label=name, zorder=3)
@@ -109,7 +110,7 @@ def lures(shape: Lures) -> Figure:
     left.set_title("One lure")
     left.axis("off")
 
-    pairs, whole = 2 * SLICE * shape.pairs, 2 * SLICE * shape.pairs + Y1 * shape.plain
+    pairs, whole = 2 * SLICE * shape.pairs, shape.optimum
     parts = {
         "pairs": (np.array([pairs, pairs / 2]), "#999999"),
         "places, less what\nthe lures wipe out": (

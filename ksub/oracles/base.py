@@ -64,7 +64,7 @@ class Oracle(ABC):
         elements = list(elements) if isinstance(elements, set | frozenset) else elements
         wanted = _inputs.integers("elements", elements, self.n - 1, "an element")
         unselected = point[wanted] == 0
-        if not np.count_nonzero(unselected):
+        if not unselected.any():
             return np.zeros((len(wanted), self.k))
         # If a subclass overrides `gains`, it is what called us, and it wants its parent's answer.
         f = _inherited(self) if "gains" in _overrides(self) else checked_oracle(self)

@@ -1,6 +1,5 @@
 """A function that is written out in full."""
 
-from operator import mul
 from typing import Any
 
 import numpy as np
@@ -44,7 +43,7 @@ class _IncrementalTable(IncrementalOracle):
     def __init__(self, f: Table, labels: Ints) -> None:
         super().__init__(f, labels)
         self.flat, self.strides = f.flat_table, f.flat_strides.tolist()
-        self.index = sum(map(mul, self.labels.tolist(), self.strides))
+        self.index = int(self.labels @ f.flat_strides)
 
     def value(self) -> float:
         return float(self.flat[self.index])

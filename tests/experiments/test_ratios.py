@@ -58,7 +58,8 @@ def test_a_published_row_gives_back_its_instance(kind):
     rows = pd.read_csv(RESULTS / f"{kind}.csv").query("algorithm == 'greedy'")
     for row in pd.concat([rows.iloc[:: 1 if kind == "hard" else 13], rows.tail(3)]).itertuples():
         f, constraint = rebuild(row)
-        value = round(ksub.maximize(f, constraint, "greedy").value, 6)
+        value = ksub.maximize(f, constraint, "greedy").value
+        value = round(value, 6) if row.family == "lures" else value  # the file has six decimals
         assert (f.n, f.k, value) == (row.n, row.k, row.value)
 
 
