@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub._inputs import Ints
-from ksub._subclasses import builtin_class, parameters
+from ksub._subclasses import BUILTIN, as_parent, builtin, builtin_class, parameters
 from ksub.adapters.graph import largest_forest
 
 
@@ -68,12 +68,40 @@ def forest_room(ends: Any, nodes: int) -> OracleRoom:
     return room
 
 
-def defines_room(cls: type, is_abstract: bool) -> bool:
-    """Tell whether a class without an `allows` of its own may be meant to work by its `room`."""
-    method = getattr(cls, "room", None)
-    if getattr(method, "__module__", "").startswith("ksub.") or not (taken := parameters(method)):
-        return False
-    return is_abstract or taken[1:] == ["n"]
+@builtin
+class WithRoom:
+    """The base of `Constraint`. It gives a class that defines `room` an `allows`."""
+
+    def room(self, n: int) -> Any:
+        """Return the room of the built-in class, on which a subclass can build."""
+        if (parent := as_parent(self)).is_graphic:
+            return forest_room(parent.edge_ends, parent.node_count)
+        if (form := parent.linear_form(n)) is None:
+            return OracleRoom(parent.independence_test(n))
+        if any(size.size and (size != 1).any() for size in form.label_size):
+            raise TypeError(f"a room cannot hold the costs of {self}; use its `allows`")
+        by_label = form.limit[form.label_group].min(axis=0, initial=n)
+        others = np.setdiff1d(np.arange(len(form.limit)), form.label_group)
+        group = np.searchsorted(others, form.group)
+        return CountingRoom(group, form.size.copy(), form.limit[others], by_label)
+
+    def __init_subclass__(cls: Any, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
+        taken = parameters(cls.room)
+        if owner not in BUILTIN or cls.room is WithRoom.room or not taken:
+            return
+        base = next(parent for parent in cls.__mro__ if WithRoom in parent.__bases__)
+        if owner is base or taken[1:] == ["n"]:
+            is_stated = any("is_matroid" in vars(x) for x in cls.__mro__ if x is not base)
+            # That release took a room for a matroid's. Like any such claim, it is spot-checked.
+            cls.is_matroid = cls.is_matroid if is_stated else True
+            cls.allows, cls.is_knapsack = allows_by_room, cls.is_knapsack
+
+
+def works_by_room(constraint: Any) -> bool:
+    """Tell whether the `allows` of `constraint` is still the one that `WithRoom` gave it."""
+    return getattr(constraint.allows, "__func__", None) is allows_by_room
 
 
 def allows_by_room(constraint: Any, labels: Any) -> bool:

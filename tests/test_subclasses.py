@@ -1,6 +1,10 @@
-"""A user's subclass is obeyed, and its own names are left alone."""
+"""A user's subclass is obeyed, and those of earlier releases keep working."""
 
+import importlib
+import pickle
+import pkgutil
 import re
+import warnings
 from itertools import product
 
 import numpy as np
@@ -9,6 +13,7 @@ from helpers import Own, check_every_entry
 from reference import design_instance, support
 
 import ksub
+from ksub._subclasses import BUILTIN
 from ksub.recipes import threshold_greedy
 
 HUB = ksub.Modular([[w, 0] for w in (10, 9, 9, 9, 9, 9)])
@@ -179,7 +184,7 @@ READINGS = np.random.default_rng(0).integers(2, size=(5, 2, 16))
 @pytest.mark.parametrize(
     ("base", "arguments"), [*ORACLES, (ksub.Entropy, [READINGS]), (Direct, [5, 2])]
 )
-def test_an_oracle_may_use_any_undocumented_name(base, arguments, style):
+def test_an_earlier_oracle_may_use_any_undocumented_name(base, arguments, style):
     meant_for_us = " evaluate gains_at values_after" * (base is Direct)
     own, plain = with_own_names(base, arguments, f"gains names monotone{meant_for_us}", style)
     assert everything(own, TWO) == everything(plain, TWO)
@@ -189,7 +194,7 @@ def test_an_oracle_may_use_any_undocumented_name(base, arguments, style):
 @pytest.mark.parametrize(
     ("base", "arguments"), [*PARENTS, (Own, [lambda x: not x[1] or np.count_nonzero(x) == 1])]
 )
-def test_a_constraint_may_use_any_undocumented_name(base, arguments, style):
+def test_an_earlier_constraint_may_use_any_undocumented_name(base, arguments, style):
     own, plain = with_own_names(base, arguments, "allows is_matroid selected_entries", style)
     assert everything(F, own) == everything(F, plain)
 
@@ -289,3 +294,177 @@ def test_an_oracle_that_says_it_is_monotone_keeps_those_guarantees():
 
     result = ksub.maximize(Count(3, 2), ksub.Cardinality(2), "greedy")
     assert max(result.guarantees.values()) == 1 / 2
+
+
+def with_evaluate(parent, arguments, evaluate):
+    return type("Mine", (parent,), {"evaluate": evaluate})(*arguments)
+
+
+ENTRIES = [
+    lambda f: f([1, 0, 0, 0, 0]),
+    lambda f: f.gains([1, 0, 0, 0, 0]),
+    lambda f: (f + F)([1, 0, 0, 0, 0]),
+    lambda f: ksub.maximize(f, TWO, "greedy"),
+    lambda f: ksub.optimum(f, TWO),
+    lambda f: ksub.expected_value(f, TWO),
+    lambda f: ksub.explain(f, [1, 0, 0, 0, 0]),
+    ksub.find_violation,
+]
+
+
+@pytest.mark.parametrize(("parent", "arguments"), ORACLES)
+@pytest.mark.parametrize(
+    ("evaluate", "error"),
+    [
+        (lambda self, rows: self.scael * rows.sum(axis=1), AttributeError),
+        (lambda self, rows: scael * rows.sum(axis=1), NameError),  # noqa: F821
+        (lambda self, rows: np.load("no such model"), FileNotFoundError),
+        (lambda self, rows: [1 // 0 for row in rows], ZeroDivisionError),
+        (lambda self, rows: super(type(self), self).evaluate(rows) * {}["scale"], KeyError),
+        (lambda self, points: {}["scale"], KeyError),
+    ],
+)
+def test_an_error_in_evaluate_reaches_the_user_every_time(parent, arguments, evaluate, error):
+    f = with_evaluate(parent, arguments, evaluate)
+    for entry in ENTRIES:
+        with pytest.raises(error):
+            entry(f)
+
+
+def test_an_evaluate_that_may_be_a_helper_or_broken_is_not_left_out_in_silence():
+    f = with_evaluate(*ORACLES[0], lambda self, rows: rows @ np.ones(4))
+    with pytest.warns(UserWarning, match=r"Mine.evaluate raised ValueError.*values of Modular"):
+        assert ksub.optimum(f, TWO).value == 7
+
+
+def test_an_evaluate_that_forgets_to_return_is_refused():
+    class Forgetful(ksub.Modular):
+        def evaluate(self, rows):
+            2 * super().evaluate(rows)
+
+    with pytest.raises(ValueError, match="returned None; it must return a value for each row"):
+        ksub.maximize(Forgetful(np.ones((3, 2))), TWO)
+
+
+@pytest.mark.parametrize(
+    "helper",
+    [
+        lambda self, labels: {"value": self(labels)},
+        lambda self, labels: self(labels) / len(labels.nonzero()[0]),
+        lambda self, labels: ksub.Modular.evaluate(self, np.array([labels]))[0],
+        lambda self: pytest.fail("it takes no solution"),
+        lambda self, train, test: pytest.fail("it takes no solution"),
+    ],
+)
+def test_a_helper_called_evaluate_is_left_alone(helper):
+    assert ksub.optimum(with_evaluate(*ORACLES[0], helper), TWO).value == 7
+
+
+class Doubled(ksub.Modular):
+    evaluate = lambda self, rows: 2 * ksub.Modular.evaluate(self, rows)  # noqa: E731
+
+
+def test_an_oracle_can_be_pickled_after_a_run():
+    ksub.maximize(f := Doubled(*ORACLES[0][1]), TWO)
+    assert ksub.optimum(pickle.loads(pickle.dumps(f)), TWO).value == 14
+
+
+@pytest.mark.parametrize(("parent", "arguments"), [*ORACLES, (ksub.Entropy, [READINGS])])
+@pytest.mark.parametrize("where", ["__call__", "evaluate", "on the object", "on one of ours"])
+def test_values_that_are_assigned_after_a_run_are_obeyed(parent, arguments, where):
+    kind, plain = type("Mine", (parent,), {}), parent(*arguments)
+    f = (parent if where == "on one of ours" else kind)(*arguments)
+    before = ksub.maximize(f, TWO, "greedy")
+    for scale in 2, 8:
+
+        def values(rows, scale=scale):
+            return scale * plain.evaluate(rows)
+
+        if where == "__call__":
+            kind.__call__ = lambda self, labels, scale=scale: scale * plain(labels)
+        elif where == "evaluate":
+            kind.evaluate = staticmethod(values)
+        else:
+            f.evaluate = values
+        after = ksub.maximize(f, TWO, "greedy")
+        assert after.value == f(after.labels) == pytest.approx(scale * before.value)
+        assert max(after.guarantees.values()) == 1 / 3  # it is not known to be monotone
+    delattr(*{"__call__": (kind, where), "evaluate": (kind, where)}.get(where, (f, "evaluate")))
+    assert ksub.maximize(f, TWO, "greedy").guarantees == before.guarantees
+
+
+def test_a_helper_may_be_replaced_by_the_hook():
+    f = with_evaluate(*ORACLES[0], lambda self, labels: self(labels))
+    assert ksub.optimum(f, TWO).value == 7
+    type(f).evaluate = lambda self, rows: 2 * ksub.Modular.evaluate(self, rows)
+    assert ksub.optimum(f, TWO).value == 14
+
+
+@pytest.mark.parametrize(("parent", "arguments"), PARENTS)
+@pytest.mark.parametrize("where", ["on the class", "on the object", "on one of ours"])
+def test_an_allows_that_is_assigned_after_a_run_is_obeyed(parent, arguments, where):
+    f, kind = F + ksub.Modular([[50, 50], *[[0, 0]] * 4]), type("Mine", (parent,), {})
+    constraint = (parent if where == "on one of ours" else kind)(*arguments)
+    both = constraint & ksub.Cardinality(5)
+    ksub.maximize(f, both, "greedy")
+
+    def allowed(labels):
+        return not labels[0]
+
+    if where == "on the class":
+        kind.allows = staticmethod(allowed)
+    else:
+        constraint.allows = allowed
+    for each in constraint, both:
+        assert not any(run.guarantees for run in check_every_entry(f, each, allowed))
+        assert not each.allows([1, 0, 0, 0, 0]) and each.allows([0, 1, 1, 1, 1])
+
+
+def test_the_name_of_a_module_makes_no_class_ours():
+    moved = {"__module__": "ksub.applications.mine"}
+    f = type("Mine", (ksub.Modular,), moved | {"__call__": lambda self, x: F(x)})(np.ones((5, 2)))
+    tighter = type("Mine", (WithoutTheFirst, ksub.Cardinality), moved)(3)
+    runs = check_every_entry(f, tighter, lambda x: np.count_nonzero(x) <= 3 and not x[0], F)
+    assert not any(run.guarantees for run in runs)
+
+
+def test_every_class_of_the_package_is_marked_as_ours():
+    with warnings.catch_warnings(action="ignore"):
+        modules = [x.name for x in pkgutil.walk_packages(ksub.__path__, "ksub.")]
+        modules = [importlib.import_module(x) for x in modules if x != "ksub.__main__"]
+    kinds = {x for module in modules for x in vars(module).values() if isinstance(x, type)}
+    ours = {x for x in kinds if issubclass(x, ksub.oracles.Oracle | ksub.Constraint)}
+    assert len(ours) > 20 and ours <= BUILTIN
+
+
+def test_an_override_may_come_after_our_class_among_the_parents():
+    class Tenfold(ksub.oracles.Oracle):
+        def __call__(self, labels):
+            return 10 * super().__call__(labels)
+
+    assert ksub.optimum(type("Mine", (ksub.Modular, Tenfold), {})(*ORACLES[0][1]), TWO).value == 70
+
+
+@pytest.mark.parametrize("kind", [ksub.Cardinality, type("Mine", (ksub.Cardinality,), {})])
+@pytest.mark.parametrize("size", [0, 3])
+def test_an_intersection_follows_its_parts(kind, size):
+    both = (part := kind(1)) & ksub.Knapsack([1] * 5, 4) & ksub.LabelBudgets([5, 5])
+    part.size = size
+    runs = check_every_entry(F, both, lambda x: np.count_nonzero(x) <= size)
+    assert all(both.allows(run.labels) for run in runs) and both.rank(5) == size
+    assert not both.allows([1] * (size + 1) + [0] * (4 - size))
+
+
+@pytest.mark.parametrize("by_subclass", [True, False])
+def test_an_allows_in_the_place_of_an_intersections_is_obeyed(by_subclass):
+    f, parts = F + ksub.Modular([[50, 50], *[[0, 0]] * 4]), (TWO, ksub.Cardinality(3))
+
+    def allowed(labels):
+        return TWO.allows(labels) and not labels[0]
+
+    both = type("Mine", (WithoutTheFirst, ksub.constraints.Intersection), {})(*parts)
+    if not by_subclass:
+        both = parts[0] & parts[1]
+        both.allows = allowed
+    for each in both, both & TWO:
+        assert not any(run.guarantees for run in check_every_entry(f, each, allowed))

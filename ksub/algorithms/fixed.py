@@ -18,6 +18,7 @@ from scipy import sparse
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
+from ksub._subclasses import builtin
 from ksub.algorithms.result import Outcome
 from ksub.constraints import (
     Cardinality,
@@ -221,6 +222,7 @@ def _rest_of_oracle(f: Oracle, reduction: Reduction) -> Oracle:
     )
 
 
+@builtin
 class _RestOfBlackBox(Oracle):
     """Any other oracle, which is always asked about a whole solution."""
 

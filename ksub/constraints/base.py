@@ -1,5 +1,6 @@
 """What all constraints have in common, and `a & b`."""
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any, Self
@@ -8,18 +9,26 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
-from ksub._subclasses import as_parent, builtin_class, parameters
+from ksub._subclasses import builtin, builtin_class
 from ksub.constraints.linear import LinearForm, joined
+from ksub.constraints.overrides import (
+    forget_statements,
+    keeps_allows,
+    stated_rank,
+    vouches_for_matroid,
+    with_its_arguments,
+)
 from ksub.oracles import Oracle
-from ksub.room import CountingRoom, OracleRoom, allows_by_room, defines_room
+from ksub.room import WithRoom
 
 
-class Constraint(ABC):
+@builtin
+class Constraint(WithRoom, ABC):
     """The feasible solutions. To write a constraint of your own, define `allows` in a subclass.
 
     A feasible solution must stay feasible when an element is unselected. Nothing else is assumed.
-    The members after `allows` are what the built-in classes state about themselves. Your class may
-    state `is_matroid`, which is then checked, and may use the other names as it likes.
+    The members after `allows` are what the built-in classes state about themselves, so their names
+    are reserved. If you set `is_matroid = True`, you vouch for it: we can only spot-check it.
     """
 
     @abstractmethod
@@ -52,18 +61,6 @@ class Constraint(ABC):
         """Return this constraint on the elements of `f`, or raise if the two do not belong."""
         return self
 
-    def room(self, n: int) -> Any:
-        """Return what a subclass from an earlier release builds on: see `ksub.room`."""
-        form = (parent := as_parent(self)).linear_form(n)
-        if form is None:
-            return OracleRoom(parent.independence_test(n))
-        if any(size.size and (size != 1).any() for size in form.label_size):
-            raise TypeError(f"a room cannot hold the costs of {self}; use its `allows`")
-        by_label = form.limit[form.label_group].min(axis=0, initial=n)
-        others = np.setdiff1d(np.arange(len(form.limit)), form.label_group)
-        group = np.searchsorted(others, form.group)
-        return CountingRoom(group, form.size.copy(), form.limit[others], by_label)
-
     def __and__(self, other: "Constraint") -> "Constraint":
         """Return the constraint that allows only what both allow."""
         return Intersection(self, other) if isinstance(other, Constraint) else NotImplemented
@@ -74,20 +71,10 @@ class Constraint(ABC):
     def __init_subclass__(cls, **options: Any) -> None:
         """A subclass that overrides `allows` does not inherit what its parent stated."""
         super().__init_subclass__(**options)
-        owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
-        if owner.__module__.startswith("ksub.") and defines_room(cls, owner is Constraint):
-            cls.allows = allows_by_room  # type: ignore[method-assign, assignment]
-            if not any("is_matroid" in vars(x) for x in cls.__mro__ if x is not Constraint):
-                cls.is_matroid = True  # as it was taken to be; like any such claim, it is checked
-            if "rank" not in vars(cls):
-                cls.rank = Constraint.rank  # type: ignore[method-assign]
-            return
-        since_then = cls.__mro__[: cls.__mro__.index(owner) + 1]
-        for statement in "is_matroid", "is_knapsack", "rank":
-            if not any(statement in vars(parent) for parent in since_then):
-                setattr(cls, statement, vars(Constraint)[statement])
+        forget_statements(cls, Constraint)
 
 
+@builtin
 class Intersection(Constraint):
     """`a & b`: the solutions that all `parts` allow.
 
@@ -101,45 +88,51 @@ class Intersection(Constraint):
     """
 
     def __init__(self, *constraints: Constraint) -> None:
-        self.parts = [as_builtin(part) for each in constraints for part in parts_of(each)]
-        others = [part for part in self.parts if not part.is_cardinality]
+        self.parts = [part for each in constraints for part in parts_of(each)]
+        parts = list(map(as_builtin, self.parts))
+        others = [part for part in parts if not part.is_cardinality]
         self.is_matroid = len(others) <= 1 and all(part.is_matroid for part in others)
         # Compiled code keeps a single forest, so it has to ask `allows` about a second one.
-        forests = sum(part.is_graphic for part in self.parts)
-        self.reads_labels = any(part.reads_labels for part in self.parts)
-        self.calls_user_code = forests > 1 or any(part.calls_user_code for part in self.parts)
+        forests = sum(part.is_graphic for part in parts)
+        self.reads_labels = any(part.reads_labels for part in parts)
+        self.calls_user_code = forests > 1 or any(part.calls_user_code for part in parts)
 
     def allows(self, labels: Any) -> bool:
-        return all(part.allows(labels) for part in self.parts)
+        return all(as_builtin(part).allows(labels) for part in self.parts)
 
     def rank(self, n: int) -> int:
-        known = [part for part in self.parts if self.is_matroid or not part.calls_user_code]
+        parts = map(as_builtin, self.parts)
+        known = [part for part in parts if self.is_matroid or not part.calls_user_code]
         return min((part.rank(n) for part in known), default=n)
 
     def linear_form(self, n: int) -> LinearForm | None:
-        forms = [part.linear_form(n) for part in self.parts]
+        forms = [as_builtin(part).linear_form(n) for part in self.parts]
         return joined(forms, n) if all(forms) else None
+
+    def matched(self, f: Oracle) -> Self:
+        aligned = copy.copy(self)
+        aligned.parts = [builtin_class(part).matched(part, f) for part in self.parts]
+        return aligned
 
     def __repr__(self) -> str:
         return " & ".join(repr(as_given(part)) for part in self.parts)
 
 
+@builtin
 class OwnConstraint(Constraint):
     """A constraint with an `allows` of the user's. `extend` is applied to the labels first."""
 
     def __init__(self, inner: Constraint, extend: Callable[[Any], Ints] | None = None) -> None:
         self.inner, self.extend = inner, extend
-        self.is_matroid = not callable(inner.is_matroid) and bool(inner.is_matroid)
+        # The flag of an intersection is one that we have set, and speaks of its parts alone.
+        self.is_matroid = not isinstance(inner, Intersection) and vouches_for_matroid(inner)
 
     def allows(self, labels: Any) -> bool:
         return self.inner.allows(self.extend(labels) if self.extend else labels)
 
     def rank(self, n: int) -> int:
         """A `rank(n)` of the user's is passed on as a hint. No guarantee or bound rests on it."""
-        if self.is_matroid:
-            return super().rank(n)
-        stated = self.inner.rank(n) if parameters(self.inner.rank) == ["n"] else None
-        return min(stated, n) if isinstance(stated, int | np.integer) and stated > 0 else n
+        return super().rank(n) if self.is_matroid else stated_rank(self.inner, n)
 
     def __repr__(self) -> str:
         return repr(self.inner)
@@ -147,14 +140,14 @@ class OwnConstraint(Constraint):
 
 def as_builtin(constraint: Constraint) -> Constraint:
     """Return the same constraint as an object of one of our classes."""
-    if type(constraint) is (kind := builtin_class(constraint)):
+    if not keeps_allows(constraint):
+        ours: Constraint = OwnConstraint(constraint)
+    elif isinstance(constraint, Intersection):
+        return Intersection(*map(as_builtin, constraint.parts))
+    elif type(constraint) is builtin_class(constraint):
         return constraint
-    ours: Constraint = OwnConstraint(constraint)
-    if type(constraint).allows is kind.allows:
-        ours = as_parent(constraint)
-        for name in parameters(kind) or []:  # a subclass may make `size` a property, say
-            if name not in vars(ours) and hasattr(type(constraint), name):
-                setattr(ours, name, getattr(constraint, name))
+    else:
+        ours = with_its_arguments(constraint)
     vars(ours)["stands_for"] = constraint
     return ours
 
@@ -166,7 +159,9 @@ def as_given(constraint: Constraint) -> Constraint:
 
 def parts_of(constraint: Constraint) -> list[Constraint]:
     """Return the constraints that `&` has joined, or a list of the one constraint."""
-    return constraint.parts if isinstance(constraint, Intersection) else [constraint]
+    if isinstance(constraint, Intersection) and keeps_allows(constraint):
+        return constraint.parts
+    return [constraint]
 
 
 def in_paper(constraint: Constraint) -> bool:

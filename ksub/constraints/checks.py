@@ -9,19 +9,20 @@ from ksub.constraints.base import Constraint, Intersection, as_builtin, as_given
 from ksub.constraints.knapsack import Knapsack
 from ksub.constraints.label_budgets import LabelBudgets
 from ksub.constraints.matroids import GraphicMatroid, Matroid, PartitionMatroid
+from ksub.constraints.overrides import keeps_allows
 from ksub.oracles import Oracle
-from ksub.room import CountingRoom, OracleRoom, allows_by_room
+from ksub.room import CountingRoom, OracleRoom, works_by_room
 
 
 def checked_constraint(constraint: Any, f: Oracle) -> Constraint:
     """Refuse anything but a constraint. Return it in a built-in class, on the elements of `f`."""
     if not isinstance(constraint, Constraint):
         raise TypeError(f"constraint must be one such as Cardinality(10), got {constraint!r}")
-    if isinstance(constraint, Intersection):
+    if isinstance(constraint, Intersection) and keeps_allows(constraint):
         return Intersection(*(checked_constraint(part, f) for part in constraint.parts))
     given = as_given(constraint)
     given = builtin_class(given).matched(given, f)
-    if type(given).allows is allows_by_room and (same := _with_the_same_room(given, f.n)):
+    if works_by_room(given) and (same := _with_the_same_room(given, f.n)):
         vars(same)["stands_for"] = both = as_parent(same)
         vars(both).update(vars(given) | vars(both))  # an algorithm of the user's may read either
         return same

@@ -8,7 +8,7 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
-from ksub._subclasses import builtin_class
+from ksub._subclasses import builtin, builtin_class
 from ksub.constraints.linear import LinearForm, one_row
 from ksub.constraints.per_element import PerElement
 
@@ -16,6 +16,7 @@ from ksub.constraints.per_element import PerElement
 BUDGET_TOLERANCE = 1e-12
 
 
+@builtin
 class Budgeted(PerElement):
     """A constraint with `costs` and a `budget`, which it compares in whole numbers."""
 
@@ -49,6 +50,7 @@ class Budgeted(PerElement):
         """Return the share of its budget that each element takes, in one column or in k."""
 
 
+@builtin
 class Knapsack(Budgeted):
     """The `costs` of the selected elements may add up to `budget`, in any unit.
 

@@ -6,12 +6,14 @@ from typing import Any, Self
 import numpy as np
 
 from ksub import _inputs
+from ksub._subclasses import builtin
 from ksub.adapters.names import warn_if_shuffled
 from ksub.constraints.base import Constraint
 from ksub.constraints.linear import LinearForm, joined, one_label_row, one_row
 from ksub.oracles import Oracle
 
 
+@builtin
 class LabelBudgets(Constraint):
     """At most `sizes[i - 1]` elements with label i.
 

@@ -8,12 +8,14 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints, index_of
+from ksub._subclasses import builtin
 from ksub.adapters.names import warn_if_shuffled
 from ksub.constraints.knapsack import Budgeted, in_whole_numbers, most_that_fit
 from ksub.constraints.linear import LinearForm, one_label_row
 from ksub.oracles import Oracle
 
 
+@builtin
 class LabelKnapsack(Budgeted):
     """Element e costs `costs[e, i - 1]` with label i, or `costs[e]` with every label.
 

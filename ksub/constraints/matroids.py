@@ -9,14 +9,15 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
+from ksub._subclasses import builtin
 from ksub.adapters.graph import largest_forest, pairs_in
 from ksub.adapters.names import warn_if_shuffled
 from ksub.constraints.base import Constraint, fill, selected_in
 from ksub.constraints.linear import LinearForm, one_row
 from ksub.constraints.per_element import PerElement
-from ksub.room import forest_room
 
 
+@builtin
 class Cardinality(Constraint):
     """At most `size` elements.
 
@@ -42,6 +43,7 @@ class Cardinality(Constraint):
         return f"Cardinality({self.size})"
 
 
+@builtin
 class PartitionMatroid(PerElement):
     """At most so many elements from each group.
 
@@ -92,6 +94,7 @@ class PartitionMatroid(PerElement):
         return f"PartitionMatroid({self.entry_count} elements in {len(self.group_ranks)} groups)"
 
 
+@builtin
 class GraphicMatroid(PerElement):
     """Element e is the pair of nodes `edges[e]`, and the selected edges may form no cycle.
 
@@ -121,13 +124,11 @@ class GraphicMatroid(PerElement):
     def entries_in_order(self, order: Ints) -> dict[str, Any]:
         return {"edge_ends": self.edge_ends[order]}
 
-    def room(self, n: int) -> Any:
-        return forest_room(self.edge_ends, self.node_count)
-
     def __repr__(self) -> str:
         return f"GraphicMatroid({self.entry_count} edges on {self.node_count} nodes)"
 
 
+@builtin
 class Matroid(Constraint):
     """Any matroid, given by a test that takes a list of elements. It is checked before a run.
 

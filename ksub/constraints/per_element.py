@@ -5,12 +5,13 @@ from abc import abstractmethod
 from typing import Any, Self
 
 from ksub._inputs import Ints, index_of, is_plain_vector, numbers, warn_user
-from ksub._subclasses import builtin_class
+from ksub._subclasses import builtin, builtin_class
 from ksub.adapters.names import by_name, names_in, positions, warn_if_shuffled
 from ksub.constraints.base import Constraint, selected_in
 from ksub.oracles import Oracle
 
 
+@builtin
 class PerElement(Constraint):
     """A constraint whose `argument` has an entry for each element, perhaps under a pandas index."""
 

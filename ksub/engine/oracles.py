@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ksub._inputs import Floats, Ints
+from ksub._subclasses import builtin
 from ksub.engine import objective as arrays
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective
@@ -15,6 +16,7 @@ from ksub.oracles.incremental import IncrementalOracle
 from ksub.oracles.structured import Structured, Terms
 
 
+@builtin
 class CompiledOracle(Oracle):
     """A structured oracle as arrays: the same function, evaluated by compiled code."""
 
@@ -37,6 +39,7 @@ class CompiledOracle(Oracle):
         return modular_bound(self.objective.singles)
 
 
+@builtin
 class Counted(Oracle):
     """The oracle that a user's algorithm gets. It counts 1 for a value, and k for k gains."""
 

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ksub._inputs import Floats, Ints
+from ksub._subclasses import builtin
 from ksub.constraints import Constraint
 from ksub.exact.chain import State, with_label
 from ksub.oracles import Oracle
@@ -126,6 +127,7 @@ def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
     return -np.array(program.getSolution().row_dual)
 
 
+@builtin
 class ConePoint(Oracle):
     """The function that has `values[j]` at the cone's state j."""
 

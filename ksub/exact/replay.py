@@ -8,6 +8,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ksub._inputs import Floats, Ints, Number
+from ksub._subclasses import builtin
 from ksub.algorithms.user_algorithm import check_signature, checked_answer
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
@@ -171,6 +172,7 @@ def _fraction(x: Any) -> Fraction:
     return short if float(short) == x else Fraction(float(x))
 
 
+@builtin
 class _Remembered(Counted):
     """`f`, asked for each value once. Its call and its gains are in the type `number`."""
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ksub._inputs import Floats, Ints
+from ksub._subclasses import builtin
 from ksub.constraints import Constraint
 from ksub.oracles import Oracle
 from ksub.oracles.incremental import IncrementalOracle
@@ -20,6 +21,7 @@ class Solved(NamedTuple):
     solution: Ints
 
 
+@builtin
 class Blocks(Oracle):
     """A sum over disjoint blocks of elements, in which a block's value depends on a few counts.
 

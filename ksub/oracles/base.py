@@ -4,24 +4,30 @@ import math
 import operator
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
-from contextlib import suppress
-from functools import cache, cached_property, reduce
-from itertools import takewhile
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
-from ksub._subclasses import as_parent, builtin_class, parameters
+from ksub._subclasses import as_parent, builtin, builtin_class, is_replaced
 from ksub.adapters.names import by_name
 from ksub.oracles.incremental import IncrementalOracle, IncrementalSum
+from ksub.oracles.overrides import (
+    is_from_scratch,
+    overrides,
+    overrides_evaluate,
+    own_shortcuts,
+    vouches_for_monotone,
+)
 from ksub.witness import ROUNDING, Precision, check_gain
 
 Names = Iterable[Hashable] | None
 Cursor = IncrementalOracle  # its name in an earlier release
 
 
+@builtin
 class Oracle(ABC):
     """A function of label vectors: entry e is 0 if element e is unselected, else 1..k."""
 
@@ -45,7 +51,7 @@ class Oracle(ABC):
         return {name: e for e, name in enumerate(self.given_names or [])}
 
     def __call__(self, labels: Any) -> float:
-        is_direct = builtin_class(self) in (type(self), Oracle) or _overrides_evaluate(self)
+        is_direct = builtin_class(self) is Oracle or overrides_evaluate(self)
         f = self if is_direct else _inherited(self)
         return float(f.evaluate(Oracle.solution(self, labels)[None])[0])
 
@@ -67,7 +73,7 @@ class Oracle(ABC):
         if not unselected.any():
             return np.zeros((len(wanted), self.k))
         # If a subclass overrides `gains`, it is what called us, and it wants its parent's answer.
-        f = _inherited(self) if "gains" in _overrides(self) else checked_oracle(self)
+        f = _inherited(self) if "gains" in overrides(self) else checked_oracle(self)
         found = f.gains_at(point, wanted[unselected])
         gains = np.zeros((len(wanted), self.k), found.dtype)
         gains[unselected] = found
@@ -122,6 +128,7 @@ class Oracle(ABC):
         return self
 
 
+@builtin
 class Function(Oracle):
     """The paper's value oracle, or black box: any callable from a label vector to a number.
 
@@ -202,6 +209,7 @@ class Function(Oracle):
                     check_gain(gains[label - 1], before, after, e, label)
 
 
+@builtin
 class Sum(Oracle):
     """`f + g`. Its `parts` are its black boxes, and then all its structured terms merged in one."""
 
@@ -252,63 +260,32 @@ def checked_oracle(f: Any) -> Oracle:
     """
     if not isinstance(f, Oracle):
         raise TypeError(f"f must be an oracle, got {f!r}; wrap a callable as Function(fn, n, k)")
-    if not (overrides := _overrides(f)):
+    if not (hooks := overrides(f)):
         return _inherited(f)
-    gains = f.gains if "gains" in overrides else None
+    gains = f.gains if "gains" in hooks else None
     black_box = Function(f, f.n, f.k, names=f.given_names, gains=gains)
-    black_box.monotone = vars(type(f)).get("monotone") is True  # only if it says so itself
+    black_box.monotone = vouches_for_monotone(f)
     return black_box
 
 
 def _inherited(f: Oracle) -> Any:
     """Return what the built-in parent of `f` makes of its data."""
-    if type(f) is (kind := builtin_class(f)):
+    if type(f) is builtin_class(f) and not (is_replaced(f, "evaluate") or is_replaced(f, "gains")):
         return f
-    parent = _Own(f) if kind is Oracle else as_parent(f)
+    parent = _Own(f) if is_from_scratch(f) else as_parent(f)
     parent.monotone = f.monotone is True or f.monotone is np.True_
     vars(parent).update(item for item in vars(f).items() if item[0] == "names")
     return parent
 
 
+@builtin
 class _Own(Oracle):
-    """A user's subclass of `Oracle` itself. It has `evaluate`, and may have the methods below."""
+    """Stands for a user's subclass of `Oracle` itself, which defines `evaluate`."""
 
     def __init__(self, f: Oracle) -> None:
         super().__init__(f.n, f.k, f.given_names)
         self.inner, self.batched = f, f.batched is True
-        for name, count in ("values_after", 2), ("gains_at", 2), ("rounding", 0):
-            method = getattr(f, name)
-            if name in _methods(type(f)) and len(parameters(method) or []) == count:
-                setattr(self, name, method)
+        vars(self).update(own_shortcuts(f))
 
     def evaluate(self, points: Ints) -> Floats:
         return self.inner.evaluate(points)
-
-
-@cache
-def _methods(kind: type) -> dict[str, type]:
-    """Return each method that a user's classes define, with the latest class to define it."""
-    theirs = list(takewhile(lambda x: not x.__module__.startswith("ksub."), kind.__mro__))
-    return {name: x for x in theirs[::-1] for name in vars(x) if callable(getattr(x, name, None))}
-
-
-def _overrides(f: Oracle) -> set[str]:
-    """Return the methods for values and gains that a user's latest subclass has replaced."""
-    if not (methods := _methods(type(f))):
-        return set()
-    owners = {x: y for x, y in methods.items() if x in ("__call__", "gains", "evaluate")}
-    if "evaluate" in owners and (builtin_class(f) is Oracle or not _overrides_evaluate(f)):
-        del owners["evaluate"]
-    latest = min(owners.values(), key=type(f).__mro__.index, default=None)
-    return {name for name, owner in owners.items() if owner is latest}
-
-
-def _overrides_evaluate(f: Oracle) -> bool:
-    """Tell whether a subclass's `evaluate` is ours by more than its name: a value for each row."""
-    if (key := "_ksub_overrides_evaluate") not in vars(f):
-        vars(f)[key] = False
-        if "evaluate" in _methods(type(f)) and (taken := parameters(f.evaluate)):
-            with suppress(Exception):  # it is meant for something else
-                rows = np.zeros((2 + (f.n == 2), f.n), np.int64)
-                vars(f)[key] = taken[0] == "points" or np.shape(f.evaluate(rows)) == (len(rows),)
-    return vars(f)[key]

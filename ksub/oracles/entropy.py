@@ -7,11 +7,13 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
+from ksub._subclasses import builtin
 from ksub.adapters.names import warn_if_shuffled
 from ksub.oracles.base import Oracle
 from ksub.oracles.incremental import IncrementalOracle
 
 
+@builtin
 class Entropy(Oracle):
     """The joint entropy, in bits, of what the chosen sensors read.
 

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints, matrix
+from ksub._subclasses import builtin
 from ksub.adapters.graph import undirected_edges
 from ksub.adapters.names import align_matrix, by_name, names_in, positions, warn_if_shuffled
 from ksub.oracles.base import Names, Oracle
@@ -26,6 +27,7 @@ class Terms:
     singles: Floats  # (n, k): the gains at the empty solution, which selecting can only lower
 
 
+@builtin
 class Structured(Oracle):
     """A sum of `Modular`, `Cut` and `Coverage`. The formulas of each follow its class, below.
 
@@ -103,6 +105,7 @@ class Structured(Oracle):
         return Structured(f.bonus[order], edges, covers, f.item_weights, other.given_names)
 
 
+@builtin
 class Modular(Structured):
     """The sum of `weights[e, label - 1]` over the selected elements.
 
@@ -133,6 +136,7 @@ def _modular_values(f: Terms, labels: Ints, selected: Ints) -> Floats:
     return f.bonus[selected, labels[selected] - 1]
 
 
+@builtin
 class Cut(Structured):
     """Max-k-cut, extended to partial solutions so that it is k-submodular.
 
@@ -169,6 +173,7 @@ def _lower_cut_gains(f: Terms, labels: Ints, elements: Ints, gains: Floats) -> N
     np.subtract.at(gains, (row[taken], labels[neighbour[taken]] - 1), weight[taken])
 
 
+@builtin
 class Coverage(Structured):
     """The total weight of the items that the selected elements cover.
 

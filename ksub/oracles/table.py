@@ -6,11 +6,13 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
+from ksub._subclasses import builtin
 from ksub.oracles.base import Names, Oracle
 from ksub.oracles.incremental import IncrementalOracle
 from ksub.witness import Precision
 
 
+@builtin
 class Table(Oracle):
     """A function written out in full: `values[tuple(labels)]`, of shape (k + 1,) * n.
 
