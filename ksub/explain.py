@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ksub.adapters.labels import label_names_of, with_label_names
 from ksub.oracles import Oracle, checked_oracle
 from ksub.oracles.incremental import IncrementalOracle
 from ksub.progress import progress
@@ -18,12 +19,13 @@ if TYPE_CHECKING:
 ASKED_IN_FULL = 200  # selected elements, up to which each step asks a black box about all
 
 
-def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, int] | None = None) -> "pd.DataFrame":
+def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, Any] | None = None) -> "pd.DataFrame":
     """Return a row for each selected element, with its `element`, `name`, `label`, `gain`, `value`.
 
     Each row is the element that adds most to the rows above it. `gain` is what it adds, and `value`
     is the value of the rows so far. The elements in `fixed` come first, as they are not a choice.
-    For more than 200 elements, the order relies on the gains never rising.
+    For more than 200 elements, the order relies on the gains never rising. If the labels have
+    names, there is the column `label_name` too.
 
     >>> from ksub import Coverage
     >>> covers = [[1, 1, 1, 0], [1, 0, 0, 0], [0, 0, 1, 1]]
@@ -54,7 +56,8 @@ def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, int] | None = None) -
         for e, gain, value in progress(steps, "explaining", len(stage)):
             rows.append((e, f.names[e], labels[e], gain, value))
     frame = pd.DataFrame(rows, columns=["element", "name", "label", "gain", "value"])
-    return frame.astype({"element": int, "label": int, "gain": float, "value": float})
+    frame = frame.astype({"element": int, "label": int, "gain": float, "value": float})
+    return with_label_names(frame, label_names_of(f))
 
 
 def _largest_gain_first(

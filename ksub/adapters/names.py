@@ -61,14 +61,14 @@ def warn_if_shuffled(name: str, index: Any, of_labels: bool = False) -> None:
     """
     if index is None or index.is_monotonic_increasing:
         return
-    given = set(index.tolist())
+    given, unless = set(index.tolist()), " unless both sides name the labels alike"
     for first in range(1 + of_labels):
         if given == set(range(first, first + len(index))):
             warn_user(
-                f"{name} is matched by position, though its index holds the numbers {first} to "
-                f"{first + len(index) - 1} in another order; to go by the index, call "
-                f"sort_index({'axis=1' * name.endswith('.columns')}) on it, and to go by position, "
-                "to_numpy()"
+                f"{name} is matched by position{unless * first}, though its index holds the "
+                f"numbers {first} to {first + len(index) - 1} in another order; to go by the "
+                f"index, call sort_index({'axis=1' * name.endswith('.columns')}) on it, and to go "
+                "by position, to_numpy()"
             )
 
 

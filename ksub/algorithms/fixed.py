@@ -19,6 +19,7 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
+from ksub.adapters.labels import LabelNames, label_names_of, numbers_of_name
 from ksub.algorithms.result import Outcome
 from ksub.constraints import (
     Cardinality,
@@ -60,7 +61,7 @@ def run_with_fixed(
 
 
 def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
-    """Check the argument `fixed`, and return it with the elements' numbers as its keys."""
+    """Check the argument `fixed`, and return it in numbers, of the elements and of the labels."""
     if _inputs.index_of(fixed) is not None and fixed.ndim == 1:  # a pandas Series
         fixed = fixed.dropna()
         if not fixed.index.is_unique:
@@ -75,17 +76,33 @@ def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
     else:
         number = f.number_of_name
         known = f"the elements have names such as {', '.join(map(repr, f.given_names[:3]))}"
-    for key, label in fixed.items():
+    for key in fixed:
         if key not in number:
             raise ValueError(f"fixed names {key!r}, which is an unknown element; {known}")
         if len(number) < f.n and f.given_names and f.given_names.count(key) > 1:
             raise ValueError(f"fixed names {key!r}, but two elements have that name")
-        if not _is_number_below(label, f.k + 1):
-            raise ValueError(
-                f"fixed gives {key!r} the label {label!r}; a label is a whole number from 1 to "
-                f"k = {f.k}, or 0 for an element that must not be selected"
+    names = label_names_of(f)
+    return {number[key]: _label_number(key, label, f.k, names) for key, label in fixed.items()}
+
+
+def _label_number(key: Any, label: Any, k: int, names: LabelNames) -> int:
+    """Return the label that `fixed` gives to `key`. A number up to k is never read as a name."""
+    named = numbers_of_name(label, names) if names else []
+    if _is_number_below(label, k + 1):
+        if named and named != [label]:
+            _inputs.warn_user(
+                f"fixed has the label {label!r}, which is read as a number, though it is also the "
+                f"name of label {named[0]}; name the labels with words to avoid that doubt"
             )
-    return {number[key]: int(label) for key, label in fixed.items()}
+        return int(label)
+    if not named:
+        by_name = f", one of the names {', '.join(map(repr, names))}" if names else ""
+        hint = "" if names or not isinstance(label, str) else "; the oracle has no label_names"
+        raise ValueError(
+            f"fixed gives {key!r} the label {label!r}; a label is a whole number from 1 to "
+            f"k = {k}{by_name}, or 0 for an element that must not be selected{hint}"
+        )
+    return named[0]
 
 
 def _is_number_below(x: Any, end: int) -> bool:
@@ -117,7 +134,7 @@ class Reduction:
         for term in (term for term in terms if isinstance(term, CompiledOracle)):
             self.offset += term(self.given)
         self.f = reduce(Sum, (_rest_of_oracle(term, self) for term in terms))
-        self.f.monotone = f.monotone
+        self.f.monotone, self.f.given_label_names = f.monotone, label_names_of(f)
         if named and f.given_names is not None:
             self.f.given_names = list(compress(f.given_names, is_free.tobytes()))
         self.constraint = self._rest_of_constraint(constraint)

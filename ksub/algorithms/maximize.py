@@ -8,6 +8,7 @@ from typing import Any
 
 from ksub import _inputs
 from ksub._inputs import Seed
+from ksub.adapters.labels import label_names_of
 from ksub.algorithms.fixed import run_with_fixed
 from ksub.algorithms.guarantees import proved
 from ksub.algorithms.lazy import run_lazily
@@ -36,7 +37,7 @@ def maximize(
     n_jobs: int | None = None,
     lazy: bool = True,
     rule: LabelRule | None = None,
-    fixed: Mapping[Any, int] | None = None,
+    fixed: Mapping[Any, Any] | None = None,
     epsilon: float = 0,
 ) -> Result:
     """Maximize the k-submodular function `f` under `constraint`.
@@ -54,8 +55,8 @@ def maximize(
     lazy : False runs `ksub.paper`, on one core. The solution is the same, and `queries` is the
         paper's count.
     rule : replaces the top-2 rule by a function from z = y2 / y1 to the chance of the best label.
-    fixed : elements that keep a given label, where 0 means that they are never selected. The
-        guarantees then refer to the value that the other elements add.
+    fixed : elements that keep a given label, by its number or its name. 0 means that they are never
+        selected. The guarantees then refer to the value that the other elements add.
     epsilon : under a knapsack, skips the first elements that cannot matter by more than this share
         of the optimum. 0.01 makes a wide knapsack quick. 0 is the paper's algorithm.
 
@@ -149,7 +150,9 @@ def make_result(
         check_matroid(constraint, f.n, found=order)
     usual = max((min(claim.values()) for claim in claims if claim), default=None)
     every = {source: ratio for claim in claims for source, ratio in claim.items()}
-    return Result(labels, float(value), queries, usual, order, f.given_names, every)
+    return Result(
+        labels, float(value), queries, usual, order, f.given_names, every, label_names_of(f)
+    )
 
 
 def unfinished_result(f: Oracle, outcome: Any) -> Result | None:
@@ -157,4 +160,4 @@ def unfinished_result(f: Oracle, outcome: Any) -> Result | None:
     if not isinstance(outcome, Outcome):
         return None
     labels, order, value, queries, _ = outcome
-    return Result(labels, float(value), queries, None, order, f.given_names)
+    return Result(labels, float(value), queries, None, order, f.given_names, {}, label_names_of(f))

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ksub._inputs import Ints, index_of
+from ksub.adapters.labels import LabelNames, with_label_names
 from ksub.witness import Violation
 
 if TYPE_CHECKING:
@@ -32,14 +33,19 @@ class Result:
     order: list[int] = field(repr=False)
     _names: list[Hashable] | None = field(repr=False)
     guarantees: dict[str, float] = field(repr=False, default_factory=dict)
+    _label_names: LabelNames = field(repr=False, default=None)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return a pandas DataFrame with the number, name and label of each selected element."""
+        """Return a pandas DataFrame with the number, name and label of each selected element.
+
+        If the labels have names, it has the column `label_name` too.
+        """
         import pandas as pd  # slow to load
 
         chosen = np.flatnonzero(self.labels)
         names = chosen if self._names is None else [self._names[e] for e in chosen]
-        return pd.DataFrame({"element": chosen, "name": names, "label": self.labels[chosen]})
+        frame = pd.DataFrame({"element": chosen, "name": names, "label": self.labels[chosen]})
+        return with_label_names(frame, self._label_names)
 
 
 class Outcome(NamedTuple):

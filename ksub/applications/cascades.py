@@ -44,7 +44,7 @@ def samples_for(
     seed: int,
     seconds: float = math.inf,
     model: str = "cascade",
-    fixed: Mapping[Any, int] | None = None,
+    fixed: Mapping[Any, Any] | None = None,
 ) -> tuple[int, float]:
     """Return how many samples put a good solution's reach within the share `error`, at 95%.
 

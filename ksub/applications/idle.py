@@ -13,7 +13,7 @@ from ksub.oracles import Oracle
 from ksub.progress import progress
 
 
-def without_idle_picks(f: Oracle, labels: Ints, fixed: Mapping[Any, int] | None = None) -> Ints:
+def without_idle_picks(f: Oracle, labels: Ints, fixed: Mapping[Any, Any] | None = None) -> Ints:
     """Return `labels` without the elements whose removal loses nothing, unless they are `fixed`.
 
     The elements that are worth least by themselves are tried first. Removing one can only raise

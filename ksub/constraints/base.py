@@ -61,9 +61,18 @@ class Constraint(WithRoom, ABC):
         """Return this constraint on the elements of `f`, or raise if the two do not belong."""
         return self
 
+    def aligned_with(self, others: list["Constraint"]) -> Self:
+        """Return this constraint with its labels in the order of `others`, if both name them."""
+        return self
+
     def __and__(self, other: "Constraint") -> "Constraint":
         """Return the constraint that allows only what both allow."""
-        return Intersection(self, other) if isinstance(other, Constraint) else NotImplemented
+        if not isinstance(other, Constraint):
+            return NotImplemented
+        first = parts_of(self)
+        return Intersection(
+            *first, *(builtin_class(x).aligned_with(x, first) for x in parts_of(other))
+        )
 
     def __repr__(self) -> str:
         return type(self).__name__

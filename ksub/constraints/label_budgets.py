@@ -7,33 +7,36 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._subclasses import builtin
-from ksub.adapters.names import warn_if_shuffled
-from ksub.constraints.base import Constraint
+from ksub.adapters.labels import for_each_label
 from ksub.constraints.linear import LinearForm, joined, one_label_row, one_row
+from ksub.constraints.per_label import PerLabel
 from ksub.oracles import Oracle
 
 
 @builtin
-class LabelBudgets(Constraint):
+class LabelBudgets(PerLabel):
     """At most `sizes[i - 1]` elements with label i.
 
     This limits labels, not only which elements are selected, so it is no matroid or knapsack.
+    A pandas Series or a dict is matched to the oracle's `label_names`.
 
     >>> LabelBudgets([1, 2]).allows([2, 1, 2]), LabelBudgets([1, 2]).allows([1, 1, 0])
     (True, False)
     """
 
-    calls_user_code, reads_labels = False, True
+    calls_user_code = False
 
-    def __init__(self, sizes: Iterable[int]) -> None:
-        if isinstance(sizes, Mapping | str) or not isinstance(sizes, Iterable):
+    def __init__(self, sizes: Iterable[int] | Mapping[Any, int]) -> None:
+        if isinstance(sizes, str) or not isinstance(sizes, Iterable):
             raise TypeError(f"sizes must be a list with a number for each label, got {sizes!r}")
         _inputs.refuse_masked("sizes", sizes)
-        warn_if_shuffled("sizes", _inputs.index_of(sizes), of_labels=True)
-        self.sizes = [_inputs.whole(f"sizes[{i}]", size) for i, size in enumerate(sizes)]
+        entries, names = for_each_label("sizes", sizes)
+        self.sizes = [_inputs.whole(f"sizes[{i}]", size) for i, size in enumerate(entries)]
+        self.names_by_argument = {"sizes": names}
         _inputs.label_count(len(self.sizes), "the number of sizes")
 
     def allows(self, labels: Any) -> bool:
+        PerLabel.warn_if_labels_were_moved(self)
         point = _inputs.integers("labels", labels, len(self.sizes), "a label")
         return bool((np.bincount(point, minlength=len(self.sizes) + 1)[1:] <= self.sizes).all())
 
@@ -47,7 +50,10 @@ class LabelBudgets(Constraint):
     def matched(self, f: Oracle) -> Self:
         if len(self.sizes) != f.k:
             raise ValueError(f"sizes has {len(self.sizes)} entries for k = {f.k} labels")
-        return self
+        return PerLabel.with_labels_of(self, self, f)
+
+    def labels_in_order(self, orders: dict[str, list[int]]) -> dict[str, Any]:
+        return {"sizes": [self.sizes[i] for i in orders["sizes"]]}
 
     def __repr__(self) -> str:
         return f"LabelBudgets({self.sizes})"

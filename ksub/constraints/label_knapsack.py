@@ -7,20 +7,23 @@ from typing import Any, Self
 import numpy as np
 
 from ksub import _inputs
-from ksub._inputs import Floats, Ints, index_of
+from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
-from ksub.adapters.names import warn_if_shuffled
+from ksub.adapters.labels import LabelNames, for_each_label, is_same_set, label_order, names_of_axis
 from ksub.constraints.knapsack import Budgeted, in_whole_numbers, most_that_fit
 from ksub.constraints.linear import LinearForm, one_label_row
+from ksub.constraints.per_label import PerLabel
 from ksub.oracles import Oracle
 
 
 @builtin
-class LabelKnapsack(Budgeted):
+class LabelKnapsack(Budgeted, PerLabel):
     """Element e costs `costs[e, i - 1]` with label i, or `costs[e]` with every label.
 
     `budget` is one number for the total cost, or has a number for the cost of each label. Costs are
-    compared as in `Knapsack`. This limits labels, so it is not the paper's knapsack.
+    compared as in `Knapsack`. This limits labels, so it is not the paper's knapsack. The columns
+    of a DataFrame, and a Series or dict of budgets, are matched by name: to each other, and to the
+    oracle's `label_names`.
 
     >>> LabelKnapsack([[5, 1], [1, 4]], 6).allows([1, 2])
     False
@@ -28,7 +31,6 @@ class LabelKnapsack(Budgeted):
     True
     """
 
-    reads_labels = True
     budget: Any
 
     def __init__(self, costs: Any, budget: Any) -> None:
@@ -38,10 +40,10 @@ class LabelKnapsack(Budgeted):
                 "costs must have the shape (n,), or (n, k) with a column for each of k ≥ 2 labels; "
                 f"got the shape {self.costs.shape}"
             )
-        warn_if_shuffled("costs.columns", _inputs.columns_of(costs), of_labels=True)
-        budgets = _listed(budget)
+        columns = names_of_axis("costs.columns", _inputs.columns_of(costs))
+        budgets, names = _listed(budget)
         table = np.asarray(costs).reshape(len(self.costs), *self.costs.shape[1:] or [1])
-        if np.ndim(budget) == 0:
+        if np.ndim(budget) == 0 and not isinstance(budget, Mapping):
             self.budget = _inputs.amount("budget", budgets[0])
             self.whole_costs, *self.whole_budgets = in_whole_numbers(table, budgets[0])
         else:
@@ -52,13 +54,18 @@ class LabelKnapsack(Budgeted):
                     f"budget has {len(budgets)} entries; give one for each of the {labels}labels, "
                     "or a single number for all together"
                 )
-            self.budget = np.array(amounts)
-            columns = np.broadcast_to(table, (len(table), len(budgets))).T
-            sizes, limits = zip(*map(in_whole_numbers, columns, budgets), strict=True)
-            self.whole_costs, self.whole_budgets = np.column_stack(sizes), list(limits)
+            order = label_order("budget", names, columns, "costs") or range(len(budgets))
+            budgets, self.budget = [budgets[i] for i in order], np.array(amounts)[order]
+            self.whole_costs, self.whole_budgets = _by_column(table, budgets)
+            if is_same_set(names, columns):
+                names = columns
+            elif names:  # they may yet be matched to other columns, and need their own types then
+                self.given_costs, self.given_budgets = table.copy(), budgets
+        self.names_by_argument = {"costs": columns, "budget": names}
         super().__init__(costs)
 
     def allows(self, labels: Any) -> bool:
+        PerLabel.warn_if_labels_were_moved(self)
         spent = LabelKnapsack.spending(self, labels)
         return all(x <= budget for x, budget in zip(spent, self.whole_budgets, strict=True))
 
@@ -91,7 +98,34 @@ class LabelKnapsack(Budgeted):
         elif k != f.k:
             found = f"costs has {k} columns" if self.costs.ndim == 2 else f"budget has {k} entries"
             raise ValueError(f"{found} for k = {f.k} labels; give one for each label")
-        return aligned
+        return PerLabel.with_labels_of(self, aligned, f)
+
+    def entries_in_order(self, order: Ints) -> dict[str, Any]:
+        given = {"given_costs": self.given_costs[order]} if "given_costs" in vars(self) else {}
+        return Budgeted.entries_in_order(self, order) | given
+
+    def labels_in_order(self, orders: dict[str, list[int]]) -> dict[str, Any]:
+        changes: dict[str, Any] = {}
+        if of_costs := orders.get("costs"):
+            changes["costs"] = _frozen(self.costs.take(of_costs, axis=1))
+            changes["whole_costs"] = self.whole_costs.take(of_costs, axis=1)
+        if np.ndim(self.budget) == 0:
+            return changes
+        order = orders.get("budget") or orders["costs"]
+        changes["budget"] = _frozen(self.budget[order])
+        changes["whole_budgets"] = [self.whole_budgets[i] for i in order]
+        if "budget" not in orders and not np.array_equal(changes["budget"], self.budget):
+            _inputs.warn_user(
+                "the columns of costs are matched by name to labels in another order, and each "
+                "budget goes with the column at its position; to be sure, name the budgets as the "
+                "columns, with a Series or a dict"
+            )
+        if "given_costs" in vars(self):
+            table, budgets = self.given_costs, [self.given_budgets[i] for i in order]
+            table = table.take(of_costs, axis=1) if of_costs else table
+            changes["whole_costs"], changes["whole_budgets"] = _by_column(table, budgets)
+            changes |= {"given_costs": table, "given_budgets": budgets}
+        return changes
 
     def beside(self, given: Ints, free: Ints) -> "LabelKnapsack":
         """Return the constraint on the `free` elements, once the solution `given` is paid for."""
@@ -108,12 +142,23 @@ class LabelKnapsack(Budgeted):
         return f"LabelKnapsack({costs} costs, budget{'s' * np.ndim(self.budget)} {budgets})"
 
 
-def _listed(budget: Any) -> list[Any]:
-    """Return the budgets, each in its own type, so that a long integer keeps its digits."""
-    if isinstance(budget, Mapping | set) or np.ndim(budget) > 1:
+def _listed(budget: Any) -> tuple[list[Any], LabelNames]:
+    """Return the budgets and their names. Each keeps its type, and a long integer its digits."""
+    if isinstance(budget, set) or np.ndim(budget) > 1:
         raise TypeError(f"budget must be a number, or a list with one for each label: {budget!r}")
     _inputs.refuse_masked("budget", budget)
-    warn_if_shuffled("budget", index_of(budget), of_labels=True)
-    if np.ndim(budget) == 0:
-        return [budget]
-    return list(budget if index_of(budget) is None else budget.to_numpy())
+    if np.ndim(budget) == 0 and not isinstance(budget, Mapping):
+        return [budget], None
+    return for_each_label("budget", budget)
+
+
+def _by_column(table: Any, budgets: list[Any]) -> tuple[Ints, list[int]]:
+    """Return the costs and budgets in whole numbers, with each label's in a unit of its own."""
+    columns = np.broadcast_to(table, (len(table), len(budgets))).T
+    sizes, limits = zip(*map(in_whole_numbers, columns, budgets), strict=True)
+    return np.column_stack(sizes), list(limits)
+
+
+def _frozen(array: Floats) -> Floats:
+    array.flags.writeable = False
+    return array

@@ -32,6 +32,9 @@ class PerElement(Constraint):
             vars(aligned).update(builtin_class(self).entries_in_order(self, order))
             aligned.pandas_index, aligned.entry_count = self.pandas_index[order], len(order)
             aligned.used_in_another_order, self.used_in_another_order = False, True
+        elif self.used_in_another_order:  # by another oracle, which is no concern of this run
+            aligned = copy.copy(self)
+            aligned.used_in_another_order = False
         aligned.__check_size(f.n)
         return aligned
 

@@ -1,13 +1,14 @@
 """The oracles that the engine puts in the place of a user's: compiled ones, and counted ones."""
 
+import copy
 from collections.abc import Callable
-from functools import reduce
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
+from ksub.adapters.labels import label_names_of
 from ksub.engine import objective as arrays
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective
@@ -44,7 +45,7 @@ class Counted(Oracle):
     """The oracle that a user's algorithm gets. It counts 1 for a value, and k for k gains."""
 
     def __init__(self, inner: Oracle) -> None:
-        super().__init__(inner.n, inner.k, inner.given_names)
+        super().__init__(inner.n, inner.k, inner.given_names, label_names_of(inner))
         self.inner, self.fast, self.queries = inner, accelerated(inner), 0
         self.batched, self.monotone = inner.batched, inner.monotone
         self._latest = b"", 0.0  # a solution and its value
@@ -82,7 +83,11 @@ def accelerated(f: Oracle) -> Oracle:
         return f
     if (terms := last.sparse_terms) not in _compiled:
         _compiled[terms] = CompiledOracle(arrays.pack(terms))
-    return reduce(Sum, [*boxes, _compiled[terms]])
+    if not (isinstance(f, Sum) and boxes):
+        return _compiled[terms]
+    f = copy.copy(f)
+    f.parts = [*boxes, _compiled[terms]]
+    return f
 
 
 def objective_of(f: Oracle) -> SparseObjective | None:

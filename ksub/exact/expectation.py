@@ -34,7 +34,7 @@ def expected_value(
     *,
     exact: bool = False,
     rule: LabelRule | None = None,
-    fixed: Mapping[Any, int] | None = None,
+    fixed: Mapping[Any, Any] | None = None,
     epsilon: float = 0,
 ) -> Number:
     """Return the mean value of `maximize` on the same arguments, without sampling.
@@ -56,7 +56,7 @@ def mean_value(
     algorithm: Algorithm,
     exact: bool = False,
     rule: LabelRule | None = None,
-    fixed: Mapping[Any, int] | None = None,
+    fixed: Mapping[Any, Any] | None = None,
     epsilon: float = 0,
     most_runs: int = MAX_RUNS,
 ) -> Number:

@@ -51,7 +51,7 @@ def optimum(
     constraint: Constraint,
     *,
     time_limit: float | None = None,
-    fixed: Mapping[Any, int] | None = None,
+    fixed: Mapping[Any, Any] | None = None,
 ) -> Optimum:
     """Return the maximum of `f` under `constraint`.
 
@@ -114,7 +114,7 @@ def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> Non
 
 
 def quick_certificate(
-    f: Oracle, constraint: Constraint, result: Any, fixed: Mapping[Any, int] | None = None
+    f: Oracle, constraint: Constraint, result: Any, fixed: Mapping[Any, Any] | None = None
 ) -> Optimum:
     """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
     constraint = checked_constraint(constraint, f := checked_oracle(f))

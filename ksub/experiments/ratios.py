@@ -122,7 +122,9 @@ def _rows(
 ) -> list[dict[str, Any]]:
     ours, (f, constraint, rng, about) = isinstance(job[1], Instance), _described(*job)
     small = about["scale"] == "small"
-    table = Table(tabulate(f), names=f.given_names) if small and ours else f
+    table = (
+        Table(tabulate(f), names=f.given_names, label_names=f.label_names) if small and ours else f
+    )
     runs = {}
     for name, options in algorithms.items():
         if seed or not ours:  # a recipe brings the generator of the published run

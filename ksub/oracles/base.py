@@ -12,8 +12,9 @@ import numpy as np
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import as_parent, builtin, builtin_class, is_replaced
+from ksub.adapters.labels import LabelNames, checked_label_names, label_names_of, label_order
 from ksub.adapters.names import by_name
-from ksub.oracles.incremental import IncrementalOracle, IncrementalSum
+from ksub.oracles.incremental import IncrementalOracle, IncrementalRelabelled, IncrementalSum
 from ksub.oracles.overrides import (
     is_from_scratch,
     overrides,
@@ -34,8 +35,9 @@ class Oracle(ABC):
     batched = False  # whether it computes gains directly, and not as differences of values
     monotone = False  # whether no gain can be negative, by construction
 
-    def __init__(self, n: int, k: int, names: Names = None) -> None:
+    def __init__(self, n: int, k: int, names: Names = None, label_names: Names = None) -> None:
         self.n, self.k = n, k
+        self.given_label_names = checked_label_names(label_names, k)
         self.given_names = None if names is None else list(names)
         if self.given_names is not None and len(self.given_names) != n:
             raise ValueError(f"names has {len(self.given_names)} entries for {n} elements")
@@ -44,6 +46,11 @@ class Oracle(ABC):
     def names(self) -> list[Hashable]:
         """The elements' names; their numbers if they have none."""
         return list(range(self.n)) if self.given_names is None else self.given_names
+
+    @cached_property
+    def label_names(self) -> LabelNames:
+        """The names of the labels 1 to k; None if they have none."""
+        return vars(self).get("given_label_names")
 
     @cached_property
     def number_of_name(self) -> dict[Hashable, int]:
@@ -127,6 +134,10 @@ class Oracle(ABC):
         """Return this function with its elements in the order of `other`, if an index tells it."""
         return self
 
+    def relabelled(self, order: list[int]) -> "Oracle":
+        """Return the function whose label i + 1 is the label `order[i]` + 1 of this one."""
+        return _Relabelled(self, order)
+
 
 @builtin
 class Function(Oracle):
@@ -147,13 +158,14 @@ class Function(Oracle):
         k: int,
         *,
         names: Names = None,
+        label_names: Names = None,
         gains: Callable[[Ints, Ints], Any] | None = None,
     ) -> None:
         if not callable(fn):
             raise TypeError(f"fn must be callable, got {fn!r}")
         if gains is not None and not callable(gains):
             raise TypeError(f"gains must be a function of (labels, elements), got {gains!r}")
-        super().__init__(_inputs.whole("n", n), _inputs.label_count(k), names)
+        super().__init__(_inputs.whole("n", n), _inputs.label_count(k), names, label_names)
         self.__fn, self.__gains = fn, gains
         self.__precision, self.__gain_precision = Precision(), Precision()
         if gains is not None and self.n:
@@ -215,6 +227,8 @@ class Sum(Oracle):
 
     def __init__(self, f: Oracle, g: Oracle) -> None:
         f, g = checked_oracle(f), checked_oracle(g)
+        first, second = label_names_of(f), label_names_of(g)
+        order = label_order("the second term", second, first, "the first")
         g = g.in_order_of(f)
         f = f.in_order_of(g)
         if (f.n, f.k) != (g.n, g.k):
@@ -225,8 +239,10 @@ class Sum(Oracle):
                 f"cannot add {f} and {g}: element {e} is {f.names[e]!r} in one and "
                 f"{g.names[e]!r} in the other; list the elements in the same order"
             )
-        super().__init__(f.n, f.k, g.given_names if f.given_names is None else f.given_names)
-        terms = [part for h in (f, g) for part in (h.parts if isinstance(h, Sum) else [h])]
+        names = g.given_names if f.given_names is None else f.given_names
+        super().__init__(f.n, f.k, names, first or second)
+        terms, others = (h.parts if isinstance(h, Sum) else [h] for h in (f, g))
+        terms = terms + [part.relabelled(order) if order else part for part in others]
         merging: list[Any] = [part for part in terms if hasattr(part, "merged_with")]
         self.parts: list[Oracle] = [part for part in terms if part not in merging]
         self.parts += [merging[0].merged_with(merging[1])] if merging[1:] else merging
@@ -252,6 +268,31 @@ class Sum(Oracle):
         return reduce(operator.add, (part.upper_bound(modular_bound) for part in self.parts))
 
 
+@builtin
+class _Relabelled(Oracle):
+    """A black box with its labels in another order."""
+
+    def __init__(self, f: Oracle, order: list[int]) -> None:
+        super().__init__(f.n, f.k, f.given_names)
+        self.inner, self.order, self.inner_label = f, order, np.r_[0, np.add(order, 1)]
+        self.batched, self.monotone = f.batched, f.monotone
+
+    def evaluate(self, points: Ints) -> Floats:
+        return self.inner.evaluate(self.inner_label[points])
+
+    def gains_at(self, point: Ints, elements: Ints) -> Floats:
+        return self.inner.gains_at(self.inner_label[point], elements).take(self.order, axis=1)
+
+    def rounding(self) -> float:
+        return self.inner.rounding()
+
+    def incremental_at(self, labels: Ints) -> IncrementalOracle:
+        return IncrementalRelabelled(self, labels)
+
+    def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
+        return self.inner.upper_bound(lambda worth: modular_bound(worth.take(self.order, axis=1)))
+
+
 def checked_oracle(f: Any) -> Oracle:
     """Refuse anything but an oracle, and return it in a built-in class.
 
@@ -263,7 +304,9 @@ def checked_oracle(f: Any) -> Oracle:
     if not (hooks := overrides(f)):
         return _inherited(f)
     gains = f.gains if "gains" in hooks else None
-    black_box = Function(f, f.n, f.k, names=f.given_names, gains=gains)
+    black_box = Function(
+        f, f.n, f.k, names=f.given_names, label_names=label_names_of(f), gains=gains
+    )
     black_box.monotone = vouches_for_monotone(f)
     return black_box
 
@@ -274,6 +317,7 @@ def _inherited(f: Oracle) -> Any:
         return f
     parent = _Own(f) if is_from_scratch(f) else as_parent(f)
     parent.monotone = f.monotone is True or f.monotone is np.True_
+    parent.given_label_names = label_names_of(f)
     vars(parent).update(item for item in vars(f).items() if item[0] == "names")
     return parent
 

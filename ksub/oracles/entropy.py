@@ -9,7 +9,7 @@ from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
 from ksub.adapters.names import warn_if_shuffled
-from ksub.oracles.base import Oracle
+from ksub.oracles.base import Names, Oracle
 from ksub.oracles.incremental import IncrementalOracle
 
 
@@ -27,7 +27,7 @@ class Entropy(Oracle):
 
     monotone = True
 
-    def __init__(self, readings: Any, *, names: Iterable[Hashable] | None = None) -> None:
+    def __init__(self, readings: Any, *, names: Names = None, label_names: Names = None) -> None:
         _inputs.refuse_masked("readings", readings)
         try:
             array = np.asarray(readings)
@@ -41,7 +41,9 @@ class Entropy(Oracle):
         if isinstance(readings, list | tuple):
             _warn_if_times_differ(readings)
         n, k, t = array.shape
-        super().__init__(n, _inputs.label_count(k, "the second side of readings"), names)
+        super().__init__(
+            n, _inputs.label_count(k, "the second side of readings"), names, label_names
+        )
         if array.dtype.kind in "US" or not np.array_equal(symbols := _bytes(array), array):
             symbols = np.unique(array, return_inverse=True)[1].reshape(array.shape)
         self.reading_symbols = symbols

@@ -57,6 +57,28 @@ class IncrementalSum(IncrementalOracle):
             part.set(e, label)
 
 
+class IncrementalRelabelled(IncrementalOracle):
+    """Follows an oracle that numbers the labels in another order."""
+
+    def __init__(self, f: Any, labels: Ints) -> None:
+        super().__init__(f, labels)
+        self.inner = f.inner.incremental_at(f.inner_label[self.labels])
+
+    def value(self) -> float:
+        return self.inner.value()
+
+    def values(self, e: int) -> list[float]:
+        values = self.inner.values(e)
+        return [values[i] for i in self.f.order]
+
+    def gains(self, elements: Ints) -> Floats:
+        return self.inner.gains(elements).take(self.f.order, axis=1)
+
+    def set(self, e: int, label: int) -> None:
+        super().set(e, label)
+        self.inner.set(e, int(self.f.inner_label[label]))
+
+
 def _add_in_order(values: Iterable[float]) -> float:
     """Add from left to right. Python's `sum` rounds otherwise from 3.12 on, which can tip a tie."""
     return reduce(operator.add, values, 0.0)

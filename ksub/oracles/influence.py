@@ -10,6 +10,7 @@ from ksub import _inputs
 from ksub._inputs import Seed
 from ksub.adapters.graph import as_graph, is_graph
 from ksub.adapters.names import names_in
+from ksub.oracles.base import Names
 from ksub.oracles.probabilities import edge_chances
 from ksub.oracles.spread import Arcs, arcs_of, reachable
 from ksub.oracles.structured import Coverage
@@ -25,6 +26,7 @@ def influence(
     seed: Seed = None,
     *,
     model: str = "cascade",
+    label_names: Names = None,
 ) -> Coverage:
     """Return the expected number of nodes that at least one of k topics reaches.
 
@@ -39,13 +41,15 @@ def influence(
 
     `probabilities` has an entry for each topic: one number, the name of an edge attribute, a dict
     or Series that is indexed by edge, a number for each edge in the order of `graph.edges`, or an
-    (n, n) matrix in the order of the graph's nodes.
+    (n, n) matrix in the order of the graph's nodes. The topics are named by the keys of a dict or
+    Series of such entries, by the columns of a DataFrame that is indexed by edge, or by the edge
+    attributes. If `label_names` has the same names, it sets their order.
 
     >>> influence([[0, 1], [0, 0]], [1.0, 0.0], samples=128, seed=0)([1, 0])
     2.0
     """
     network, samples = as_graph(graph, weight=None), _inputs.whole("samples", samples, 1)
-    chances = edge_chances(probabilities, graph, network)
+    chances, label_names = edge_chances(probabilities, graph, network, label_names)
     backwards = [
         arcs_of(network, chance, model, f"probabilities[{i}]").reversed()
         for i, chance in enumerate(chances)
@@ -57,7 +61,9 @@ def influence(
     covers = [reachable(topic, network.n, roots, rng).T for topic in backwards]
     named = is_graph(graph) or names_in(_inputs.index_of(graph))
     weights = np.full(len(roots), network.n / samples)
-    return Coverage(covers, weights, names=network.names if named else None)
+    return Coverage(
+        covers, weights, names=network.names if named else None, label_names=label_names
+    )
 
 
 def _entries_per_sample(backwards: list[Arcs], n: int) -> float:

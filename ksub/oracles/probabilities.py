@@ -9,26 +9,49 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats
 from ksub.adapters.graph import Graph, as_graph, square_matrix
+from ksub.adapters.labels import LabelNames, adopt_names, for_each_label, names_of_axis
 from ksub.adapters.libraries import foreign_graph, is_foreign
 from ksub.adapters.names import matching_key, warn_if_shuffled
 
 _ONE_FOR_EACH_TOPIC = "probabilities must have an entry for each topic, as in [p, p] for two"
+_NOT_BY_EDGE = (
+    "the columns of probabilities cannot be read as topics unless its rows are indexed by edge, as "
+    "after set_index(['source', 'target'])"
+)
 
 
-def edge_chances(probabilities: Any, graph: Any, network: Graph) -> list[Floats]:
-    """Return each topic's probabilities along the edges, then back along them if undirected."""
-    if hasattr(probabilities, "columns") and _is_by_edge(probabilities):  # a column for each topic
-        probabilities = [column for _, column in probabilities.items()]
+def edge_chances(
+    probabilities: Any, graph: Any, network: Graph, label_names: Any = None
+) -> tuple[list[Floats], LabelNames]:
+    """Return each topic's probabilities, and the topics' names.
+
+    The probabilities are those along the edges, and then back along them if undirected.
+    """
+    topics, names = _topics(probabilities, network)
+    k = _inputs.label_count(len(topics), "the number of topics in probabilities")
+    order, names = adopt_names("probabilities", names, label_names, k)
+    both = [_both_ways(f"probabilities[{i}]", topics[i], graph, network) for i in order]
+    if _inputs.columns_of(probabilities) is not None and not _is_by_edge(probabilities):
+        _inputs.warn_user(f"{_NOT_BY_EDGE}; the graph's attributes of those names are used instead")
+    return [chances[0] if network.directed else chances.ravel() for chances in both], names
+
+
+def _topics(probabilities: Any, network: Graph) -> tuple[list[Any], LabelNames]:
+    """Return the entry of each topic, and the names that the entries come with."""
+    columns = _inputs.columns_of(probabilities)
+    if columns is not None and _is_by_edge(probabilities):
+        names = names_of_axis("probabilities.columns", columns)
+        return [column for _, column in probabilities.items()], names
     if isinstance(probabilities, str) or not isinstance(probabilities, Iterable):
         raise TypeError(f"{_ONE_FOR_EACH_TOPIC}, got {probabilities!r}")
     if _is_by_edge(probabilities):
         raise ValueError(f"{_ONE_FOR_EACH_TOPIC}, but it has one for each edge")
-    warn_if_shuffled("probabilities", _inputs.index_of(probabilities), of_labels=True)
-    topics = list(probabilities)
+    topics, names = for_each_label("probabilities", probabilities)
     _refuse_one_matrix(probabilities, topics, network)
-    _inputs.label_count(len(topics), "the number of topics in probabilities")
-    both = [_both_ways(f"probabilities[{i}]", p, graph, network) for i, p in enumerate(topics)]
-    return [chances[0] if network.directed else chances.ravel() for chances in both]
+    if columns is not None and not all(isinstance(topic, str) for topic in topics):
+        raise ValueError(_NOT_BY_EDGE)
+    own = [getattr(topic, "name", topic) for topic in topics]  # of an attribute, or of a Series
+    return topics, names or (own if all(isinstance(name, str) for name in own) else None)
 
 
 def _refuse_one_matrix(probabilities: Any, topics: list[Any], network: Graph) -> None:

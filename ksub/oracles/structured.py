@@ -12,6 +12,7 @@ from ksub import _inputs
 from ksub._inputs import Floats, Ints, matrix
 from ksub._subclasses import builtin
 from ksub.adapters.graph import undirected_edges
+from ksub.adapters.labels import adopt_names, for_each_label, names_of_axis
 from ksub.adapters.names import align_matrix, by_name, names_in, positions, warn_if_shuffled
 from ksub.oracles.base import Names, Oracle
 
@@ -44,12 +45,13 @@ class Structured(Oracle):
         item_weights: Floats | None = None,
         names: Names = None,
         index: Any = None,
+        label_names: Names = None,
     ) -> None:
         n, k = bonus.shape
         self.pandas_index = index if names is None else None
         if self.pandas_index is not None:
             names = names_in(index)
-        super().__init__(n, k, names)
+        super().__init__(n, k, names, label_names)
         edges = sparse.csr_array((n, n)) if edges is None else edges
         covers = sparse.csr_array((n * k, 0), dtype=bool) if covers is None else covers
         item_weights = np.zeros(0) if item_weights is None else item_weights
@@ -104,24 +106,33 @@ class Structured(Oracle):
         edges, covers = f.edges[order][:, order], f.covers[slots(order, self.k)]
         return Structured(f.bonus[order], edges, covers, f.item_weights, other.given_names)
 
+    def relabelled(self, order: list[int]) -> Oracle:
+        f, rows = self.sparse_terms, np.arange(self.n * self.k).reshape(-1, self.k)[:, order]
+        bonus = f.bonus.take(order, axis=1)
+        return Structured(bonus, f.edges, f.covers[rows.ravel()], f.item_weights)
+
 
 @builtin
 class Modular(Structured):
     """The sum of `weights[e, label - 1]` over the selected elements.
 
     `weights` is an (n, k) array. An entry may be negative, as long as any two entries of a row
-    sum to at least 0; ValueError names a row in which they do not.
+    sum to at least 0; ValueError names a row in which they do not. The columns of a DataFrame name
+    the labels.
 
     >>> Modular([[3, -1], [0, 2]])([2, 2])
     1.0
     """
 
-    def __init__(self, weights: Any, *, names: Names = None) -> None:
+    def __init__(self, weights: Any, *, names: Names = None, label_names: Names = None) -> None:
         names = None if names is None else list(names)
         rows = weights if names is None else by_name("weights", weights, names)
         bonus = _inputs.numbers("weights", rows, ndim=2)
-        _inputs.label_count(bonus.shape[1], "the number of columns of weights")
-        warn_if_shuffled("weights.columns", _inputs.columns_of(weights), of_labels=True)
+        k = _inputs.label_count(bonus.shape[1], "the number of columns of weights")
+        columns = names_of_axis("weights.columns", _inputs.columns_of(weights))
+        order, label_names = adopt_names("weights", columns, label_names, k)
+        if order != sorted(order):
+            bonus = bonus.take(order, axis=1)
         lowest = np.partition(bonus, 1, axis=1)
         rounding = 4 * np.spacing(np.abs(lowest[:, 1]))
         for e in np.flatnonzero(-lowest[:, 0] > lowest[:, 1] + rounding):
@@ -129,7 +140,9 @@ class Modular(Structured):
                 f"weights row {e} is {bonus[e].tolist()}: {lowest[e, 0]} + {lowest[e, 1]} < 0 "
                 "breaks pairwise monotonicity; any two entries of a row must sum to at least 0"
             )
-        super().__init__(bonus, names=names, index=_inputs.index_of(weights))
+        super().__init__(
+            bonus, names=names, index=_inputs.index_of(weights), label_names=label_names
+        )
 
 
 def _modular_values(f: Terms, labels: Ints, selected: Ints) -> Floats:
@@ -152,12 +165,14 @@ class Cut(Structured):
     (2.0, 4.0, 0.0)
     """
 
-    def __init__(self, graph: Any, k: int, *, weight: str | None = "weight") -> None:
+    def __init__(
+        self, graph: Any, k: int, *, weight: str | None = "weight", label_names: Names = None
+    ) -> None:
         k, (edges, names) = _inputs.label_count(k), undirected_edges(graph, weight)
         if (loops := edges.diagonal()).any():
             edges = edges - sparse.diags_array(loops, format="csr")
-        no_bonus = np.zeros((edges.shape[0], k))
-        super().__init__(no_bonus, edges, names=names, index=_inputs.index_of(graph))
+        no_bonus, index = np.zeros((edges.shape[0], k)), _inputs.index_of(graph)
+        super().__init__(no_bonus, edges, names=names, index=index, label_names=label_names)
 
 
 def _add_cut_values(f: Terms, labels: Ints, selected: Ints, shares: Floats) -> None:
@@ -179,16 +194,21 @@ class Coverage(Structured):
 
     `covers` holds k matrices of shape (n, m), dense or sparse. Element e with label i covers
     item j if `covers[i - 1][e, j]` is not 0. `weights` has one entry ≥ 0 for each item, by
-    default 1.
+    default 1. If `covers` is a dict, its keys name the labels.
 
     >>> Coverage([[[1, 1, 0], [0, 1, 0]], [[0, 0, 0], [0, 1, 1]]], weights=[1, 2, 4])([1, 2])
     7.0
     """
 
-    def __init__(self, covers: Any, weights: Any = None, *, names: Names = None) -> None:
+    def __init__(
+        self, covers: Any, weights: Any = None, *, names: Names = None, label_names: Names = None
+    ) -> None:
         if sparse.issparse(covers) or not isinstance(covers, Iterable):
             raise TypeError(f"covers must be a list of k matrices, got {type(covers).__name__}")
-        names, covers = None if names is None else list(names), list(covers)
+        names, (covers, keys) = (
+            None if names is None else list(names),
+            for_each_label("covers", covers),
+        )
         index, items = _inputs.index_of(covers[0]) if covers else None, None
         if any(_inputs.index_of(layer) is not None for layer in covers):
             rows = names_in(index) if names is None else names
@@ -205,10 +225,11 @@ class Coverage(Structured):
         weights = _inputs.numbers("weights", weights, ndim=1, signed=False)
         if len(weights) != m:
             raise ValueError(f"weights has {len(weights)} entries, but covers has {m} items")
-        by_element = np.arange(n * k).reshape(k, n).T.ravel()  # puts an element's k rows together
+        order, label_names = adopt_names("covers", keys, label_names, k)
+        by_element = np.arange(n * k).reshape(k, n)[order].T.ravel()  # an element's rows together
         stacked = sparse.vstack(layers, format="csr")[by_element]
         del layers, layer  # large cascades leave no room for a spare copy
-        super().__init__(np.zeros((n, k)), None, stacked, weights, names, index)
+        super().__init__(np.zeros((n, k)), None, stacked, weights, names, index, label_names)
 
 
 def _warn_of_plain_parts(covers: list[Any], weights: Any, has_names: bool) -> None:

@@ -20,12 +20,12 @@ class Table(Oracle):
     3.0
     """
 
-    def __init__(self, values: Any, *, names: Names = None) -> None:
+    def __init__(self, values: Any, *, names: Names = None, label_names: Names = None) -> None:
         table = _inputs.numbers("values", values)
         if len(set(table.shape)) > 1:
             raise ValueError(f"values must have shape (k + 1,) * n, got {table.shape}")
-        k = table.shape[0] - 1 if table.ndim else 2
-        super().__init__(table.ndim, _inputs.label_count(k, "k, one less than a side,"), names)
+        k = _inputs.label_count(len(table) - 1 if table.ndim else 2, "k, one less than a side,")
+        super().__init__(table.ndim, k, names, label_names)
         self.flat_table, self.flat_strides = table.ravel(), (k + 1) ** np.arange(self.n)[::-1]
         self.__precision = Precision()
         self.__precision.single = getattr(values, "dtype", None) == np.float32

@@ -1,0 +1,366 @@
+"""Labels are matched by name at every entrance, and answers name them."""
+
+import copy
+import pickle
+from itertools import permutations, product
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import check_every_entry, solutions
+
+import ksub
+from ksub.recipes import threshold_greedy
+
+MACHINES, JOBS = ["lathe", "mill", "press"], ["axle", "bolt", "cog", "dowel"]
+PROFIT = pd.DataFrame([[6, 5, 1], [4, 4, 9], [3, 7, 2], [8, 1, 3]], JOBS, MACHINES)
+HOURS = pd.DataFrame([[5, 2, 1], [2, 2, 6], [3, 4, 1], [7, 1, 2]], JOBS, MACHINES)
+FREE = pd.Series({"lathe": 7, "mill": 4, "press": 1})
+PLACES = pd.Series({"lathe": 2, "mill": 0, "press": 1})
+F, ONE = ksub.Modular(PROFIT), ksub.Cardinality(1)
+ORDERS = [list(order) for order in permutations(MACHINES)]
+TURNED = ["mill", "press", "lathe"]  # not its own inverse
+
+
+def by_hand(table):
+    """Return what a solution uses of each machine, looked up by name."""
+
+    def used(labels):
+        plan = [(job, MACHINES[i - 1]) for job, i in zip(JOBS, labels, strict=True) if i]
+        return [sum(table[job, on] for job, on in plan if on == name) for name in MACHINES]
+
+    table = table.stack().to_dict()
+    return used
+
+
+HOURS_USED, PLACES_USED, FREE_HOURS = by_hand(HOURS), by_hand(HOURS * 0 + 1), FREE.to_numpy()
+
+
+def fits_hours(labels):
+    return all(HOURS_USED(labels) <= FREE_HOURS)
+
+
+def fits_places(labels):
+    return all(PLACES_USED(labels) <= PLACES.to_numpy())
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("form", [pd.Series, dict])
+def test_sizes_go_by_name(order, form):
+    runs = check_every_entry(F, ksub.LabelBudgets(form(PLACES[order])), fits_places)
+    assert runs[1].guarantee == 1 / 3
+
+
+@pytest.mark.parametrize(("columns", "budgets"), [*product(ORDERS[::2], ORDERS)])
+@pytest.mark.parametrize("form", [pd.Series, dict])
+def test_costs_and_budgets_go_by_name(columns, budgets, form):
+    check_every_entry(F, ksub.LabelKnapsack(HOURS[columns][::-1], form(FREE[budgets])), fits_hours)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+@pytest.mark.parametrize("scale", [1, np.float32(0.1), 2**57 + 1])
+def test_named_budgets_beside_costs_without_those_names(order, scale):
+    hours, free = (HOURS * scale).astype(type(scale)), (FREE * scale).astype(type(scale))[order]
+    for costs in hours.to_numpy(), hours[::-1].set_axis(["h1", "h2", "h3"], axis=1):
+        check_every_entry(F, ksub.LabelKnapsack(costs, free), fits_hours)
+    used = by_hand(pd.DataFrame(dict.fromkeys(MACHINES, HOURS.mill)))
+    constraint = ksub.LabelKnapsack(hours.mill, free)
+    check_every_entry(F, constraint, lambda x: all(used(x) <= FREE_HOURS))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_named_costs_under_one_budget(order):
+    check_every_entry(F, ksub.LabelKnapsack(HOURS[order], 8), lambda x: sum(HOURS_USED(x)) <= 8)
+
+
+def test_budgets_without_names_go_with_their_columns_and_say_so():
+    with pytest.warns(UserWarning, match="each budget goes with the column at its position"):
+        check_every_entry(F, ksub.LabelKnapsack(HOURS[TURNED], FREE[TURNED].tolist()), fits_hours)
+    ksub.optimum(F, ksub.LabelKnapsack(HOURS[TURNED], [4, 4, 4]))  # no doubt, so no warning
+
+
+@pytest.mark.parametrize("columns", [None, ["p1", "p2", "p3"]])
+def test_a_constraint_agrees_with_itself_if_the_oracle_lacks_the_names(columns):
+    f = ksub.Modular(pd.DataFrame(PROFIT.to_numpy(), columns=columns))
+    hours = ksub.LabelKnapsack(HOURS, FREE[TURNED])
+    assert all(hours.allows(x) == fits_hours(x) for x in solutions(f))
+    both = hours & ksub.Cardinality(3) & ksub.LabelBudgets(PLACES[TURNED])
+    assert all(both.allows(x) == (fits_hours(x) and fits_places(x)) for x in solutions(f))
+    check_every_entry(f, both, lambda x: fits_hours(x) and fits_places(x))
+
+
+def test_names_reach_the_parts_of_an_intersection_and_subclasses():
+    class NoAxle(ksub.LabelBudgets):
+        def allows(self, labels):
+            return super().allows(labels) and not labels[0]
+
+    hours = type("Mine", (ksub.LabelKnapsack,), {})(HOURS[TURNED], FREE)
+    both = hours & NoAxle(PLACES[::-1])
+    check_every_entry(F, both, lambda x: fits_hours(x) and fits_places(x) and not x[0])
+
+
+def test_names_with_nothing_in_common_go_by_position():
+    check_every_entry(F, ksub.LabelBudgets(PLACES.set_axis(list("zyx"))), fits_places)
+    constraint = ksub.LabelKnapsack(HOURS.set_axis(list("cba"), axis=1), FREE.set_axis([7, 9, 8]))
+    check_every_entry(F, constraint, fits_hours)
+    total = F + ksub.Modular(HOURS.set_axis(list("cba"), axis=1))
+    assert (total([1, 0, 0, 0]), total.label_names) == (11, MACHINES)
+
+
+@pytest.mark.parametrize(
+    ("names", "odd"),
+    [
+        (["lathe", "mil", "press"], "'mil'.*'mill'"),
+        (["mill", "mill", "lathe"], "'press'"),
+        (["Mill", "Press ", "Lathe"], "'Mill'.*'mill'"),
+    ],
+)
+@pytest.mark.parametrize(
+    "use",
+    [
+        lambda names: ksub.optimum(F, ksub.LabelBudgets(PLACES.set_axis(names))),
+        lambda names: ksub.optimum(F, ksub.LabelKnapsack(HOURS.set_axis(names, axis=1), 5)),
+        lambda names: ksub.optimum(F, ksub.LabelKnapsack(HOURS.mill, FREE.set_axis(names))),
+        lambda names: ksub.LabelKnapsack(HOURS, FREE.set_axis(names)),
+        lambda names: ksub.LabelKnapsack(HOURS, 5) & ksub.LabelBudgets(PLACES.set_axis(names)),
+        lambda names: ksub.Modular(PROFIT.set_axis(names, axis=1), label_names=MACHINES),
+    ],
+)
+def test_a_likely_typo_is_named(use, names, odd):
+    with pytest.warns(UserWarning, match=f"by position.*{odd}") as seen:
+        use(names)
+    assert seen[0].filename == __file__
+
+
+def test_a_typo_in_a_sum_is_named_once():
+    with pytest.warns(UserWarning, match="'mil'") as seen:
+        total = ksub.Function(F, 4, 3, label_names=["lathe", "mil", "press"])
+        total = ksub.Function(F, 4, 3, label_names=MACHINES) + total + F
+    assert len(seen) == 1 and ksub.maximize(total, ONE, "greedy").value == 27
+
+
+def test_a_dict_is_never_read_by_position():
+    for f, said in (
+        (F, "has 'lathe', 'mill'"),
+        (ksub.Cut(np.ones((4, 4)), 3), "give it label_names"),
+    ):
+        for kind in ksub.LabelBudgets, lambda limits: ksub.LabelKnapsack([1] * 4, limits):
+            with pytest.raises(ValueError, match=f"names the labels 'x', 'y', 'z'.*{said}"):
+                ksub.maximize(f, kind({"x": 1, "y": 2, "z": 0}), "greedy")
+    with pytest.raises(TypeError, match="keys are the labels' names"):
+        ksub.LabelBudgets({1: 2, 2: 0})
+    with pytest.raises(ValueError, match="2 entries for k = 3"):
+        ksub.maximize(F, ksub.LabelBudgets({"mill": 1, "lathe": 1}), "greedy")
+
+
+def test_names_may_be_numbers_text_or_tuples():
+    for names in [2025, 2023, 2024], [("a", 1), ("b", 1), ("a", 2)], ["é", "b", "a"]:
+        f = ksub.Modular(PROFIT.set_axis(names, axis=1))
+        spelt = [x if isinstance(x, tuple) else str(x).replace("é", "e\u0301") for x in names]
+        places = ksub.LabelBudgets(PLACES.set_axis(spelt).iloc[[1, 2, 0]])
+        check_every_entry(f, places, fits_places)
+        run = ksub.maximize(f, ONE, "greedy", fixed={"cog": names[1]})
+        assert run.to_frame().label_name.tolist() == [names[1]]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda order: ksub.LabelBudgets(PLACES[order]),
+        lambda order: ksub.LabelKnapsack(HOURS[order], FREE),
+        lambda order: ONE & type("Mine", (ksub.LabelBudgets,), {})(PLACES[order]),
+    ],
+)
+def test_a_check_by_hand_warns_if_the_run_had_another_order(make):
+    same, turned = make(MACHINES), make(TURNED)
+    assert same.allows(ksub.maximize(F, same, "greedy").labels)
+    run = ksub.maximize(F, turned, "greedy")
+    with pytest.warns(UserWarning, match="order of f.label_names"):
+        turned.allows(run.labels)
+    again = ksub.maximize(ksub.Modular(PROFIT[TURNED]), turned, threshold_greedy)  # in silence
+    assert again.value == ksub.maximize(F, same, threshold_greedy).value
+
+
+READINGS = np.random.default_rng(0).integers(3, size=(4, 3, 30))
+COVERS = np.random.default_rng(1).random((3, 4, 9)) < 0.4
+RING = nx.cycle_graph(JOBS)
+
+
+def places(order):
+    return [MACHINES.index(name) for name in order]
+
+
+def black_box(order, batched=False):
+    inner = ksub.Coverage(COVERS[places(order)])
+    gains = inner.gains if batched else None
+    return ksub.Function(inner, 4, 3, gains=gains, label_names=order)
+
+
+class Scratch(ksub.oracles.Oracle):
+    def evaluate(self, points):
+        return ksub.Modular(HOURS[self.label_names]).evaluate(points)
+
+
+class Doubled(ksub.Modular):
+    def __call__(self, labels):
+        return 2 * super().__call__(labels)
+
+
+KINDS = {
+    "modular": lambda order: ksub.Modular(HOURS[order][::-1], names=JOBS),
+    "cut": lambda order: ksub.Cut(RING, 3, label_names=order) + ksub.Modular(HOURS[order].values),
+    "coverage": lambda order: ksub.Coverage(COVERS[places(order)], label_names=order),
+    "dict": lambda order: ksub.Coverage(dict(zip(order, COVERS[places(order)], strict=True))),
+    "entropy": lambda order: ksub.Entropy(READINGS[:, places(order)], label_names=order),
+    "table": lambda order: ksub.Table(
+        np.reshape([*map(black_box(order), solutions(F))], (4,) * 4), label_names=order
+    ),
+    "function": black_box,
+    "batched": lambda order: black_box(order, batched=True),
+    "sum": lambda order: black_box(order) + ksub.Modular(HOURS[order]),
+    "scratch": lambda order: Scratch(4, 3, label_names=order),
+    "subclass": lambda order: type("Mine", (ksub.Modular,), {})(HOURS[order]),
+    "override": lambda order: Doubled(HOURS[order]),
+}
+
+
+@pytest.mark.parametrize("make", KINDS.values(), ids=KINDS)
+def test_the_terms_of_a_sum_go_by_name(make):
+    straight, turned = make(MACHINES), make(TURNED)
+    total, expected = F + turned, F + straight
+    assert (turned.label_names, total.label_names) == (TURNED, MACHINES)
+    assert ksub.maximize(turned, ONE, "greedy").to_frame().label_name[0] in MACHINES
+    assert all(total(x) == pytest.approx(F(x) + straight(x)) for x in solutions(F))
+    assert total.gains([0, 2, 0, 3]) == pytest.approx(expected.gains([0, 2, 0, 3]))
+    for fixed in None, {"bolt": "press"}:
+        a, b = (
+            (
+                ksub.maximize(f, ksub.Cardinality(3), "best", seed=0, fixed=fixed),
+                ksub.optimum(f, ksub.LabelBudgets(PLACES), time_limit=0, fixed=fixed),
+            )
+            for f in (total, expected)
+        )
+        assert (a[0].labels.tolist(), a[0].guarantees) == (b[0].labels.tolist(), b[0].guarantees)
+        assert a[1].upper_bound == pytest.approx(b[1].upper_bound)
+    check_every_entry(turned + F, ksub.LabelBudgets(PLACES), fits_turned)
+
+
+def fits_turned(labels):
+    return fits_places([label and MACHINES.index(TURNED[label - 1]) + 1 for label in labels])
+
+
+def test_rows_and_columns_of_a_term_move_together():
+    total = F + ksub.Modular(HOURS[TURNED][::-1])
+    assert all(total(x) == F(x) + sum(HOURS_USED(x)) for x in solutions(F))
+
+
+def test_topics_go_by_name():
+    graph, chances = nx.path_graph(JOBS), {"lathe": 1.0, "mill": 0.0, "press": 0.0}
+    for name, chance in chances.items():
+        nx.set_edge_attributes(graph, chance, name)
+    turned = {name: chances[name] for name in TURNED}
+    by_edge = pd.DataFrame(turned, pd.MultiIndex.from_tuples(graph.edges))
+    for given in turned, pd.Series(turned), by_edge, TURNED, [by_edge[name] for name in TURNED]:
+        f = ksub.influence(graph, given, 100, seed=0)
+        assert (f.label_names, f([0, 0, 3, 0])) == (TURNED, pytest.approx(4))
+        assert ksub.maximize(f, ONE, "greedy").to_frame().label_name.tolist() == ["lathe"]
+        assert ksub.optimum(f, ksub.LabelBudgets(pd.Series([0, 1, 0], MACHINES))).value < 2
+        f = ksub.influence(graph, given, 100, seed=0, label_names=MACHINES)
+        assert (f.label_names, f([0, 0, 1, 0])) == (MACHINES, pytest.approx(4))
+    assert ksub.influence(graph, [1, 0], 10, label_names="ab").label_names == ["a", "b"]
+    assert ksub.influence(graph, ["lathe", "lathe"], 10).label_names is None
+    with pytest.warns(UserWarning, match="attributes of those names are used instead"):
+        ksub.influence(graph, by_edge.reset_index(drop=True), 10)
+    with pytest.raises(ValueError, match="unless its rows are indexed by edge"):
+        ksub.influence(graph, pd.DataFrame(np.full((3, 2), 0.5)), 10)
+
+
+@pytest.mark.parametrize("form", [dict, pd.Series])
+def test_fixed_takes_the_names_of_labels(form):
+    named, numbered = form({"axle": "press", "bolt": 0, "cog": 1}), {"axle": 3, "bolt": 0, "cog": 1}
+    three = ksub.Cardinality(3)
+    for algorithm in "top2", "best", threshold_greedy:
+        run = ksub.maximize(F, three, algorithm, seed=0, fixed=named)
+        assert run.labels.tolist() == [3, 0, 1, 1]
+    assert ksub.optimum(F, three, fixed=named).value == 12
+    assert ksub.expected_value(F, three, fixed=named) == ksub.expected_value(
+        F, three, fixed=numbered
+    )
+    assert ksub.explain(F, run, fixed=named).label_name.tolist() == ["lathe", "press", "lathe"]
+
+
+def test_fixed_says_what_is_wrong_with_a_name():
+    with pytest.raises(ValueError, match="'mil'.*one of the names 'lathe', 'mill', 'press'"):
+        ksub.optimum(F, ONE, fixed={"axle": "mil"})
+    with pytest.raises(ValueError, match="no label_names"):
+        ksub.optimum(ksub.Modular(PROFIT.values), ONE, fixed={0: "mill"})
+    with pytest.warns(UserWarning, match="read as a number.*name of label 1"):
+        f = ksub.Modular(PROFIT.values, label_names=[2, 4, 8])
+        assert ksub.optimum(f, ONE, fixed={0: 2}).labels[0] == 2
+
+
+def test_answers_name_their_labels():
+    run = ksub.maximize(F, ksub.Cardinality(2), "greedy")
+    assert run.to_frame().values.tolist() == [[1, "bolt", 3, "press"], [3, "dowel", 1, "lathe"]]
+    assert list(ksub.explain(F, run)) == ["element", "name", "label", "label_name", "gain", "value"]
+    assert "label_name" in ksub.maximize(F, ksub.Cardinality(0)).to_frame()
+    plain = ksub.Modular(PROFIT.values)
+    assert "label_name" not in [*ksub.maximize(plain, ONE).to_frame(), *ksub.explain(plain, run)]
+
+
+def test_an_algorithm_of_the_users_sees_the_names_and_the_matched_constraint():
+    seen = set()
+
+    def look(f, constraint, rng):
+        seen.add((*f.label_names, *constraint.sizes))
+        return np.zeros(f.n)
+
+    for entry, fixed in product([ksub.maximize, ksub.expected_value], [None, {"cog": 0}]):
+        entry(F, ksub.LabelBudgets(PLACES[TURNED]), look, fixed=fixed)
+    assert seen == {(*MACHINES, *PLACES)}
+
+
+@pytest.mark.parametrize("columns", [None, ["a", "a", "b"], ["a", np.nan, "b"]])
+def test_columns_that_are_no_names(columns):
+    assert ksub.Modular(pd.DataFrame(PROFIT.values, columns=columns)).label_names is None
+
+
+def test_the_argument_sets_the_order_of_a_frames_columns():
+    f = ksub.Modular(PROFIT[TURNED], label_names=MACHINES)
+    assert f.label_names == MACHINES and all(f(x) == F(x) for x in solutions(F))
+    assert ksub.Modular(PROFIT, label_names="xyz").label_names == ["x", "y", "z"]
+
+
+@pytest.mark.parametrize(
+    ("names", "said"),
+    [
+        (["a", "b"], "2 entries for k = 3"),
+        (["a", "b", "b"], "'b' twice"),
+        ({"a", "b", "c"}, "in the order of the labels"),
+        (3, "in the order of the labels"),
+        ([[1], [2], [3]], "numbers, strings or tuples"),
+    ],
+)
+def test_bad_label_names_are_refused(names, said):
+    with pytest.raises((TypeError, ValueError), match=f"label_names.*{said}"):
+        ksub.Cut(RING, 3, label_names=names)
+
+
+def test_an_earlier_subclass_keeps_its_own_label_names():
+    class Mine(ksub.Modular):
+        def __init__(self, own):
+            self.label_names = own
+            super().__init__(PROFIT.values)
+
+    for own in {1: "a", 2: "b", 3: "c"}, ["none", *MACHINES], MACHINES:
+        run = ksub.maximize(f := Mine(own), ksub.LabelBudgets(PLACES), "greedy")
+        assert f.label_names is own and ("label_name" in run.to_frame()) == (own is MACHINES)
+
+
+def test_names_survive_copies_and_workers():
+    f, hours = F + black_box(TURNED), ksub.LabelKnapsack(HOURS.values, FREE[TURNED])
+    for twin in copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x)):
+        check_every_entry(twin(f), twin(hours), fits_hours)
+    a, b = (ksub.maximize(f, ksub.Knapsack(HOURS.mill, 5), seed=0, n_jobs=j) for j in (1, 2))
+    assert a.to_frame().equals(b.to_frame())
