@@ -1,5 +1,6 @@
 """Graphs of networkx, igraph and rustworkx. We know them by their methods, and import none."""
 
+import math
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -34,13 +35,12 @@ def foreign_graph(graph: Any) -> ForeignGraph:
 
 
 def _from_igraph(graph: Any) -> ForeignGraph:
-    """igraph fills in None for an attribute that an edge lacks."""
     keys = [key for key in ("name", "_nx_name") if key in graph.vs.attributes()]
     names = _names(graph.vs[keys[0]] if keys else [], range(graph.vcount()))
     attributes: list[Any] = [{} for _ in range(graph.ecount())]
     for key in graph.es.attributes():
         for data, value in zip(attributes, graph.es[key], strict=True):
-            if value is not None:
+            if not _is_absent(value):
                 data[key] = value
     return ForeignGraph(names, graph.get_edgelist(), attributes, graph.is_directed())
 
@@ -60,9 +60,14 @@ def _from_rustworkx(graph: Any) -> ForeignGraph:
 
 
 def _attributes_of(carried: Any) -> Mapping[Any, Any]:
-    if carried is None or isinstance(carried, Mapping):
-        return carried or {}
-    return getattr(carried, "__dict__", None) or {"weight": carried}
+    if not isinstance(carried, Mapping):
+        carried = getattr(carried, "__dict__", None) or {"weight": carried}
+    return {key: value for key, value in carried.items() if not _is_absent(value)}
+
+
+def _is_absent(value: Any) -> bool:
+    """igraph and rustworkx fill in None or NaN for an attribute that an edge lacks."""
+    return value is None or (isinstance(value, float) and math.isnan(value))
 
 
 def _names(given: list[Any], numbers: Any) -> list[Hashable]:

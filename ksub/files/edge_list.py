@@ -38,6 +38,7 @@ from ksub.files.text import (
     is_remark,
     is_whole,
 )
+from ksub.files.unknown_header import starts_with_header
 
 _TRAIT = re.compile(
     r"label|name|cost|group|size|type|class|category|colou?r|bonus\d+|x|lat(itude)?"
@@ -116,6 +117,12 @@ def _edges(
             )
         nodes = Nodes()
     listing = listing_of(file, body, nodes.n, nodes.first, layout.delimiter)
+    if form is None and not (layout.header or two_kinds or sizes):
+        line, fields = layout.rows[0]
+        if not any(map(is_number, fields)) and starts_with_header(listing):
+            doubt = f"{','.join(fields)!r} looks like a header, but is read as an edge"
+            mend = "if it is a header, pass format='table', and if not, format='edgelist'"
+            file.warn(line, f"{doubt}; {mend}")
     return listing._replace(directed=directed)
 
 

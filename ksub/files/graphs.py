@@ -12,6 +12,7 @@ from ksub.files import formats, markup
 from ksub.files.edge_list import edge_list
 from ksub.files.listing import Listing, Weight, to_graph
 from ksub.files.matrix import is_matrix, matrix
+from ksub.files.other_formats import check_for_other_formats
 from ksub.files.text import FileFormatError, OtherFormatError, TextFile, is_remark, is_whole
 
 FORMATS: dict[str, Callable[[TextFile, Weight], Listing]] = {
@@ -102,7 +103,9 @@ def read_graph(
         raise TypeError(f"weight must be a column's name or number, or False, got {weight!r}")
     try:
         file = TextFile(path, encoding)
-        format = format or _recognize(file)
+        is_guess, format = format is None, format or _recognize(file)
+        if format == "adjlist" or (is_guess and format in (None, "metis", "matrix")):
+            check_for_other_formats(file, format == "adjlist")
     except OtherFormatError as error:
         raise FileFormatError(f"{error}. {_THROUGH_NETWORKX}") from None
     if format in _ONE_WEIGHT and weight not in (None, False, "weight"):

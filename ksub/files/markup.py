@@ -10,9 +10,14 @@ from typing import Any
 import numpy as np
 
 from ksub.files.columns import numeric_hint
+from ksub.files.graphml import plain_graphml
 from ksub.files.layout import role
 from ksub.files.listing import Listing, Weight
 from ksub.files.text import TextFile, column_key
+
+# A string or a comment; the digits of a number such as 9e-05; or the word "key".
+_GML_TOKEN = re.compile(r'("[^"]*"|#.*)|(?<![\w.])(?:(\d+)(?=[eE][+-]?\d+\b)|key\b)')
+_DRAWING = "graphics", "LabelGraphics", "viz"  # groups of attributes that hold no weight
 
 
 def gml(file: TextFile, weight: Weight) -> Listing:
@@ -20,15 +25,31 @@ def gml(file: TextFile, weight: Weight) -> Listing:
 
     def parse(nx: Any) -> Any:
         text = file.data.decode().encode("ascii", "xmlcharrefreplace").decode()
+        text = _GML_TOKEN.sub(_for_networkx, text)
         text = re.sub(r"\bmultigraph\s+[01]\b(?=\s)", "", text, count=1)
         return nx.parse_gml(re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1), None)
 
     return _listing(file, "GML", parse, weight)
 
 
+def _for_networkx(token: re.Match[str]) -> str:
+    """networkx ends a number without a point at its "e", and refuses edges that share a key."""
+    return token[1] or (f"{token[2]}." if token[2] else "networkx_key")
+
+
 def graphml(file: TextFile, weight: Weight) -> Listing:
-    """Read GraphML."""
-    return _listing(file, "GraphML", lambda nx: nx.read_graphml(_xml(file)), weight)
+    """Read the first graph of GraphML, with the graphs that are nested in it."""
+    count = 0
+
+    def parse(nx: Any) -> Any:
+        nonlocal count
+        data, count = plain_graphml(_xml(file).getvalue())
+        return nx.read_graphml(io.BytesIO(data))
+
+    listing = _listing(file, "GraphML", parse, weight)
+    if count > 1:
+        file.warn(None, f"reading only the first of the {count} graphs in this file")
+    return listing
 
 
 def gexf(file: TextFile, weight: Weight) -> Listing:
@@ -91,6 +112,10 @@ def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Wei
     position, rows = {node: e for e, node in enumerate(graph)}, list(graph.edges(data=True))
     defaults = graph.graph.get("edge_default")
     attributes = [(defaults if isinstance(defaults, dict) else {}) | data for *_, data in rows]
+    if not any(
+        x == weight if weight else role(str(x)) == "weight" for x in set().union(*attributes)
+    ):
+        attributes = list(map(_flat, attributes))
     key, weights = _weight_key(file, attributes, weight), np.ones(len(rows))
     for j, data in enumerate(attributes):
         try:
@@ -106,6 +131,15 @@ def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Wei
             )
     edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
     return Listing(names, edges, weights, lambda _: None, graph.is_directed())
+
+
+def _flat(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Lift the attributes that stand in a group, as rustworkx's "data" is, to the top."""
+    flat, groups = dict[str, Any](), [attributes]
+    for group in groups:
+        groups += [x for name, x in group.items() if isinstance(x, dict) and name not in _DRAWING]
+        flat = {name: x for name, x in group.items() if not isinstance(x, dict)} | flat
+    return flat
 
 
 def _weight_key(file: TextFile, attributes: list[dict[str, Any]], weight: Weight) -> Weight:

@@ -1,45 +1,18 @@
-"""Graphs of igraph and rustworkx give what the same graph of networkx gives.
+"""Graphs of igraph and rustworkx give what the same graph of networkx gives."""
 
-We depend on neither. Small stand-ins always run, and the real libraries where they are installed.
-"""
-
+import math
 from itertools import product
-from types import SimpleNamespace
 
+import igraph
 import networkx as nx
 import pytest
+import rustworkx
 
 import ksub
 
-
-class Columns(dict):
-    attributes = dict.keys
-
-
-def like_igraph(graph):
-    names, rows = list(graph), list(graph.edges(data=True))
-    return SimpleNamespace(
-        vs=Columns(name=names),
-        es=Columns({key: [data.get(key) for *_, data in rows] for key in ("weight", "p")}),
-        vcount=lambda: len(names),
-        ecount=lambda: len(rows),
-        get_edgelist=lambda: [(names.index(u), names.index(v)) for u, v, _ in rows],
-        is_directed=graph.is_directed,
-    )
-
-
-def like_rustworkx(graph):
-    number = {name: 2 * j for j, name in enumerate(graph)}  # with gaps, as after removals
-    rows = [(number[u], number[v], data) for u, v, data in graph.edges(data=True)]
-    methods = {"node_indices": number.values, "nodes": number.keys, "weighted_edge_list": rows.copy}
-    return SimpleNamespace(**methods, **{"in_degree": None} if graph.is_directed() else {})
-
-
 CONVERTERS = [
-    like_igraph,
-    like_rustworkx,
-    lambda graph: pytest.importorskip("igraph").Graph.from_networkx(graph),
-    lambda graph: pytest.importorskip("rustworkx").networkx_converter(graph, keep_attributes=True),
+    igraph.Graph.from_networkx,
+    lambda graph: rustworkx.networkx_converter(graph, keep_attributes=True),
 ]
 
 
@@ -69,7 +42,6 @@ def test_every_entrance_takes_them(convert, kind):
 
 
 def test_an_igraph_is_named_by_its_attribute_name():
-    igraph = pytest.importorskip("igraph")
     graph = igraph.Graph.TupleList([("x", "y", 4), ("y", "z", 1)], weights=True)
     assert (ksub.Cut(graph, 2).names, ksub.Cut(graph, 2)([1, 2, 2])) == (["x", "y", "z"], 4)
     assert ksub.Cut(igraph.Graph.Ring(3), 2).names == [0, 1, 2]
@@ -77,9 +49,41 @@ def test_an_igraph_is_named_by_its_attribute_name():
 
 
 def test_a_rustworkx_graph_may_carry_bare_weights_and_lack_some_numbers():
-    graph = pytest.importorskip("rustworkx").PyGraph()
+    graph = rustworkx.PyGraph()
     graph.add_nodes_from([None] * 4)
     graph.add_edges_from([(0, 1, 9.0), (0, 2, 4), (2, 3, None)])
     graph.remove_node(1)
     assert (ksub.Cut(graph, 2).names, ksub.Cut(graph, 2)([1, 2, 1])) == ([0, 2, 3], 5)
     assert ksub.GraphicMatroid(graph.weighted_edge_list()).allows([1, 1])
+
+
+def with_a_gap():
+    return igraph.Graph.TupleList([("a", "b", 4), ("b", "c", None), ("c", "d", 0.5)], weights=True)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "read"),
+    [
+        ("gml", igraph.read),
+        ("graphml", igraph.read),
+        ("graphml", lambda path: rustworkx.read_graphml(path)[0]),
+        ("gml", ksub.read_graph),
+        ("graphml", ksub.read_graph),
+    ],
+)
+def test_an_edge_that_lacks_its_weight_in_a_file_has_the_weight_1(tmp_path, suffix, read):
+    with_a_gap().write(path := str(tmp_path / f"g.{suffix}"))
+    meant = nx.Graph([("a", "b", {"weight": 4}), ("b", "c"), ("c", "d", {"weight": 0.5})])
+    assert values(ksub.Cut(read(path), 2)) == values(ksub.Cut(meant, 2))
+
+
+def test_nan_marks_a_missing_attribute_but_not_in_networkx():
+    graph = rustworkx.PyGraph()
+    graph.add_nodes_from("abc")
+    graph.add_edges_from([(0, 1, math.nan), (1, 2, {"weight": math.nan, "p": 1}), (0, 2, 3)])
+    assert ksub.Cut(graph, 3)([1, 2, 3]) == 5
+    (other := with_a_gap()).es["p"] = [0.5, math.nan, 0.5]
+    with pytest.raises(ValueError, match="not every edge"):
+        ksub.influence(other, ["p", "p"])
+    with pytest.raises(ValueError, match="has weight nan"):
+        ksub.Cut(nx.Graph([(0, 1, {"weight": math.nan})]), 2)
