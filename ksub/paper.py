@@ -72,10 +72,11 @@ def maximum_base(s: Any, offers: dict[int, Offer], matroid: Any) -> list[int]:
     return base
 
 
-def algorithm1(f: Any, matroid: Any, rng: Any, offer: Any = top2) -> Any:
+def algorithm1(f: Any, matroid: Any, rng: Any, offer: Any = None) -> Any:
     """Matroid proportional top-2 randomized greedy."""
     if not getattr(matroid, "is_matroid", True):
         raise ValueError(f"{matroid} is no matroid; use maximize(f, constraint, 'best')")
+    offer = offer or top2  # the paper's rule, unless you pass another
     s = np.zeros(f.n, int)  # line 3
     while any(matroid.allows(put(s, e, 1)) for e in range(f.n) if not s[e]):  # line 4
         unselected = [e for e in range(f.n) if not s[e]]  # line 5
@@ -87,9 +88,9 @@ def algorithm1(f: Any, matroid: Any, rng: Any, offer: Any = top2) -> Any:
     return s  # line 18
 
 
-def algorithm3(f: Any, knapsack: Any, y: Any, rng: Any, offer: Any = top2) -> Any:
+def algorithm3(f: Any, knapsack: Any, y: Any, rng: Any, offer: Any = None) -> Any:
     """Proportional top-2 density greedy, from the singleton `y`."""
-    s, cost = y, knapsack.costs
+    s, cost, offer = y, knapsack.costs, offer or top2
     waiting = [e for e in range(f.n) if not y[e] and knapsack.allows(put(0 * y, e, 1))]  # line 3
     while waiting:  # line 4
         free = [e for e in waiting if cost[e] == 0]  # Section 5 takes these first
@@ -103,7 +104,7 @@ def algorithm3(f: Any, knapsack: Any, y: Any, rng: Any, offer: Any = top2) -> An
     return s  # lines 19 and 20
 
 
-def algorithm2(f: Any, knapsack: Any, rng: Any, offer: Any = top2) -> Any:
+def algorithm2(f: Any, knapsack: Any, rng: Any, offer: Any = None) -> Any:
     """Knapsack one-guess greedy."""
     if not getattr(knapsack, "is_knapsack", hasattr(knapsack, "costs")):
         raise ValueError(f"{knapsack} is no knapsack; use maximize(f, constraint, 'best')")

@@ -63,6 +63,8 @@ def draw_curves(curves: pd.DataFrame, times: int, errors: pd.DataFrame | None = 
     most = curves.drop(columns="sensors").max(axis=1)
     enough = curves.sensors[most >= 0.9 * most.max()].iloc[0]
     title = f"{enough} well-placed sensors carry 90% of the entropy that {curves.sensors.max()} do"
+    if enough == curves.sensors.max():
+        title = f"With fewer than {enough} sensors, over a tenth of their entropy is lost"
     axes.set(xlabel="sensors", ylabel="joint entropy, bits", title=title)
     axes.legend()
     return figure

@@ -12,8 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ksub import paper
-from ksub._inputs import Ints
+from ksub._inputs import Floats, Ints
 from ksub.adapters.graph import Graph
+from ksub.experiments.lettering import legible
 from ksub.experiments.style import COLOURS, label_style
 
 MAX_EDGES, MAX_NAMED, TIES = 600, 40, 8
@@ -71,11 +72,28 @@ def value_by_picks(picks: Any) -> Figure:
     if len(idle := 1 + np.flatnonzero(picks.gain <= 0)):
         axes.plot(idle, values[idle], "x", color="black", label="adds nothing")
         axes.legend(loc="lower right")
-    needed = np.argmax(values >= values[0] + 0.9 * (values[-1] - values[0]))
-    axes.set_title(f"The first {needed:,} of {len(picks):,} picks give 90% of the value")
+    axes.set_title(_how_many_matter(values - values[0]))
     axes.set(xlabel="number of picks", ylabel="value")
     axes.locator_params(axis="x", integer=True)
     return figure
+
+
+def _how_many_matter(added: Floats) -> str:
+    """Say how many picks give 90% of the value, or else what is lost without the last one."""
+    count = len(added) - 1
+    if added[-1] <= 0:
+        return "The picks add no value" if count else "Nothing is picked"
+    if count == 1:
+        return "One pick gives all of the value"
+    needed = int(np.argmax(added >= 0.9 * added[-1]))
+    shown = min(needed, count - 1)
+    first = (
+        f"first {shown:,} of {count:,} picks give"
+        if shown > 1
+        else f"first of {count:,} picks gives"
+    )
+    share = f"{int(100 * added[shown] / added[-1] + 1e-9)}% of the value"
+    return f"The {first} {share}" if needed < count else f"Every pick counts: the {first} {share}"
 
 
 def seeds_by_rank(graph: Graph, labels: Ints, names: Mapping[Any, str] | None = None) -> Figure:
@@ -91,9 +109,9 @@ def seeds_by_rank(graph: Graph, labels: Ints, names: Mapping[Any, str] | None = 
         colour = label_style(label)["color"] if label else "#cccccc"
         text = f"seed of topic {label}" if label else "no seed"
         axes.barh(rows, degrees[nodes[rows]], color=colour, label=text)
-    shown = [(names or {}).get(graph.names[e], graph.names[e]) for e in nodes]
+    shown, fonts = legible({e: (names or {}).get(graph.names[e], graph.names[e]) for e in nodes})
     ticks = [f"{name}, rank {rank + 1}" for rank, name in zip(ranks, shown, strict=True)]
-    axes.set_yticks(range(len(ranks)), ticks, parse_math=False)
+    axes.set_yticks(range(len(ranks)), ticks, parse_math=False, fontfamily=fonts)
     axes.set(xlabel="number of nodes that it links to", ylim=(len(ranks) - 0.5, -0.5))
     axes.set_ylabel("node")
     axes.grid(False, axis="y")
@@ -228,9 +246,10 @@ def draw_network(graph: Graph, labels: Ints, title: str, word: str = "label") ->
             x[own == label], y[own == label], s=90, label=f"{word} {label}", **label_style(label)
         )
     named = np.arange(len(shown)) if len(shown) <= MAX_NAMED else np.flatnonzero(own)[:MAX_NAMED]
-    for j in named:
-        name = str(graph.names[shown[j]])
-        axes.annotate(name, points[j], (6, 6), textcoords="offset points", size=9, parse_math=False)
+    names, fonts = legible({e: graph.names[e] for e in shown[named]})
+    look: dict[str, Any] = {"size": 9, "parse_math": False, "fontfamily": fonts}
+    for j, name in zip(named, names, strict=True):
+        axes.annotate(name, points[j], (6, 6), textcoords="offset points", **look)
     axes.set_title(title + note, parse_math=False)
     axes.margins(0.08)
     axes.axis("off")

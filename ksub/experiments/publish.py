@@ -9,10 +9,11 @@ from matplotlib.figure import Figure
 
 from ksub.experiments.catalogue import caption_of
 from ksub.experiments.instances import KIND_OF, VARIANTS
+from ksub.experiments.lettering import embedding
 from ksub.experiments.style import use_style
 from ksub.files.locations import locate
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
-from ksub.files.replace import one_at_a_time
+from ksub.files.replace import destination, one_at_a_time
 from ksub.progress import announce_compiling, is_quiet
 
 __all__ = ["Output", "locate"]
@@ -69,7 +70,8 @@ class Output:
         """Show a figure, and write it to figures/ as PNG and PDF, without a date."""
         if self.folder:
             for suffix, metadata in ("png", {}), ("pdf", {"CreationDate": None}):
-                with replacing(self.folder / "figures" / f"{name}.{suffix}") as scratch:
+                path = self.folder / "figures" / f"{name}.{suffix}"
+                with replacing(path) as scratch, plt.rc_context(embedding(figure)):
                     figure.savefig(scratch, dpi=130, metadata=metadata)
                 with plt.rc_context({"figure.constrained_layout.use": False}):
                     figure.set_layout_engine(None)  # Laying it out once is enough.
@@ -81,9 +83,13 @@ class Output:
         plt.close(figure)
 
     def spreadsheet(self, name: str, frame: pd.DataFrame) -> None:
-        """Write a user's table as CSV and as a workbook."""
-        if self.folder:
-            write_for_spreadsheets(frame, self.folder / name)
+        """Write a user's table as CSV and as a workbook, and say where the files are."""
+        if not self.folder:
+            print("No files are written. To keep the results, set output_dir to a folder.")
+            return
+        for file in write_for_spreadsheets(frame, self.folder / name):
+            print(f"Wrote {destination(file)}")
+        print(f"The other tables and the pictures go to {destination(self.folder / 'figures')}")
 
     def read(self, name: str) -> pd.DataFrame:
         """Read raw rows: this run's if it has written them, else the published ones."""

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+STAGING = ".staging-"  # how the name of a staging folder begins
 LOCK_SECONDS = 10  # A lock that is held for longer was left by a process that has been killed.
 
 
@@ -16,7 +17,7 @@ def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
     The files that `obsolete` names by then are deleted from `out` in the same step.
     """
     out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".staging-", dir=out) as folder, ExitStack() as undo:
+    with tempfile.TemporaryDirectory(prefix=STAGING, dir=out) as folder, ExitStack() as undo:
         (new := Path(folder, "new")).mkdir()
         yield new
         written = {file.relative_to(new) for file in new.rglob("*") if file.is_file()}
@@ -29,6 +30,14 @@ def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
                     "program? Earlier results are untouched"
                 ) from None
         undo.pop_all()
+
+
+def destination(path: Path) -> Path:
+    """Return the full path at which a file ends up, also if it is being `staged`."""
+    for folder in (path := path.absolute()).parents:
+        if folder.name == "new" and folder.parent.name.startswith(STAGING):
+            return folder.parent.parent / path.relative_to(folder)
+    return path
 
 
 @contextmanager
