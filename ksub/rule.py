@@ -15,7 +15,7 @@ from ksub.paper import Offer, proportional, top_two
 
 RATIO = 2**0.5 - 1
 
-# The probability of the best label, as a function of z = y2 / y1 in (0, 1].
+# The probability of the best label, as a function of z = y2 / y1 in (0, 1]. At z = 0 it is 1.
 LabelRule = Callable[[Number], Number]
 _WHAT_A_RULE_IS = (
     "a rule takes one number, z = y2 / y1, and returns the chance of the best label, as in "
