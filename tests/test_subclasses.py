@@ -337,6 +337,39 @@ def test_an_evaluate_that_may_be_a_helper_or_broken_is_not_left_out_in_silence()
         assert ksub.optimum(f, TWO).value == 7
 
 
+@pytest.mark.parametrize(
+    ("evaluate", "said"),
+    [
+        (lambda self, rows: rows.sum(axis=-1, keepdims=True), "a value for each row"),
+        (lambda self, rows: min(ksub.Modular.evaluate(self, np.atleast_2d(rows)), [8]), "truth"),
+    ],
+)
+def test_a_broken_hook_is_no_helper_for_working_on_one_solution(evaluate, said):
+    with pytest.raises(ValueError, match=said):
+        ksub.optimum(with_evaluate(*ORACLES[0], evaluate), TWO)
+
+
+@pytest.mark.parametrize(
+    "evaluate",
+    [lambda self, labels: self.not_yet_set(labels), lambda self, rows: print(rows.sum(axis=1))],
+)
+def test_a_doubtful_evaluate_does_not_stop_an_earlier_program(evaluate):
+    with pytest.warns(UserWarning, match="are used without it"):
+        assert ksub.optimum(with_evaluate(*ORACLES[0], evaluate), TWO).value == 7
+
+
+def test_monotone_is_inherited_only_with_the_values_that_it_was_said_of():
+    def best_claim(*parents, **members):
+        f = type("Mine", parents, members)(5, 2)
+        return max(ksub.maximize(f, TWO, "greedy").guarantees.values())
+
+    values = {"evaluate": lambda self, points: np.count_nonzero(points, axis=1)}
+    family = type("Family", (ksub.oracles.Oracle,), {"monotone": True})
+    member = type("Member", (ksub.oracles.Oracle,), {"monotone": True} | values)
+    assert best_claim(family, **values) == best_claim(member) == 1 / 2
+    assert best_claim(member, evaluate=Direct.evaluate) == 1 / 3
+
+
 def test_an_evaluate_that_forgets_to_return_is_refused():
     class Forgetful(ksub.Modular):
         def evaluate(self, rows):

@@ -45,6 +45,27 @@ def label_names_of(f: Any) -> LabelNames:
     return vars(f).get("given_label_names")
 
 
+def all_label_names(f: Any) -> list[list[Hashable]]:
+    """Return each list of names that the labels of `f` go by. A sum has those of all its terms."""
+    return [x for x in (label_names_of(f), *vars(f).get("further_label_names", [])) if x]
+
+
+def closest(given: LabelNames, choices: list[list[Hashable]]) -> LabelNames:
+    """Return the list of names that has the most in common with the `given` ones."""
+    keys = set(_plain(given or []))
+    return max(choices, key=lambda names: len(keys.intersection(_plain(names))), default=None)
+
+
+def joined_label_names(f: Any, g: Any) -> tuple[list[int] | None, list[list[Hashable]]]:
+    """Return where each label of `f` stands in `g`, and the names that those of `f + g` go by."""
+    ours, theirs = all_label_names(f), all_label_names(g)
+    pairs = [(names, closest(names, ours)) for names in theirs]
+    second, first = max(pairs, key=lambda pair: is_same_set(*pair), default=(None, None))
+    order = label_order("the second term", second, first, "the first")
+    new = [names for names, nearest in pairs if not is_same_set(names, nearest)]
+    return order, ours + [[names[i] for i in order or range(len(names))] for names in new]
+
+
 def names_of_axis(name: str, axis: Any) -> LabelNames:
     """Return the names in a pandas index that has an entry for each label. 0 to k − 1 are none."""
     warn_if_shuffled(name, axis, of_labels=True)
@@ -82,12 +103,12 @@ def label_order(name: str, given: LabelNames, wanted: LabelNames, other: str) ->
         return None
     if (order := _places(given, wanted)) is not None:
         return None if order == sorted(order) else order
-    ours, theirs = list(map(matching_key, given)), list(map(matching_key, wanted))
+    ours, theirs = _plain(given), _plain(wanted)
     place = {key.strip().casefold(): i for i, key in enumerate(theirs)}
     is_moved = any(place.get(key.strip().casefold(), i) != i for i, key in enumerate(ours))
     if ours != theirs and (is_moved or not set(ours).isdisjoint(theirs)):
-        odd = [x for x in given if matching_key(x) not in theirs] or given
-        missing = [x for x in wanted if matching_key(x) not in ours] or wanted
+        odd = [x for x, key in zip(given, ours, strict=True) if key not in theirs] or given
+        missing = [x for x, key in zip(wanted, theirs, strict=True) if key not in ours] or wanted
         _inputs.warn_user(
             f"the labels of {name} are matched by position, since it has {_listed(odd)} where "
             f"{other} has {_listed(missing)}; to match by name, use the same names in both"
@@ -107,11 +128,15 @@ def require_match(name: str, given: LabelNames, wanted: LabelNames, other: str) 
         raise ValueError(f"{name} names the labels {_listed(given)}, but {other} has {theirs}")
 
 
-def numbers_of_name(name: Any, names: list[Hashable]) -> list[int]:
-    """Return the labels, counted from 1, that have this name."""
-    if isinstance(name, Hashable) and not _inputs.is_missing(name) and name in names:
-        return [names.index(name) + 1]
-    return [i for i, x in enumerate(names, 1) if matching_key(x) == matching_key(name)]
+def number_of_label(name: Any, choices: list[list[Hashable]]) -> int | None:
+    """Return the label, counted from 1, that has this name in one of the lists."""
+    if not isinstance(name, Hashable) or _inputs.is_missing(name):
+        return None
+    for names in choices:
+        for key, keys in (name, names), (matching_key(name), _plain(names)):
+            if key in keys:
+                return keys.index(key) + 1  # type: ignore[arg-type]
+    return None
 
 
 def with_label_names(frame: Any, names: LabelNames) -> Any:
@@ -123,12 +148,19 @@ def with_label_names(frame: Any, names: LabelNames) -> Any:
 
 
 def _places(given: list[Hashable], wanted: list[Hashable]) -> list[int] | None:
-    """As for elements, a name may be a number on one side and text on the other."""
-    for key in (lambda name: name), matching_key:
-        place, keys = {key(name): i for i, name in enumerate(given)}, list(map(key, wanted))
+    for spelt in list, _plain:
+        place, keys = {key: i for i, key in enumerate(spelt(given))}, spelt(wanted)
         if len(place) == len(given) == len(wanted) and set(place) == set(keys):
-            return [place[x] for x in keys]
+            return [place[key] for key in keys]
     return None
+
+
+def _plain(names: list[Any]) -> list[str]:
+    """Return the names as text, without what pandas adds: a level that all share, or midnight."""
+    if all(isinstance(name, tuple) for name in names) and len(set(map(len, names))) == 1:
+        levels = [level for level in zip(*names, strict=True) if len(set(level)) > 1]
+        names = list(levels[0]) if len(levels) == 1 else names
+    return [matching_key(name).removesuffix(" 00:00:00") for name in names]
 
 
 def _listed(names: list[Hashable]) -> str:

@@ -19,7 +19,7 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
-from ksub.adapters.labels import LabelNames, label_names_of, numbers_of_name
+from ksub.adapters.labels import all_label_names, label_names_of, number_of_label
 from ksub.algorithms.result import Outcome
 from ksub.constraints import (
     Cardinality,
@@ -81,28 +81,28 @@ def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
             raise ValueError(f"fixed names {key!r}, which is an unknown element; {known}")
         if len(number) < f.n and f.given_names and f.given_names.count(key) > 1:
             raise ValueError(f"fixed names {key!r}, but two elements have that name")
-    names = label_names_of(f)
+    names = all_label_names(f)
     return {number[key]: _label_number(key, label, f.k, names) for key, label in fixed.items()}
 
 
-def _label_number(key: Any, label: Any, k: int, names: LabelNames) -> int:
+def _label_number(key: Any, label: Any, k: int, names: list[list[Any]]) -> int:
     """Return the label that `fixed` gives to `key`. A number up to k is never read as a name."""
-    named = numbers_of_name(label, names) if names else []
+    named = number_of_label(label, names) if names else None
     if _is_number_below(label, k + 1):
-        if named and named != [label]:
+        if named and named != label:
             _inputs.warn_user(
                 f"fixed has the label {label!r}, which is read as a number, though it is also the "
-                f"name of label {named[0]}; name the labels with words to avoid that doubt"
+                f"name of label {named}; name the labels with words to avoid that doubt"
             )
         return int(label)
     if not named:
-        by_name = f", one of the names {', '.join(map(repr, names))}" if names else ""
+        by_name = f", one of the names {', '.join(map(repr, names[0]))}" if names else ""
         hint = "" if names or not isinstance(label, str) else "; the oracle has no label_names"
         raise ValueError(
             f"fixed gives {key!r} the label {label!r}; a label is a whole number from 1 to "
             f"k = {k}{by_name}, or 0 for an element that must not be selected{hint}"
         )
-    return named[0]
+    return named
 
 
 def _is_number_below(x: Any, end: int) -> bool:

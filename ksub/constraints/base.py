@@ -61,18 +61,13 @@ class Constraint(WithRoom, ABC):
         """Return this constraint on the elements of `f`, or raise if the two do not belong."""
         return self
 
-    def aligned_with(self, others: list["Constraint"]) -> Self:
-        """Return this constraint with its labels in the order of `others`, if both name them."""
+    def aligned_with(self, parts: list["Constraint"], f: Oracle | None = None) -> Self:
+        """Return this one of the `parts` of `a & b`, with its labels in the order of the others."""
         return self
 
     def __and__(self, other: "Constraint") -> "Constraint":
         """Return the constraint that allows only what both allow."""
-        if not isinstance(other, Constraint):
-            return NotImplemented
-        first = parts_of(self)
-        return Intersection(
-            *first, *(builtin_class(x).aligned_with(x, first) for x in parts_of(other))
-        )
+        return Intersection(self, other) if isinstance(other, Constraint) else NotImplemented
 
     def __repr__(self) -> str:
         return type(self).__name__
@@ -107,7 +102,7 @@ class Intersection(Constraint):
         self.calls_user_code = forests > 1 or any(part.calls_user_code for part in parts)
 
     def allows(self, labels: Any) -> bool:
-        return all(as_builtin(part).allows(labels) for part in self.parts)
+        return all(as_builtin(part).allows(labels) for part in aligned_parts(self))
 
     def rank(self, n: int) -> int:
         parts = map(as_builtin, self.parts)
@@ -115,12 +110,12 @@ class Intersection(Constraint):
         return min((part.rank(n) for part in known), default=n)
 
     def linear_form(self, n: int) -> LinearForm | None:
-        forms = [as_builtin(part).linear_form(n) for part in self.parts]
+        forms = [as_builtin(part).linear_form(n) for part in aligned_parts(self)]
         return joined(forms, n) if all(forms) else None
 
     def matched(self, f: Oracle) -> Self:
         aligned = copy.copy(self)
-        aligned.parts = [builtin_class(part).matched(part, f) for part in self.parts]
+        aligned.parts = [builtin_class(part).matched(part, f) for part in aligned_parts(self, f)]
         return aligned
 
     def __repr__(self) -> str:
@@ -152,7 +147,7 @@ def as_builtin(constraint: Constraint) -> Constraint:
     if not keeps_allows(constraint):
         ours: Constraint = OwnConstraint(constraint)
     elif isinstance(constraint, Intersection):
-        return Intersection(*map(as_builtin, constraint.parts))
+        return Intersection(*map(as_builtin, aligned_parts(constraint)))
     elif type(constraint) is builtin_class(constraint):
         return constraint
     else:
@@ -171,6 +166,11 @@ def parts_of(constraint: Constraint) -> list[Constraint]:
     if isinstance(constraint, Intersection) and keeps_allows(constraint):
         return constraint.parts
     return [constraint]
+
+
+def aligned_parts(both: Intersection, f: Oracle | None = None) -> list[Constraint]:
+    """Return the parts as they are now, with the labels that they name in one order."""
+    return [builtin_class(part).aligned_with(part, both.parts, f) for part in both.parts]
 
 
 def in_paper(constraint: Constraint) -> bool:

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ksub._subclasses import as_parent, builtin_class
-from ksub.constraints.base import Constraint, Intersection, as_builtin, as_given
+from ksub.constraints.base import Constraint, Intersection, aligned_parts, as_builtin, as_given
 from ksub.constraints.knapsack import Knapsack
 from ksub.constraints.label_budgets import LabelBudgets
 from ksub.constraints.matroids import GraphicMatroid, Matroid, PartitionMatroid
@@ -19,7 +19,7 @@ def checked_constraint(constraint: Any, f: Oracle) -> Constraint:
     if not isinstance(constraint, Constraint):
         raise TypeError(f"constraint must be one such as Cardinality(10), got {constraint!r}")
     if isinstance(constraint, Intersection) and keeps_allows(constraint):
-        return Intersection(*(checked_constraint(part, f) for part in constraint.parts))
+        return Intersection(*(checked_constraint(part, f) for part in aligned_parts(constraint, f)))
     given = as_given(constraint)
     given = builtin_class(given).matched(given, f)
     if works_by_room(given) and (same := _with_the_same_room(given, f.n)):

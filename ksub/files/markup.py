@@ -17,7 +17,9 @@ from ksub.files.text import TextFile, column_key
 
 # A string or a comment; the digits of a number such as 9e-05; or the word "key".
 _GML_TOKEN = re.compile(r'("[^"]*"|#.*)|(?<![\w.])(?:(\d+)(?=[eE][+-]?\d+\b)|key\b)')
-_DRAWING = "graphics", "LabelGraphics", "viz"  # groups of attributes that hold no weight
+# Groups of an edge's attributes: those that hold its data, and those that say how to draw it.
+_DATA = "data", "attributes", "attrs", "properties", "props", "metadata"
+_DRAWING = "graphics", "LabelGraphics", "viz", "style", "font"
 
 
 def gml(file: TextFile, weight: Weight) -> Listing:
@@ -112,12 +114,10 @@ def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Wei
     position, rows = {node: e for e, node in enumerate(graph)}, list(graph.edges(data=True))
     defaults = graph.graph.get("edge_default")
     attributes = [(defaults if isinstance(defaults, dict) else {}) | data for *_, data in rows]
-    if not any(
-        x == weight if weight else role(str(x)) == "weight" for x in set().union(*attributes)
-    ):
-        attributes = list(map(_flat, attributes))
-    key, weights = _weight_key(file, attributes, weight), np.ones(len(rows))
-    for j, data in enumerate(attributes):
+    at_the_top = weight is None and any(role(str(x)) == "weight" for x in set().union(*attributes))
+    flat = list(map(_flat, attributes))
+    key, weights = _weight_key(file, attributes if at_the_top else flat, weight), np.ones(len(rows))
+    for j, data in enumerate(flat):
         try:
             weights[j] = float(data.get(key, 1))
         except (TypeError, ValueError, OverflowError):
@@ -133,12 +133,14 @@ def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Wei
     return Listing(names, edges, weights, lambda _: None, graph.is_directed())
 
 
-def _flat(attributes: dict[str, Any]) -> dict[str, Any]:
-    """Lift the attributes that stand in a group, as rustworkx's "data" is, to the top."""
-    flat, groups = dict[str, Any](), [attributes]
-    for group in groups:
-        groups += [x for name, x in group.items() if isinstance(x, dict) and name not in _DRAWING]
-        flat = {name: x for name, x in group.items() if not isinstance(x, dict)} | flat
+def _flat(attributes: dict[str, Any]) -> dict[Any, Any]:
+    """Lift an edge's data to the top. A weight in another group gets a name like "info.weight"."""
+    flat = attributes
+    for name, group in attributes.items():
+        if isinstance(group, dict) and name in _DATA:
+            flat = _flat(group) | flat
+        elif isinstance(group, dict) and name not in _DRAWING:
+            flat = {f"{name}.{x}": y for x, y in group.items() if role(x) == "weight"} | flat
     return flat
 
 

@@ -27,8 +27,21 @@ def check_for_other_formats(file: TextFile, as_adjacency_list: bool) -> None:
     hubs = {row[0] for rows in blocks.values() for row in rows} & set(blocks)
     if file.suffix == ".lgl" or (hubs and has_bare_names and not as_adjacency_list):
         raise file.other_format(_LGL)
-    if hubs and not any(row[0] == node for node, rows in blocks.items() for row in rows):
+    has_loops = any(row[0] == node for node, rows in blocks.items() for row in rows)
+    if not has_loops and not has_bare_names and (hubs or _are_weighted_neighbours(blocks)):
         file.warn(None, f"the lines with '#' are skipped as comments, but this looks like {_LGL}")
+
+
+def _are_weighted_neighbours(blocks: dict[str, list[list[str]]]) -> bool:
+    """Tell whether the two columns are nodes and weights, in a graph such as a star."""
+    rows = [row for rows in blocks.values() for row in rows]
+    nodes = {*blocks, *(row[0] for row in rows)}
+    if not all(re.fullmatch(r"[\d,-]+", row[1]) for row in rows):  # then it holds no nodes
+        return True
+    is_numbered = nodes == set(map(str, range(len(nodes))))
+    has_words = not any(is_number(row[0]) for row in rows)
+    spelt_alike = len({len(node) for node in nodes}) == 1
+    return bool(rows) and (is_numbered or (has_words and (len(blocks) > 1 or spelt_alike)))
 
 
 def _counts_its_lines(rows: list[list[str]]) -> bool:

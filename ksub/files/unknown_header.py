@@ -1,5 +1,6 @@
 """Tells whether the first edge of a list is more likely a header in words that we do not know."""
 
+import os
 import re
 
 import numpy as np
@@ -23,17 +24,20 @@ def starts_with_header(listing: Listing) -> bool:
     words = [str(listing.names[end]) for end in edges[0]]
     others = [str(listing.names[end]) for end in np.unique(edges[1:SAMPLE])]
     keys = list(map(column_key, words))
-    if len(stem := _stem(*keys)) > 1:  # as in "tree1,tree2", unless "tree3" follows
-        alike = re.compile(rf"{re.escape(stem)}(\d+|.)|(\d+|.){re.escape(stem)}")
-        return not any(alike.fullmatch(column_key(name)) for name in others)
-    spellings = set(map(_spelling, others))
-    is_unusual = spellings.isdisjoint(map(_spelling, words))
-    if any(re.search(r"\d", key) for key in keys) or (max(map(len, keys)) < 2 and not is_unusual):
+    if stem := _stem(*keys):  # as in "tree1,tree2", unless "tree3" follows
+        start = os.path.commonprefix(words)
+        end = os.path.commonprefix([word[len(start) :][::-1] for word in words])[::-1]
+        kind = r"\d+" if re.search(r"\d", words[0][len(start) :]) else r"\D"
+        alike = rf"\D{kind}" if len(stem) == 1 else re.escape(start) + kind + re.escape(end)
+        return not any(re.fullmatch(alike, name) for name in others)
+    is_unusual = set(map(_spelling, others)).isdisjoint(map(_spelling, words))
+    are_codes = all(re.search(r"\d", "".join(names)) for names in (words, others))
+    if are_codes or (max(map(len, keys)) < 2 and not is_unusual):
         return False
     if any(len(key) > 2 and (role(key) or _RELATION.fullmatch(key)) for key in keys):
         return True
     is_lone = (np.bincount(edges.ravel())[edges[1:]] == 1).all(axis=1)
-    return len(edges) > 3 and (is_unusual or is_lone.mean() <= FEW_LONE_EDGES)
+    return len(edges) > 3 if is_unusual else len(edges) > 5 and is_lone.mean() <= FEW_LONE_EDGES
 
 
 def _stem(first: str, second: str) -> str:

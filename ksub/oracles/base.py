@@ -12,11 +12,12 @@ import numpy as np
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import as_parent, builtin, builtin_class, is_replaced
-from ksub.adapters.labels import LabelNames, checked_label_names, label_names_of, label_order
+from ksub.adapters.labels import LabelNames, checked_label_names, joined_label_names, label_names_of
 from ksub.adapters.names import by_name
 from ksub.oracles.incremental import IncrementalOracle, IncrementalRelabelled, IncrementalSum
 from ksub.oracles.overrides import (
     is_from_scratch,
+    keeps_monotone,
     overrides,
     overrides_evaluate,
     own_shortcuts,
@@ -227,8 +228,7 @@ class Sum(Oracle):
 
     def __init__(self, f: Oracle, g: Oracle) -> None:
         f, g = checked_oracle(f), checked_oracle(g)
-        first, second = label_names_of(f), label_names_of(g)
-        order = label_order("the second term", second, first, "the first")
+        order, label_names = joined_label_names(f, g)
         g = g.in_order_of(f)
         f = f.in_order_of(g)
         if (f.n, f.k) != (g.n, g.k):
@@ -240,7 +240,8 @@ class Sum(Oracle):
                 f"{g.names[e]!r} in the other; list the elements in the same order"
             )
         names = g.given_names if f.given_names is None else f.given_names
-        super().__init__(f.n, f.k, names, first or second)
+        super().__init__(f.n, f.k, names, label_names[0] if label_names else None)
+        self.further_label_names = label_names[1:]
         terms, others = (h.parts if isinstance(h, Sum) else [h] for h in (f, g))
         terms = terms + [part.relabelled(order) if order else part for part in others]
         merging: list[Any] = [part for part in terms if hasattr(part, "merged_with")]
@@ -316,7 +317,7 @@ def _inherited(f: Oracle) -> Any:
     if type(f) is builtin_class(f) and not (is_replaced(f, "evaluate") or is_replaced(f, "gains")):
         return f
     parent = _Own(f) if is_from_scratch(f) else as_parent(f)
-    parent.monotone = f.monotone is True or f.monotone is np.True_
+    parent.monotone = keeps_monotone(f)
     parent.given_label_names = label_names_of(f)
     vars(parent).update(item for item in vars(f).items() if item[0] == "names")
     return parent

@@ -14,6 +14,7 @@ from ksub._inputs import warn_user
 from ksub._subclasses import builtin_class, depth, is_replaced, parameters
 
 _on_trial: set[tuple[int, int]] = set()  # a thread, and the oracle whose `evaluate` it is trying
+_ONE_SOLUTION = "labels", "solution", "assignment", "result", "s", "x"  # as helpers call it
 
 
 def overrides(f: Any) -> set[str]:
@@ -33,6 +34,15 @@ def is_from_scratch(f: Any) -> bool:
 def vouches_for_monotone(f: Any) -> bool:
     """Tell whether the class of `f` says that it is monotone. What it inherits does not count."""
     return vars(type(f)).get("monotone") is True and not callable(vars(f).get("evaluate"))
+
+
+def keeps_monotone(f: Any) -> bool:
+    """Tell whether `f`, which has no hook, is monotone: by its data, or as its user says."""
+    if is_from_scratch(f) and (level := depth(f, "monotone")) > depth(f, "evaluate"):
+        said_of = getattr(type(f).__mro__[level - 1], "evaluate", None)
+        if said_of and not getattr(said_of, "__isabstractmethod__", False):
+            return False  # that was said of other values
+    return f.monotone is True or f.monotone is np.True_
 
 
 def own_shortcuts(f: Any) -> dict[str, Any]:
@@ -85,19 +95,27 @@ def _is_the_hook(f: Any) -> bool:
         if not _may_want_something_else(f, rows, error):
             error.add_note(f"ksub gave {method} {len(rows)} empty solutions, one in each row.")
             raise
-        warn_user(
-            f"{method} raised {error!r} when it was given a solution in each row, so the values "
-            f"of {builtin_class(f).__name__} are used without it. If it should give the values, "
-            "mend it and call its argument `points`; if it has another purpose, rename it"
-        )
-        return False
-    with suppress(TypeError, ValueError):  # a ragged answer has no shape
-        if np.shape(values) == (len(rows),):
+        seen = f"raised {error!r}"
+    else:
+        if (shape := _shape(values)) == (len(rows),):
             return True
-    if _calls_its_parent(f) and isinstance(values, np.ndarray | float | None):
-        if not _takes_one_solution(f):
-            raise ValueError(f"{method} returned {values!r}; it must return a value for each row")
+        is_a_column, seen = shape == (len(rows), 1), f"returned {values!r}"
+        if not is_a_column and _takes_one_solution(f):
+            return False
+        if is_a_column or (values is None and _calls_its_parent(f)):
+            raise ValueError(f"{method} {seen}; it must return a value for each row, in a vector")
+    warn_user(
+        f"{method} {seen} when it was given a solution in each row, so the values of "
+        f"{builtin_class(f).__name__} are used without it. If it should give the values, mend it "
+        "and call its argument `points`; if it has another purpose, rename it"
+    )
     return False
+
+
+def _shape(values: Any) -> tuple[int, ...]:
+    with suppress(TypeError, ValueError):  # a ragged answer has none
+        return np.shape(values)
+    return ()
 
 
 def _takes_one_argument(method: Any) -> bool:
@@ -114,13 +132,15 @@ def _takes_one_solution(f: Any) -> bool:
     """Tell whether `evaluate` works on a single solution, as most helpers of that name do."""
     for label in 0, 1:
         with suppress(Exception):
-            f.evaluate(np.full(f.n, label, np.int64))
-            return True
+            answer = f.evaluate(np.full(f.n, label, np.int64))
+            return not (_calls_its_parent(f) and _shape(answer) in [(1,), (f.n,)])
     return False
 
 
 def _may_want_something_else(f: Any, rows: Any, error: Exception) -> bool:
     """Tell whether `error` is what a sound helper could raise for an argument of another kind."""
+    if (parameters(f.evaluate) or [""])[0] in _ONE_SOLUTION and not _calls_its_parent(f):
+        return True
     if isinstance(error, AttributeError):
         return error.obj is rows or not (error.obj is f or _calls_its_parent(f))
     of_an_argument = TypeError, ValueError, LookupError, AssertionError

@@ -19,6 +19,7 @@ HOURS = pd.DataFrame([[5, 2, 1], [2, 2, 6], [3, 4, 1], [7, 1, 2]], JOBS, MACHINE
 FREE = pd.Series({"lathe": 7, "mill": 4, "press": 1})
 PLACES = pd.Series({"lathe": 2, "mill": 0, "press": 1})
 F, ONE = ksub.Modular(PROFIT), ksub.Cardinality(1)
+PLAIN = ksub.Modular(PROFIT.to_numpy())
 ORDERS = [list(order) for order in permutations(MACHINES)]
 TURNED = ["mill", "press", "lathe"]  # not its own inverse
 
@@ -85,9 +86,46 @@ def test_a_constraint_agrees_with_itself_if_the_oracle_lacks_the_names(columns):
     f = ksub.Modular(pd.DataFrame(PROFIT.to_numpy(), columns=columns))
     hours = ksub.LabelKnapsack(HOURS, FREE[TURNED])
     assert all(hours.allows(x) == fits_hours(x) for x in solutions(f))
-    both = hours & ksub.Cardinality(3) & ksub.LabelBudgets(PLACES[TURNED])
-    assert all(both.allows(x) == (fits_hours(x) and fits_places(x)) for x in solutions(f))
-    check_every_entry(f, both, lambda x: fits_hours(x) and fits_places(x))
+    for form, step in product([pd.Series, dict], [1, -1]):
+        first, second = [hours, ksub.LabelBudgets(form(PLACES[TURNED]))][::step]
+        both = first & ksub.Cardinality(3) & second
+        assert all(both.allows(x) == (fits_hours(x) and fits_places(x)) for x in solutions(f))
+        check_every_entry(f, both, lambda x: fits_hours(x) and fits_places(x))
+
+
+def test_two_orders_that_the_oracle_does_not_settle_get_a_warning():
+    both = ksub.LabelBudgets(PLACES) & ksub.LabelBudgets(PLACES[TURNED])
+    check_every_entry(F, both, fits_places)
+    with pytest.warns(UserWarning, match="taken to be the former.*label_names"):
+        check_every_entry(PLAIN, both, fits_places)
+
+
+def test_a_part_in_another_order_may_change_later():
+    both = ksub.LabelKnapsack(HOURS, 99) & (part := ksub.LabelBudgets(FREE[TURNED]))
+    part.sizes = PLACES[TURNED].tolist()
+    for f in F, PLAIN:
+        check_every_entry(f, both, fits_places)
+
+
+def test_a_sum_answers_to_the_names_of_all_its_terms():
+    zero = ksub.Modular(0 * PROFIT.values, label_names=["p1", "p2", "p3"])
+    turned = ksub.Modular(HOURS[TURNED]) + ksub.Modular(0 * PROFIT.values, label_names="yzx")
+    total = zero + F + turned
+    assert total.label_names == zero.label_names
+    assert all(total(x) == F(x) + sum(HOURS_USED(x)) for x in solutions(F))
+    for places in PLACES[TURNED], PLACES.set_axis(list("xyz"))[::-1]:
+        check_every_entry(total, ksub.LabelBudgets(places), fits_places)
+    assert ksub.optimum(total, ONE, fixed={"axle": "press"}).labels[0] == 3
+
+
+def test_what_pandas_adds_to_a_name_does_not_count():
+    counted = pd.DataFrame({"machine": ["press", "mill", "lathe"] + ["lathe"] * 2 + ["press"]})
+    check_every_entry(F, ksub.LabelBudgets(counted.value_counts() - 1), fits_places)
+    pivoted = ksub.Modular(pd.concat({"profit": PROFIT}, axis=1))
+    check_every_entry(pivoted, ksub.LabelBudgets(PLACES[TURNED]), fits_places)
+    days = pd.date_range("2026-01-01", periods=3)
+    by_day = ksub.LabelBudgets(PLACES.set_axis(days.date)[::-1])
+    check_every_entry(ksub.Modular(PROFIT.set_axis(days, axis=1)), by_day, fits_places)
 
 
 def test_names_reach_the_parts_of_an_intersection_and_subclasses():
@@ -123,7 +161,9 @@ def test_names_with_nothing_in_common_go_by_position():
         lambda names: ksub.optimum(F, ksub.LabelKnapsack(HOURS.set_axis(names, axis=1), 5)),
         lambda names: ksub.optimum(F, ksub.LabelKnapsack(HOURS.mill, FREE.set_axis(names))),
         lambda names: ksub.LabelKnapsack(HOURS, FREE.set_axis(names)),
-        lambda names: ksub.LabelKnapsack(HOURS, 5) & ksub.LabelBudgets(PLACES.set_axis(names)),
+        lambda names: ksub.optimum(
+            PLAIN, ksub.LabelKnapsack(HOURS, 5) & ksub.LabelBudgets(PLACES.set_axis(names))
+        ),
         lambda names: ksub.Modular(PROFIT.set_axis(names, axis=1), label_names=MACHINES),
     ],
 )

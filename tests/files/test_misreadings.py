@@ -55,8 +55,12 @@ HEADERS += "|from_city,to_city|plant,neighbour|Plant,Pollinator|A,B|parent,kid"
     [
         *((header, body) for header in HEADERS.split("|") for body in (TREES, COUPLES)),
         ("plant,pollinator", TREES),
-        ("起点,终点", "北京,上海\n上海,西安\n西安,北京\n"),
+        ("起点,终点", "北京,上海\n上海,西安\n西安,北京\n西安,成都\n成都,北京\n"),
         ("protein1,protein2", "TP53,MDM2\n"),
+        ("P1,P2", "TP53,MDM2\n"),
+        ("Station A,Station B", "Station 1,Station 2\n"),
+        ("tree1,tree2", "tree_01,tree_02\n"),
+        ("Person1,Friend1", TREES),
     ],
 )
 @pytest.mark.parametrize("delimiter", [",", "\t", ";"])
@@ -76,7 +80,7 @@ def test_an_unknown_header_stays_an_edge_with_a_warning(read, header, body, deli
         f"pine,yew\n{TREES}pine,fir\n",
         f"pine,yew\nbirch,beech\n{TREES}",
         "ann,bob\n",
-        "ann,bob\ncarl,dora\ndora,eve\n",
+        "ann,bob\ncarl,dora\ndora,eve\neve,finn\n",
         "a b\nc d\nd e\ne c\n",
         "n1,n2\nn3,n4\nn4,n5\nn5,n3\n",
         "tree1,tree2\ntree3,tree4\ntree4,tree15\ntree15,tree3\n",
@@ -176,10 +180,17 @@ def test_attributes_in_a_group_are_found_unless_the_top_has_a_weight(read):
         }
         return read("g.json", json.dumps(data), **options).weights.tolist()
 
-    assert weights({"attributes": {"weight": 3}}) == weights({"a": {"b": {"value": 3}}}) == [3]
+    assert (
+        weights({"attributes": {"weight": 3}}) == weights({"data": {"props": {"value": 3}}}) == [3]
+    )
     assert weights({"value": 2, "data": {"count": 3}}) == [2]
     assert weights({"value": 2, "data": {"km": 3}}, weight="km") == [3]
     assert weights({"data": {"weight": 3}}, weight=False) == [1]
+    assert weights({"style": {"weight": 1}, "data": {"weight": 5}}) == [5]
+    assert weights({"font": {"size": 12, "weight": "bold"}}) == [1]
+    assert weights({"info": {"weight": 4}}, weight="info.weight") == [4]
+    with pytest.warns(UserWarning, match="pass weight='info.weight'"):
+        assert weights({"info": {"weight": 4}}) == [1]
     with pytest.warns(UserWarning, match="pass weight='km'"):
         assert weights({"data": {"km": 3}}) == [1]
     link = "edge [ source 0 target 1 graphics [ w 9 ] data [ weight 2 ] ]"
@@ -236,3 +247,14 @@ def test_attributes_are_no_neighbours(read):
 )
 def test_lists_that_only_resemble_those_are_read(read, name, content, m):
     assert read(name, content).m == m
+
+
+@pytest.mark.parametrize("weights", [[1, 2, 3, 4, 5, 6], [0.5] * 6])
+@pytest.mark.parametrize("graph", [igraph.Graph.Star(7), igraph.Graph.Full_Bipartite(2, 3)])
+@pytest.mark.parametrize("names", ["name", None])
+@pytest.mark.filterwarnings("error")
+def test_lgl_is_named_also_if_no_neighbour_has_a_block(tmp_path, weights, graph, names):
+    graph.es["weight"], graph.vs["name"] = weights, list("abcdefg")[: graph.vcount()]
+    graph.write_lgl(str(tmp_path / "g.txt"), names)
+    with pytest.raises(UserWarning, match="LGL"):
+        ksub.read_graph(tmp_path / "g.txt")
