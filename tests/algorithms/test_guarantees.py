@@ -232,12 +232,13 @@ def test_a_violation_leaves_no_claim(constraint, name, fixed):
         assert claims(squares, constraint, name, fixed=fixed) == (None, {})
 
 
-def test_a_matroid_that_only_the_answer_shows_to_be_none_gives_no_claim():
+@pytest.mark.parametrize("options", [{}, {"lazy": False}, {"fixed": {150: 1}}])
+def test_a_matroid_that_only_the_answer_shows_to_be_none_gives_no_claim(options):
     f = ksub.Modular([[1 + 9 * (e == 150), 0] for e in range(300)])
     hub_or_two = ksub.Matroid(lambda chosen: len(chosen) <= 2 - (150 in chosen))
     ksub.constraints.check_matroid(hub_or_two, f.n)
     with pytest.raises(ValueError, match="not a matroid"):
-        ksub.maximize(f, hub_or_two, "greedy")
+        ksub.maximize(f, hub_or_two, "greedy", **options)
 
 
 def test_an_interrupted_run_claims_nothing():

@@ -7,6 +7,7 @@ These tests therefore start from the second best solution, or cut the search sho
 import math
 from types import SimpleNamespace
 
+import highspy
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -134,6 +135,8 @@ def test_a_black_box_that_is_seen_to_break_the_assumption_is_not_proven(find):
 def test_an_element_that_a_user_refuses_by_itself_is_not_left_out_of_the_bound():
     needs_the_first = Own(lambda x: x[0] or not x[1])
     assert certificate(one_label(1, 9), needs_the_first, [1, 0]).upper_bound >= 10
+    only_together = ksub.Matroid(lambda chosen: len(chosen) != 1)
+    assert certificate(one_label(1, 9), only_together, [0, 0]).upper_bound >= 10
 
 
 def test_a_solution_that_the_constraint_refuses_is_not_kept():
@@ -194,7 +197,8 @@ def answers(monkeypatch, f, constraint, start, *replies):
 @pytest.mark.parametrize("finished", [True, False])
 @pytest.mark.parametrize("weights", [(1, 2), (2**40, 2**40 + 1), (2**48, 2**48 + 1), (0.1, 0.1001)])
 def test_a_solvers_bound_one_step_above_is_not_met(monkeypatch, weights, finished):
-    found = answers(monkeypatch, one_label(*weights), ONE, [1, 0], ([1, 0], weights[1], finished))
+    f, first = one_label(*weights, *[0] * 200), [1] + [0] * 201  # more variables, more tolerance
+    found = answers(monkeypatch, f, ONE, first, (first, weights[1], finished))
     assert not any(meets for *_, meets in found)
 
 
@@ -225,6 +229,15 @@ def test_a_solver_that_is_stopped_gives_a_true_bound(monkeypatch, in_a_child):
         deadline = search.clock() + seconds
         steps = mip.solve(objective_of(f), everything, start, lambda d=deadline: d - search.clock())
         assert all(bound >= reached and not meets for _, bound, meets in steps)
+
+
+def test_a_solver_that_has_not_begun_gives_no_bound(monkeypatch):
+    monkeypatch.setattr(highs, "_run_in_a_thread", lambda program: None)
+    monkeypatch.setattr(
+        highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kTimeLimit
+    )
+    [(_, bound, meets)] = mip.solve(objective_of(GAP[0]), GAP[1], np.zeros(3, int), lambda: 1)
+    assert (bound, meets) == (math.inf, False)
 
 
 def test_the_tables_and_the_command_pass_on_that_nothing_is_proven():
