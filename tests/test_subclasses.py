@@ -351,7 +351,11 @@ def test_a_broken_hook_is_no_helper_for_working_on_one_solution(evaluate, said):
 
 @pytest.mark.parametrize(
     "evaluate",
-    [lambda self, labels: self.not_yet_set(labels), lambda self, rows: print(rows.sum(axis=1))],
+    [
+        lambda self, labels: self.not_yet_set(labels),
+        lambda self, rows: print(rows.sum(axis=1)),
+        lambda self, rows: (row.sum() for row in rows),
+    ],
 )
 def test_a_doubtful_evaluate_does_not_stop_an_earlier_program(evaluate):
     with pytest.warns(UserWarning, match="are used without it"):

@@ -1,5 +1,6 @@
-"""Rewrites GraphML into the plain form of which networkx loses nothing."""
+"""Reads GraphML with networkx, in a plain form of which that loses nothing."""
 
+from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
@@ -7,7 +8,7 @@ NAMESPACE = "{http://graphml.graphdrawing.org/xmlns}"
 GRAPH, NODE, EDGE = f"{NAMESPACE}graph", f"{NAMESPACE}node", f"{NAMESPACE}edge"
 
 
-def plain_graphml(data: bytes) -> tuple[bytes, int]:
+def first_graph(data: bytes, reader: Any) -> tuple[Any, int]:
     """Return the first graph with those inside it laid flat, and the number of graphs."""
     root = ElementTree.fromstring(data)
     if root.tag == "graphml":  # it leaves out the namespace
@@ -16,14 +17,13 @@ def plain_graphml(data: bytes) -> tuple[bytes, int]:
     for key in root.findall(f"{NAMESPACE}key"):
         if key.get("for", "all") == "all":  # only the defaults of edges matter here
             key.set("for", "edge")
-    graphs = root.findall(GRAPH)
-    for later in graphs[1:]:
-        root.remove(later)
-    for graph in graphs[:1]:
-        graph[:] = _members(graph, graph.get("edgedefault"))
-        for number, edge in enumerate(graph.findall(EDGE)):
-            edge.set("id", str(number))  # networkx merges parallel edges that share an id or a key
-    return ElementTree.tostring(root), len(graphs)
+    if not (graphs := root.findall(GRAPH)):
+        raise ValueError("it has no <graph> in GraphML's namespace")
+    graph = graphs[0]
+    graph[:] = _members(graph, graph.get("edgedefault"))
+    for number, edge in enumerate(graph.findall(EDGE)):
+        edge.set("id", str(number))  # networkx merges parallel edges that share an id or a key
+    return reader.make_graph(graph, *reader.find_graphml_keys(root)), len(graphs)
 
 
 def _members(graph: Element, outermost: str | None) -> list[Element]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ksub.files.columns import numeric_hint
-from ksub.files.graphml import plain_graphml
+from ksub.files.graphml import first_graph
 from ksub.files.layout import role
 from ksub.files.listing import Listing, Weight
 from ksub.files.text import TextFile, column_key
@@ -45,8 +45,8 @@ def graphml(file: TextFile, weight: Weight) -> Listing:
 
     def parse(nx: Any) -> Any:
         nonlocal count
-        data, count = plain_graphml(_xml(file).getvalue())
-        return nx.read_graphml(io.BytesIO(data))
+        graph, count = first_graph(_xml(file).getvalue(), nx.GraphMLReader())
+        return graph
 
     listing = _listing(file, "GraphML", parse, weight)
     if count > 1:

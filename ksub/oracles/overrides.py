@@ -133,7 +133,8 @@ def _takes_one_solution(f: Any) -> bool:
     for label in 0, 1:
         with suppress(Exception):
             answer = f.evaluate(np.full(f.n, label, np.int64))
-            return not (_calls_its_parent(f) and _shape(answer) in [(1,), (f.n,)])
+            is_for_rows = _calls_its_parent(f) and _shape(answer) in [(1,), (f.n,)]
+            return not (is_for_rows or inspect.isgenerator(answer))
     return False
 
 
