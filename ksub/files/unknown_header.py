@@ -10,7 +10,7 @@ from ksub.files.listing import Listing
 from ksub.files.text import column_key
 
 FEW_LONE_EDGES = 0.01  # among the others; then a lone edge is unlikely to come first by chance
-SAMPLE = 2000  # names, whose spelling the first two are compared with
+SAMPLE = 2000  # edges, with whose nodes' spelling the first two words are compared
 
 _PAIRS = "1/2 0/1 a/b i/j u/v x/y one/two first/second left/right from/to source/target start/end /"
 _RELATION = re.compile(r"neighbou?r|parent|child|friend|partner|contact|predator|prey|co-?author")
@@ -21,6 +21,8 @@ def starts_with_header(listing: Listing) -> bool:
     edges = listing.edges
     if len(edges) < 2 or np.isin(edges[1:], edges[0]).any():
         return False
+    if edges[0, 0] == edges[0, 1] and (edges[1:, 0] == edges[1:, 1]).any():
+        return False  # some lists give a node without edges as a loop
     words = [str(listing.names[end]) for end in edges[0]]
     others = [str(listing.names[end]) for end in np.unique(edges[1:SAMPLE])]
     keys = list(map(column_key, words))
@@ -45,7 +47,7 @@ def _stem(first: str, second: str) -> str:
     for a, b in (pair.split("/") for pair in _PAIRS.split()):
         for stem, form in (first.removeprefix(a), "{1}{0}"), (first.removesuffix(a), "{0}{1}"):
             if (first, second) == (form.format(stem, a), form.format(stem, b)):
-                return "" if stem.isdigit() else stem
+                return "" if stem[-1:].isdigit() else stem
     return ""
 
 

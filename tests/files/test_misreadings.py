@@ -81,6 +81,8 @@ def test_an_unknown_header_stays_an_edge_with_a_warning(read, header, body, deli
         f"pine,yew\nbirch,beech\n{TREES}",
         "ann,bob\n",
         "ann,bob\ncarl,dora\ndora,eve\neve,finn\n",
+        "user101,user102\nuser7,user9\nuser9,user23\n",
+        f"pine,pine\n{TREES}yew,yew\n",
         "a b\nc d\nd e\ne c\n",
         "n1,n2\nn3,n4\nn4,n5\nn5,n3\n",
         "tree1,tree2\ntree3,tree4\ntree4,tree15\ntree15,tree3\n",
