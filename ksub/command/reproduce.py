@@ -26,6 +26,7 @@ from ksub.command.parameters import parameters, unbraced
 from ksub.command.terminal import say
 from ksub.files.locations import HOME
 from ksub.files.replace import staged
+from ksub.jit.interrupts import held_signals
 from ksub.progress import is_quiet
 
 KERNEL_ARGUMENTS = [
@@ -68,7 +69,8 @@ def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
     waiting = sorted(paths, key=lambda path: (*ORDER, _number(path)).index(_number(path)))
     running: dict[Future[None], Path] = {}
     others = set(psutil.Process().children(recursive=True))
-    with ThreadPoolExecutor(lanes) as threads:
+    # An interrupt inside `wait` can leave a lock taken, and a thread would then never end.
+    with held_signals() as deliver, ThreadPoolExecutor(lanes) as threads:
         try:
             while waiting or running:
                 measuring = MEASURING & {*map(_number, [*waiting, *running.values()])}
@@ -77,7 +79,9 @@ def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
                 ]
                 for path in ready[: lanes - len(running)]:
                     running[threads.submit(work, path)] = waiting.pop(waiting.index(path))
-                for done in wait(running, 1, FIRST_COMPLETED).done:
+                finished = wait(running, 0.1, FIRST_COMPLETED).done
+                deliver()  # first, since Ctrl-C may be what has ended a kernel
+                for done in finished:
                     del running[done]
                     done.result()
         finally:

@@ -12,9 +12,9 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from math import inf
 from pathlib import Path
@@ -96,13 +96,9 @@ def _solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
 
     stop = threading.Event()
     program.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    with ThreadPoolExecutor(1) as thread:  # this one stays free for Ctrl-C
-        try:
-            run = thread.submit(_run_in_a_thread, program)
-            while wait([run], 0.05).not_done and time_left() > 0:
-                pass
-        finally:
-            stop.set()
+    with in_a_thread(lambda: _run_in_a_thread(program), stop.set) as ends_within:
+        while not ends_within(0.05) and time_left() > 0:
+            pass
     status, info, known = program.getModelStatus(), program.getInfo(), highspy.HighsModelStatus
     if status == known.kInfeasible:
         return Answer(None, -inf, True)
@@ -111,6 +107,37 @@ def _solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     point = np.array(program.getSolution().col_value) if info.primal_solution_status == 2 else None
     has_bound = status == known.kOptimal or info.mip_node_count > 0 or info.mip_dual_bound < 0
     return Answer(point, -info.mip_dual_bound if has_bound else inf, status == known.kOptimal)
+
+
+@contextmanager
+def in_a_thread(
+    work: Callable[[], None], stop: Callable[[], None]
+) -> Iterator[Callable[[float], bool]]:
+    """Do `work` in a second thread, so that this one stays free for Ctrl-C; at the end, `stop` it.
+
+    The block gets a function that waits up to some seconds, and says whether the work has ended.
+    In `concurrent.futures.wait`, Ctrl-C could leave a lock taken that the thread needs to end.
+    """
+    (busy := threading.Lock()).acquire()
+
+    def run() -> None:
+        try:
+            work()
+        finally:
+            busy.release()
+
+    def ends_within(seconds: float) -> bool:
+        if has_ended := busy.acquire(timeout=max(seconds, 0)):
+            busy.release()
+        return has_ended
+
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            outcome = thread.submit(run)
+            yield ends_within
+        finally:
+            stop()
+    outcome.result()
 
 
 def _run_in_a_thread(program: Any) -> None:

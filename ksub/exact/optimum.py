@@ -2,9 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +19,7 @@ from ksub.engine.oracles import accelerated, objective_of
 from ksub.engine.problem import CompiledProblem, Problem, Solution, problem_for
 from ksub.engine.search import Search
 from ksub.exact import bounds, enumeration, mip
+from ksub.exact.highs import in_a_thread
 from ksub.jit import SMALL
 from ksub.oracles import Oracle, checked_oracle
 from ksub.progress import Bar, OutOfTime, carrying, check_deadline, clock
@@ -218,8 +218,8 @@ class _BoundedSearch(Search):
             self._run_program(program)
             return True
         self.climb(problem_for(f, constraint))  # there is no time limit, and so no start yet
-        with self._helper(lambda: self._run_program(program)) as proof:
-            while wait([proof], 0.05).not_done:
+        with in_a_thread(lambda: self._run_program(program), self._stop) as ends_within:
+            while not ends_within(0.05):
                 pass
         return True
 
@@ -231,15 +231,9 @@ class _BoundedSearch(Search):
             self.tighten(self.value if meets else bound, rounded=not meets)
             check_deadline(self.deadline)
 
-    @contextmanager
-    def _helper(self, work: Callable[[], None]) -> Iterator[Future[None]]:
-        """Do `work` in a second thread during a block. Ctrl-C then lets it hand in what it has."""
-        with ThreadPoolExecutor(1) as thread:
-            try:
-                yield (proof := thread.submit(work))
-            finally:
-                self.deadline = -math.inf  # tells it to stop
-        proof.result()
+    def _stop(self) -> None:
+        """Tell the second thread to hand in what it has."""
+        self.deadline = -math.inf
 
     def _affordable_values(self) -> int:
         """Estimate how many values of `f` the time that is left can pay for."""
@@ -271,10 +265,10 @@ class _BoundedSearch(Search):
             self._prove()
             return
         check_deadline(self.deadline)
-        with self._helper(self._prove) as proof:
+        with in_a_thread(self._prove, self._stop) as ends_within:
             if size(problem.objective) <= SMALL:  # a proof is likely, and needs no compiler
-                wait([proof], min(3, self.time_left() / 2))
-            self._search_beside(proof, problem)
+                ends_within(min(3, self.time_left() / 2))
+            self._search_beside(ends_within, problem)
 
     def _prove(self) -> None:
         if self.objective and not self.is_closed():
@@ -285,7 +279,7 @@ class _BoundedSearch(Search):
                 check_deadline(self.deadline - step)
         self.solve()
 
-    def _search_beside(self, proof: Future[None], problem: CompiledProblem) -> None:
+    def _search_beside(self, wait: Callable[[float], bool], problem: CompiledProblem) -> None:
         """Anneal until the value meets the bound that the other thread works on, or time is up."""
         total, problem.deadline = self.time_left(), self.deadline
         with Bar("searching", round(max(total, 1))) as shown:
@@ -294,4 +288,4 @@ class _BoundedSearch(Search):
                     return
                 note = f"{self.value:g} of at most {self.bound:g}"
                 shown.update(int(total - self.time_left()) - shown.done, note)
-            wait([proof], max(0, self.time_left()))
+            wait(self.time_left())

@@ -1,4 +1,4 @@
-"""Holds back Ctrl-C while numba compiles for us.
+"""Holds back Ctrl-C where an exception would do harm, as while numba compiles for us.
 
 LLVM calls back into Python, and an exception that is raised in such a call is lost.
 """
