@@ -45,7 +45,7 @@ def graphml(file: TextFile, weight: Weight) -> Listing:
 
     def parse(nx: Any) -> Any:
         nonlocal count
-        graph, count = first_graph(_xml(file).getvalue(), nx.GraphMLReader())
+        graph, count = first_graph(_xml(file), nx.GraphMLReader())
         return graph
 
     listing = _listing(file, "GraphML", parse, weight)
@@ -59,7 +59,7 @@ def gexf(file: TextFile, weight: Weight) -> Listing:
 
     def parse(nx: Any) -> Any:
         known = f'xmlns="{nx.readwrite.gexf.GEXF.versions["1.2draft"]["NS_GEXF"]}"'.encode()
-        data = re.sub(rb"""xmlns=["'][^"']*["']""", known, _xml(file).getvalue(), count=1)
+        data = re.sub(rb"""xmlns=["'][^"']*["']""", known, _xml(file), count=1)
         return nx.read_gexf(io.BytesIO(data))
 
     return _listing(file, "GEXF", parse, weight)
@@ -86,10 +86,10 @@ def node_link(file: TextFile, weight: Weight) -> Listing:
     return listing if b'"directed"' in file.data else listing._replace(directed=None)
 
 
-def _xml(file: TextFile) -> io.BytesIO:
+def _xml(file: TextFile) -> bytes:
     if b"<!ENTITY" in file.data:
         raise ValueError("it defines XML entities, which could expand past any limit")
-    return io.BytesIO(re.sub(rb"^\s*<\?xml[^>]*\?>", b"", file.data))
+    return re.sub(rb"^\s*<\?xml[^>]*\?>", b"", file.data)
 
 
 def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Weight) -> Listing:

@@ -205,10 +205,8 @@ class Coverage(Structured):
     ) -> None:
         if sparse.issparse(covers) or not isinstance(covers, Iterable):
             raise TypeError(f"covers must be a list of k matrices, got {type(covers).__name__}")
-        names, (covers, keys) = (
-            None if names is None else list(names),
-            for_each_label("covers", covers),
-        )
+        names = None if names is None else list(names)
+        covers, keys = for_each_label("covers", covers)
         index, items = _inputs.index_of(covers[0]) if covers else None, None
         if any(_inputs.index_of(layer) is not None for layer in covers):
             rows = names_in(index) if names is None else names
