@@ -279,7 +279,9 @@ class _BoundedSearch(Search):
                 check_deadline(self.deadline - step)
         self.solve()
 
-    def _search_beside(self, wait: Callable[[float], bool], problem: CompiledProblem) -> None:
+    def _search_beside(
+        self, ends_within: Callable[[float], bool], problem: CompiledProblem
+    ) -> None:
         """Anneal until the value meets the bound that the other thread works on, or time is up."""
         total, problem.deadline = self.time_left(), self.deadline
         with Bar("searching", round(max(total, 1))) as shown:
@@ -288,4 +290,4 @@ class _BoundedSearch(Search):
                     return
                 note = f"{self.value:g} of at most {self.bound:g}"
                 shown.update(int(total - self.time_left()) - shown.done, note)
-            wait(self.time_left())
+            ends_within(self.time_left())

@@ -1,4 +1,4 @@
-"""Reads GraphML with networkx, in a plain form of which that loses nothing."""
+"""Reads GraphML with networkx, after rewriting the parts that networkx would lose."""
 
 from typing import Any
 from xml.etree import ElementTree
@@ -9,7 +9,10 @@ GRAPH, NODE, EDGE = f"{NAMESPACE}graph", f"{NAMESPACE}node", f"{NAMESPACE}edge"
 
 
 def first_graph(data: bytes, reader: Any) -> tuple[Any, int]:
-    """Return the first graph with those inside it laid flat, and the number of graphs."""
+    """Return the first graph with those inside it laid flat, and the number of graphs.
+
+    `reader` is a `networkx.GraphMLReader`.
+    """
     root = ElementTree.fromstring(data)
     if root.tag == "graphml":  # it leaves out the namespace
         for element in (x for x in root.iter() if not x.tag.startswith("{")):

@@ -10,7 +10,7 @@ from ksub.files.listing import Listing
 from ksub.files.text import column_key
 
 FEW_LONE_EDGES = 0.01  # among the others; then a lone edge is unlikely to come first by chance
-SAMPLE = 2000  # edges, with whose nodes' spelling the first two words are compared
+SAMPLE = 2000  # edges; the first line's words are compared with the names of their nodes
 
 _PAIRS = "1/2 0/1 a/b i/j u/v x/y one/two first/second left/right from/to source/target start/end /"
 _RELATION = re.compile(r"neighbou?r|parent|child|friend|partner|contact|predator|prey|co-?author")
