@@ -1,4 +1,7 @@
-"""`lazy=False`: runs `ksub.paper` on the coins of a seed, and counts its queries."""
+"""`lazy=False`: runs `ksub.paper` on the coins of a seed, and counts its queries.
+
+Under a constraint that is not in the paper, it runs the greedy in the same plain way.
+"""
 
 from types import SimpleNamespace
 from typing import Any
@@ -6,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from ksub import paper
-from ksub._inputs import Ints
+from ksub._inputs import Floats, Ints
 from ksub.algorithms.result import Outcome
-from ksub.constraints import Constraint, Knapsack, check_matroid
+from ksub.constraints import Constraint, Knapsack, check_matroid, in_paper
+from ksub.constraints.prices import prices, rankings
+from ksub.engine.capacity import full_capacity
 from ksub.engine.coins import BranchCoins, MatroidCoins
 from ksub.engine.oracles import accelerated
 from ksub.engine.run import OracleRun
@@ -20,9 +25,13 @@ from ksub.rule import Policy, is_worth_guessing
 def run_literally(
     f: Oracle, constraint: Constraint, policy: Policy, rng: Any, epsilon: float = 0
 ) -> Outcome:
-    """Run the paper's algorithm for a matroid or a knapsack."""
-    with Bar("the paper's pseudocode", None) as shown:
+    """Run the paper's algorithm for a matroid or a knapsack, and otherwise the greedy."""
+    with Bar("without lazy evaluation", None) as shown:
         watched = _Watched(f, shown)
+        if not in_paper(constraint):
+            each = rankings(constraint, prices(constraint, f.n))
+            solutions = (_greedy(watched, constraint, price) for price in each)
+            return watched.outcome(max(solutions, key=watched))
         if isinstance(constraint, Knapsack):
             knapsack = SimpleNamespace(costs=constraint.prices().tolist(), allows=constraint.allows)
             coins = BranchCoins(constraint.rank(f.n), rng)
@@ -32,6 +41,23 @@ def run_literally(
             return watched.outcome(paper.algorithm2(watched, knapsack, draws, policy.offer))
         draws = _matroid_draws(watched.run, constraint, policy, MatroidCoins(constraint, f.n, rng))
         return watched.outcome(paper.algorithm1(watched, constraint, draws, policy.offer))
+
+
+def _greedy(f: Any, constraint: Constraint, price: Floats) -> Ints:
+    """In each step, ask about every element that fits, and take the largest gain per price."""
+    s, capacity, waiting = np.zeros(f.n, int), full_capacity(constraint, f.n, f.k), [*range(f.n)]
+    while waiting := [e for e in waiting if capacity.admits(e)]:
+        gains = np.array(f.gains(s, waiting))
+        allowed = [[capacity.admits_label(e, i + 1) for i in range(f.k)] for e in waiting]
+        density = np.where(allowed, gains / price.reshape(f.n, -1)[waiting], -np.inf)
+        row = density.max(axis=1).argmax()
+        e, label = waiting.pop(row), 1 + density[row].argmax()
+        if not capacity.wants(gains[row, label - 1]):
+            break
+        s = paper.put(s, e, label)
+        capacity.take(e)
+        capacity.note_label(e, label, 1)
+    return s
 
 
 def _fewer_guesses(

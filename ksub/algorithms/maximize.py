@@ -15,8 +15,9 @@ from ksub.algorithms.lazy import run_lazily
 from ksub.algorithms.literal import run_literally
 from ksub.algorithms.random_labels import run_random
 from ksub.algorithms.result import Outcome, Result
-from ksub.algorithms.user_algorithm import run_own
+from ksub.algorithms.user_algorithm import name_of, run_own, takes_lazy
 from ksub.constraints import Constraint, check_matroid, checked_constraint, in_paper
+from ksub.constraints.base import CLOSED_DOWNWARD
 from ksub.engine.oracles import Counted
 from ksub.engine.problem import problem_for
 from ksub.oracles import Oracle, checked_oracle
@@ -35,7 +36,7 @@ def maximize(
     *,
     seed: Seed = None,
     n_jobs: int | None = None,
-    lazy: bool = True,
+    lazy: bool | None = None,
     rule: LabelRule | None = None,
     fixed: Mapping[Any, Any] | None = None,
     epsilon: float = 0,
@@ -52,8 +53,9 @@ def maximize(
     seed : an int or a numpy Generator. One seed gives one result.
     n_jobs : joblib workers for the knapsack branches; -1 is all cores, and None follows
         `joblib.parallel_config`. It never changes the result.
-    lazy : False runs `ksub.paper`, on one core. The solution is the same, and `queries` is the
-        paper's count.
+    lazy : whether to skip the queries that cannot change the result, which our algorithms do by
+        default. False runs `ksub.paper`, on one core, and `queries` is then the paper's count. A
+        callable gets True or False as its argument `lazy`, if it has one.
     rule : replaces the top-2 rule by a function from z = y2 / y1 to the chance of the best label.
     fixed : elements that keep a given label, by its number or its name. 0 means that they are never
         selected. The guarantees then refer to the value that the other elements add.
@@ -70,20 +72,17 @@ def maximize(
     """
     f, constraint = check_request(f, constraint, algorithm, rule)
     epsilon = checked_epsilon(epsilon, algorithm)
-    if not lazy and algorithm in [*POLICIES, "best"]:
-        if algorithm == "best" or not in_paper(constraint):
-            subject = "'best'" if algorithm == "best" else constraint
-            raise ValueError(f"lazy=False runs the pseudocode, and {subject} is not in the paper")
+    check_lazy(lazy, algorithm)
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
     rng = _inputs.generator(0 if algorithm == "greedy" and seed is None else seed)  # no entropy
 
     def run(f: Oracle, constraint: Constraint) -> Outcome:
         if callable(algorithm):
-            return run_own(f, constraint, algorithm, rng)
+            return run_own(f, constraint, algorithm, rng, lazy)
         if algorithm == "random":
             return run_random(f, constraint, rng)
-        if lazy:
+        if lazy or lazy is None:
             return run_lazily(problem_for(f, constraint), algorithm, rng, n_jobs, rule, epsilon)
         return run_literally(f, constraint, policy_for(algorithm, rule), rng, epsilon)
 
@@ -119,6 +118,19 @@ def check_request(
     return f, constraint
 
 
+def check_lazy(lazy: bool | None, algorithm: Algorithm) -> None:
+    """Refuse `lazy=False`, or warn of it, if the algorithm cannot follow it."""
+    if lazy or lazy is None:
+        return
+    if algorithm == "best":
+        raise ValueError("lazy=False runs the pseudocode, and 'best' is not in the paper")
+    if callable(algorithm) and not takes_lazy(algorithm):
+        _inputs.warn_user(
+            f"lazy=False has no effect on the algorithm {name_of(algorithm)}, which has no "
+            "argument `lazy`; its queries are counted as it makes them"
+        )
+
+
 def checked_epsilon(epsilon: Any, algorithm: Algorithm) -> float:
     """Return `epsilon` as a float, unless it leaves no guarantee or would be misunderstood."""
     if (share := _inputs.amount("epsilon", epsilon)) >= 1 / 2:
@@ -140,8 +152,7 @@ def make_result(
         warnings.warn(f"{violation} The result has no guarantee.", NotKSubmodularWarning, 3)
     if constraint.calls_user_code and not constraint.allows(labels.copy()):
         raise ValueError(
-            f"{constraint} refuses {labels}, though it allowed each step there; a feasible "
-            "solution must stay feasible when an element is unselected"
+            f"{constraint} refuses {labels}, though it allowed each step there; {CLOSED_DOWNWARD}"
         )
     names = list(POLICIES) if algorithm == "best" else [algorithm]  # it is below none of the three
     names = [] if violation or rule else names

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,17 +15,25 @@ from ksub.engine.oracles import Counted
 from ksub.oracles import Oracle
 
 
-def run_own(f: Oracle, constraint: Constraint, algorithm: Any, rng: np.random.Generator) -> Outcome:
+def run_own(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Any,
+    rng: np.random.Generator,
+    lazy: bool | None = None,
+) -> Outcome:
     """Run `algorithm` once, and count its queries."""
     check_signature(algorithm)
     counted = Counted(f)
-    labels = checked_answer(algorithm, algorithm(counted, as_given(constraint), rng), f, constraint)
+    options = {"lazy": bool(lazy)} if lazy is not None and takes_lazy(algorithm) else {}
+    answer = algorithm(counted, as_given(constraint), rng, **options)
+    labels = checked_answer(algorithm, answer, f, constraint)
     return Outcome(labels, labels.nonzero()[0].tolist(), f(labels), counted.queries + 1)
 
 
 def checked_answer(algorithm: Any, answer: Any, f: Oracle, constraint: Constraint) -> Ints:
     """Return the labels that a user's `algorithm` answered, which must be a feasible solution."""
-    name = f"the algorithm {getattr(algorithm, '__name__', algorithm)}"
+    name = f"the algorithm {name_of(algorithm)}"
     try:
         if answer is None:
             raise ValueError("it returned None")
@@ -39,6 +48,26 @@ def checked_answer(algorithm: Any, answer: Any, f: Oracle, constraint: Constrain
             f"{np.count_nonzero(labels)} elements of {np.array2string(labels, threshold=20)}"
         )
     return labels
+
+
+def name_of(algorithm: Any) -> str:
+    """Return what to call an algorithm in a message or a table.
+
+    >>> name_of(partial(round, ndigits=2)), name_of("greedy")
+    ('round(ndigits=2)', 'greedy')
+    """
+    if isinstance(algorithm, partial) and not hasattr(algorithm, "__name__"):
+        options = ", ".join(f"{name}={name_of(x)}" for name, x in algorithm.keywords.items())
+        return f"{name_of(algorithm.func)}({options})"
+    return getattr(algorithm, "__name__", str(algorithm))
+
+
+def takes_lazy(algorithm: Callable[..., Any]) -> bool:
+    """Tell whether a callable has an argument `lazy`, to turn lazy evaluation on and off."""
+    try:
+        return "lazy" in inspect.signature(algorithm).parameters
+    except ValueError:  # it has no signature to look at
+        return False
 
 
 def check_signature(algorithm: Callable[..., Any]) -> None:

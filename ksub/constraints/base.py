@@ -21,6 +21,11 @@ from ksub.constraints.overrides import (
 from ksub.oracles import Oracle
 from ksub.room import WithRoom
 
+CLOSED_DOWNWARD = (
+    "a feasible solution must stay feasible when an element is unselected. For a limit of the form "
+    '"at least", see "Lower limits" in docs/your-own.md'
+)
+
 
 @builtin
 class Constraint(WithRoom, ABC):

@@ -5,7 +5,14 @@ from typing import Any
 import numpy as np
 
 from ksub._subclasses import as_parent, builtin_class
-from ksub.constraints.base import Constraint, Intersection, aligned_parts, as_builtin, as_given
+from ksub.constraints.base import (
+    CLOSED_DOWNWARD,
+    Constraint,
+    Intersection,
+    aligned_parts,
+    as_builtin,
+    as_given,
+)
 from ksub.constraints.knapsack import Knapsack
 from ksub.constraints.label_budgets import LabelBudgets
 from ksub.constraints.matroids import GraphicMatroid, Matroid, PartitionMatroid
@@ -28,7 +35,9 @@ def checked_constraint(constraint: Any, f: Oracle) -> Constraint:
         return same
     ours = as_builtin(given)
     if ours.calls_user_code and not ours.allows(np.zeros(f.n, np.int64)):
-        raise ValueError(f"{given} refuses the empty set, which every constraint must allow")
+        raise ValueError(
+            f"{given} refuses the empty set, which every constraint must allow: {CLOSED_DOWNWARD}"
+        )
     return ours
 
 

@@ -35,3 +35,14 @@ def prices(constraint: Constraint, n: int) -> Floats:
         elif not part.calls_user_code:
             shares += 1 / max(part.rank(n), 1)
     return np.maximum(shares if shares.shape[1] > 1 else shares[:, 0], LEAST_PRICE)
+
+
+def rankings(constraint: Constraint, own_prices: Floats) -> list[Floats]:
+    """Return the prices for each run of the greedy, of which the best one counts.
+
+    Gain per price alone can miss one large element. Under a knapsack, Algorithm 2's guess finds
+    it. Under several constraints, a second run by gain alone does.
+    """
+    if has_budget(constraint) and not constraint.is_knapsack:
+        return [own_prices, np.ones(len(own_prices))]
+    return [own_prices]

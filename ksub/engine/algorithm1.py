@@ -6,6 +6,7 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints import check_matroid
+from ksub.constraints.prices import rankings
 from ksub.engine.capacity import ArrayCapacity, MatroidCapacity, RemainingCapacity
 from ksub.engine.coins import MatroidCoins
 from ksub.engine.problem import Path, Problem, salvaging
@@ -20,7 +21,8 @@ def algorithm1(problem: Problem, policy: Policy, coins: MatroidCoins) -> tuple[P
     """Return what `paper.algorithm1` returns for the same coins, or the greedy if no matroid."""
     runs: list[tuple[Path, float]] = []
     with salvaging(lambda: [problem.solution_along(*run) for run in runs]):
-        runs.extend(_one_pass(problem, policy, coins, prices) for prices in problem.rankings())
+        for prices in rankings(problem.constraint, problem.prices):
+            runs.append(_one_pass(problem, policy, coins, prices))
     return max(runs, key=lambda run: run[1])
 
 

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub._inputs import Ints
 from ksub.constraints.base import Constraint, OwnConstraint
-from ksub.constraints.prices import has_budget, prices
+from ksub.constraints.prices import prices
 from ksub.engine.capacity import RemainingCapacity, full_capacity
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective, size
@@ -73,16 +73,6 @@ class Problem:
         self.has_advised = False  # that a smaller number of guesses would do
         self.queries = 1 + f.k * len(self.elements)
         self._learn_singles()
-
-    def rankings(self) -> list[Floats]:
-        """Return the prices for each run of the greedy, of which the best one counts.
-
-        Gain per price alone can miss one large element. Under a knapsack, Algorithm 2's guess
-        finds it. Under several constraints, a second run by gain alone does.
-        """
-        if has_budget(self.constraint) and not self.constraint.is_knapsack:
-            return [self.prices, np.ones(self.f.n)]
-        return [self.prices]
 
     def start(self, labels: Ints | None = None) -> tuple[Run, RemainingCapacity]:
         """Return a new run and capacity, at the empty solution or at the feasible `labels`."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint
+from ksub.constraints.prices import rankings
 from ksub.engine.algorithm1 import grow
 from ksub.engine.algorithm2 import EPSILON, algorithm2
 from ksub.engine.annealing import anneal
@@ -45,7 +46,9 @@ class Search:
 
     def climb(self, problem: Problem, reserve: float = 0) -> None:
         """Run the greedy, and then local search, which ends `reserve` seconds early."""
-        greedy = [self._greedy(problem, prices) for prices in problem.rankings()]
+        greedy = [
+            self._greedy(problem, prices) for prices in rankings(problem.constraint, problem.prices)
+        ]
         problem.deadline -= reserve
         run, capacity = max(greedy, key=lambda end: end[0].value())
         if problem.constraint.is_knapsack and problem.rank:

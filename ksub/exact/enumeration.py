@@ -9,6 +9,7 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper
+from ksub.constraints.base import CLOSED_DOWNWARD
 from ksub.engine.capacity import fill, full_capacity
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.oracles import Oracle, checked_oracle
@@ -145,7 +146,7 @@ def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
             if (part := (*point[:e], 0, *point[e + 1 :])) not in feasible and not allows(part):
                 raise ValueError(
                     f"{constraint} allows {np.array(point)}, but refuses it without element {e}; "
-                    "a feasible solution must stay feasible when an element is unselected"
+                    f"{CLOSED_DOWNWARD}"
                 )
 
 

@@ -2,8 +2,12 @@
 
 Each was designed for some constraints only. Under the others it ranks by gain per cost, gives an
 element the allowed label that gains most per cost, and has no guarantee.
+
+With `lazy`, an algorithm skips each query that an earlier answer shows to be needless, since gains
+never rise. That changes the number of queries, and not the solution.
 """
 
+import heapq
 import math
 from typing import Any
 
@@ -13,7 +17,9 @@ from ksub.constraints import LabelKnapsack, checked_constraint
 from ksub.paper import put
 
 
-def stochastic_greedy(f: Any, constraint: Any, rng: Any, delta: float = 0.1) -> Any:
+def stochastic_greedy(
+    f: Any, constraint: Any, rng: Any, delta: float = 0.1, lazy: bool = False
+) -> Any:
     """In each step, take the best of a random sample of the elements (Ohsaka and Yoshida, 2015).
 
     For a monotone objective under a cardinality bound, it reaches 1/2 with probability 1 − delta.
@@ -22,17 +28,22 @@ def stochastic_greedy(f: Any, constraint: Any, rng: Any, delta: float = 0.1) -> 
     constraint = checked_constraint(constraint, f)
     cost, rank = _costs(f, constraint), constraint.rank(f.n)
     s, waiting = _free_elements(f, constraint, cost), cost.any(axis=1)
+    gains = np.full((f.n, f.k), np.inf)  # the latest answer about each element
     while waiting.any() and (places := rank - np.count_nonzero(s)):
         size = math.ceil(waiting.sum() / places * math.log(rank / delta))
         sample = rng.permutation(np.flatnonzero(waiting))[:size]
-        gains = f.gains(s, sample)
-        at_most = (gains / cost[sample]).max(axis=1)
+        is_fresh = np.isinf(gains[sample, 0]) if lazy else np.ones(len(sample), bool)
+        gains[sample[is_fresh]] = f.gains(s, sample[is_fresh])
+        at_most = (gains[sample] / cost[sample]).max(axis=1)
+        heap = sorted(zip((-at_most).tolist(), range(len(sample)), strict=True))
         chosen, chosen_label, to_beat = 0, 0, -math.inf
-        for j in np.argsort(-at_most, kind="stable"):
-            if at_most[j] <= to_beat:
-                break
-            e = sample[j]
-            label, gain = _best_label(constraint, s, e, gains[j], cost[e])
+        while heap and -heap[0][0] > to_beat:
+            e = sample[j := heapq.heappop(heap)[1]]
+            if not is_fresh[j]:
+                gains[e], is_fresh[j] = f.gains(s, np.array([e]))[0], True
+                heapq.heappush(heap, (-(gains[e] / cost[e]).max(), j))
+                continue
+            label, gain = _best_label(constraint, s, e, gains[e], cost[e])
             if not label:
                 waiting[e] = False  # it will not fit later either
             elif gain / cost[e, label - 1] > to_beat:
@@ -42,7 +53,9 @@ def stochastic_greedy(f: Any, constraint: Any, rng: Any, delta: float = 0.1) -> 
     return s
 
 
-def threshold_greedy(f: Any, constraint: Any, rng: Any, epsilon: float = 0.1) -> Any:
+def threshold_greedy(
+    f: Any, constraint: Any, rng: Any, epsilon: float = 0.1, lazy: bool = True
+) -> Any:
     """Take every element that gains at least a threshold, lower the threshold, and repeat.
 
     Under a matroid it reaches 1/2 − epsilon for a monotone objective, and 1/3 − epsilon for any
@@ -56,14 +69,14 @@ def threshold_greedy(f: Any, constraint: Any, rng: Any, epsilon: float = 0.1) ->
     for e in np.flatnonzero(cost[:, 0]).tolist():  # `bound` is the latest gain per cost; it falls
         label, gain = _best_label(constraint, s, e, gains[e], cost[e])
         bound[e] = gain / cost[e, label - 1]
-    threshold = bound.max(initial=0)
+    threshold, waiting = bound.max(initial=0), cost[:, 0] > 0
     lowest = (1 - epsilon) * epsilon * threshold / (2 * max(1, constraint.rank(f.n)))
     while threshold > lowest:
-        for e in np.flatnonzero(bound >= threshold).tolist():
+        for e in np.flatnonzero(bound >= threshold if lazy else waiting).tolist():
             label, gain = _ask(f, constraint, s, e, cost[e])
-            bound[e] = gain / cost[e, label - 1]
+            bound[e], waiting[e] = gain / cost[e, label - 1], label > 0
             if bound[e] >= threshold:
-                s[e], bound[e] = label, 0
+                s[e], bound[e], waiting[e] = label, 0, False
         threshold *= 1 - epsilon
     return s
 
