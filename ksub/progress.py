@@ -18,6 +18,7 @@ QUIET_SECONDS = 1.5
 announcement: list[str] = []  # printed when compiling begins, if a command or notebook has set it
 _stops = (0, 0.0, 0.0)  # how many hold the clock, since when, and the seconds held before that
 _lock = threading.Lock()
+_this_thread = threading.local()
 
 
 def clock() -> float:
@@ -43,6 +44,21 @@ def _count_stops(change: int) -> None:
     global _stops
     with _lock:
         _stops = _stops[0] + change, (now := time.monotonic()), now - clock()
+
+
+def stopwatch() -> float:
+    """Return seconds for timing a run. Unlike `clock`, it also leaves out loading compiled code."""
+    return time.perf_counter() - getattr(_this_thread, "untimed", 0.0)
+
+
+@contextmanager
+def untimed() -> Iterator[None]:
+    """Stop this thread's `stopwatch` during a block."""
+    reading = stopwatch()
+    try:
+        yield
+    finally:
+        _this_thread.untimed = time.perf_counter() - reading
 
 
 @cache

@@ -14,7 +14,7 @@ from ksub.constraints import Constraint, checked_constraint
 from ksub.engine.algorithm1 import algorithm1
 from ksub.engine.coins import MatroidCoins
 from ksub.engine.problem import problem_for
-from ksub.experiments.ratios import half_width
+from ksub.experiments.runs import half_width
 from ksub.oracles.influence import PILOT, influence
 from ksub.oracles.spread import arcs_of, reachable
 from ksub.progress import clock

@@ -1,14 +1,16 @@
-"""The ratio experiments, and what all notebooks need to show and store results."""
+"""The experiments on ratios and budgets, and what all notebooks need to show and store results."""
 
 from typing import Any
 
 import pandas as pd
 
+from ksub.experiments.curve_output import plot_curves, to_latex
+from ksub.experiments.curves import budget_curves
 from ksub.experiments.instances import rebuild
 from ksub.experiments.ratios import compare
 from ksub.experiments.tables import summary
 
-__all__ = ["compare", "plot", "rebuild", "summary"]
+__all__ = ["budget_curves", "compare", "plot", "plot_curves", "rebuild", "summary", "to_latex"]
 
 
 def plot(rows: pd.DataFrame, title: str = "Ratios, family by family") -> Any:

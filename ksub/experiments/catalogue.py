@@ -302,6 +302,8 @@ def index() -> str:
     lines = [
         "# Tables and figures",
         "",
+        "[The report](report.pdf) sums up the results in a few pages.",
+        "",
         "`make reproduce` writes every file here, this index too. Each table has a caption that",
         "says what its numbers are. In the LaTeX files the caption is a comment, so that you can",
         "`\\input` them into a `table` of your own. They need the package booktabs.",

@@ -1,6 +1,5 @@
 """Measures algorithms against the optimum: ours and yours, through one door."""
 
-import zlib
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from functools import partial
@@ -8,10 +7,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
 
 from ksub import _inputs
-from ksub._inputs import Floats
 from ksub.algorithms import ALGORITHMS, Result, maximize
 from ksub.algorithms.fixed import fixed_labels
 from ksub.constraints import Constraint, checked_constraint
@@ -23,6 +20,7 @@ from ksub.exact.expectation import mean_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
 from ksub.experiments.controls import negative_steps
 from ksub.experiments.instances import Instance
+from ksub.experiments.runs import Trials, half_width, options_of, run_count, seed_of
 from ksub.oracles import Oracle, Table, checked_oracle
 from ksub.progress import in_parallel
 
@@ -38,7 +36,7 @@ def compare(
     *,
     seed: int = 0,
     n_jobs: int | None = None,
-    trials: int | Callable[[str, Constraint], int] = 40,
+    trials: Trials = 40,
     small_trials: int | None = None,
 ) -> pd.DataFrame:
     """Return a row for each instance and algorithm, in the columns of data/results/*.csv.
@@ -59,15 +57,8 @@ def compare(
     [0.833333, 1.0]
     """
     jobs = list(instances.items() if isinstance(instances, Mapping) else enumerate(instances))
-    if not isinstance(algorithms, Mapping):
-        listed = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
-        algorithms = {getattr(a, "__name__", str(a)): a for a in listed}
-    if not jobs or not algorithms:
+    if not (options := options_of(algorithms)) or not jobs:
         raise ValueError("compare needs at least one instance and one algorithm")
-    options = {
-        name: {"algorithm": "top2"} | a if isinstance(a, dict) else {"algorithm": a}
-        for name, a in algorithms.items()
-    }
     small = trials if small_trials is None else _inputs.whole("small_trials", small_trials, 2)
     work = partial(_rows, options, _inputs.whole("seed", seed), small, trials)
     # The slow instances come last; starting with them keeps all workers busy to the end.
@@ -101,22 +92,6 @@ def settled(frame: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
     return frame.round(digits + 3).round(digits)
 
 
-def sample(
-    f: Oracle, constraint: Constraint, algorithm: str, trials: int, rng: np.random.Generator
-) -> tuple[Floats, float]:
-    """Return the values of repeated runs (one, for the greedy), and their mean query count."""
-    count = 1 if algorithm == "greedy" else trials
-    results = [maximize(f, constraint, algorithm, seed=rng, n_jobs=1) for _ in range(count)]
-    return np.array([r.value for r in results]), float(np.mean([r.queries for r in results]))
-
-
-def half_width(values: Floats, beyond: float = 0.025) -> float:
-    """Return the half width of Student's interval for the mean, by default the 95% one."""
-    if len(values) == 1:
-        return 0.0
-    return float(stdtrit(len(values) - 1, 1 - beyond) * values.std(ddof=1) / np.sqrt(len(values)))
-
-
 def _rows(
     algorithms: dict[str, dict[str, Any]], seed: int, small_trials: Any, trials: Any, job: Any
 ) -> list[dict[str, Any]]:
@@ -128,10 +103,8 @@ def _rows(
     runs = {}
     for name, options in algorithms.items():
         if seed or not ours:  # a recipe brings the generator of the published run
-            rng = np.random.default_rng([seed, zlib.crc32(repr((job[0], name)).encode())])
-        count = small_trials if small else trials
-        count = _inputs.whole("trials", count(name, constraint) if callable(count) else count, 2)
-        count = 1 if options.get("algorithm") == "greedy" else count
+            rng = np.random.default_rng(seed_of(seed, job[0], name))
+        count = run_count(small_trials if small else trials, name, options, constraint)
         runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
 
     bounds: dict[str, Optimum] = {}  # for each value of `fixed` that an algorithm is given

@@ -45,7 +45,7 @@ def means_by(rows: pd.DataFrame, column: str) -> pd.DataFrame:
 
 def hard_ratios(rows: pd.DataFrame) -> pd.DataFrame:
     """Return a line for each hard family, with each algorithm's ratio and its 95% half width."""
-    return _side_by_side(rows, ["family", "n"])
+    return side_by_side(rows, ["family", "n"])
 
 
 def beside_blind(rows: pd.DataFrame) -> pd.DataFrame:
@@ -169,10 +169,11 @@ def scores(rows: pd.DataFrame) -> pd.DataFrame:
 
 def curves(rows: pd.DataFrame, budget: float) -> pd.DataFrame:
     """Return each algorithm's certified ratio at one budget, with its 95% half width."""
-    return _side_by_side(rows[rows.budget == budget], ["family", "constraint"])
+    return side_by_side(rows[rows.budget == budget], ["family", "constraint"])
 
 
-def _side_by_side(rows: pd.DataFrame, lines: list[str]) -> pd.DataFrame:
+def side_by_side(rows: pd.DataFrame, lines: list[str]) -> pd.DataFrame:
+    """Return a column of ratios for each algorithm, with their 95% half widths."""
     text = rows.ratio.map("{:.3f}".format) + (rows.ratio_high - rows.ratio).map(" ±{:.3f}".format)
     table = rows.assign(text=text.str.removesuffix(" ±0.000"))
     cells = table.groupby([*lines, "algorithm"], sort=False).text.first()

@@ -18,12 +18,20 @@ from ksub.files.text import is_number
 
 SHEET_ROWS = 2**20 - 1  # below the header
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_GREEK = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "},
     **{"[": "{[}", "]": "{]}", "*": "{*}", "√": r"$\surd$", "−": "$-$", "±": r"$\pm$"},
-    **{"²": "$^2$", "³": "$^3$"},
+    **{"²": "$^2$", "³": "$^3$", "≤": r"$\le$", "≥": r"$\ge$", "ϵ": r"$\epsilon$"},
+    **{  # pdflatex has no Greek letters outside formulas
+        letter: f"$\\{name}$"
+        for letter, name in zip("αβγδεζηθικλμνξπρστυφχψω", _GREEK.split(), strict=True)
+    },
 }
 
 
@@ -95,7 +103,7 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
 def to_markdown(frame: pd.DataFrame, caption: str = "") -> str:
     """Return `frame` as a Markdown table below its caption, with numbers to the right."""
     escape = partial(re.sub, r"([\\`*_\[\]<>|$&~])", r"\\\1")
-    rows = [list(map(escape, row)) for row in _cells(frame)]
+    rows = [list(map(escape, row)) for row in cells(frame)]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     layout = list(zip(_alignment(frame), widths, strict=True))
     lines = [
@@ -110,17 +118,19 @@ def to_markdown(frame: pd.DataFrame, caption: str = "") -> str:
     return above + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
-def to_latex(frame: pd.DataFrame, caption: str = "") -> str:
+def to_latex(frame: pd.DataFrame, caption: str = "", alignment: str = "") -> str:
     """Return a booktabs tabular. The caption is a comment, as the float is the user's."""
     escape = str.maketrans(_LATEX)
-    head, *body = (" & ".join(c.translate(escape) for c in row) + r" \\" for row in _cells(frame))
-    begin = rf"\begin{{tabular}}{{{_alignment(frame)}}}"
+    head, *body = (" & ".join(c.translate(escape) for c in row) + r" \\" for row in cells(frame))
+    begin = rf"\begin{{tabular}}{{{alignment or _alignment(frame)}}}"
     lines = [begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
     above = [rf"% \caption{{{caption.translate(escape)}}}"] if caption else []
     return "\n".join(above + lines) + "\n"
 
 
-def _cells(frame: pd.DataFrame) -> list[list[str]]:
+def cells(frame: pd.DataFrame) -> list[list[str]]:
+    """Return the heading and the rows of a table as text."""
+
     def text(cell: Any) -> str:
         if isinstance(cell, float):
             return "" if cell != cell else f"{cell:.3f}"

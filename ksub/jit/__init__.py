@@ -19,7 +19,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ksub.progress import stopped_clock
+from ksub.progress import stopped_clock, untimed
 
 F = TypeVar("F", bound=Callable[..., Any])
 T = TypeVar("T")
@@ -42,7 +42,7 @@ def shared(code: F) -> F:
 @functools.cache
 def _imported_compiler() -> Any:
     try:
-        with stopped_clock():
+        with untimed(), stopped_clock():
             from ksub.jit import compiler
     except Exception as error:  # a broken numba raises all kinds, such as an OSError from LLVM
         cause = str(error).strip().partition("\n")[0][:100] or type(error).__name__
@@ -60,6 +60,12 @@ def _compiler() -> Any:
 def has_compiler() -> bool:
     """Tell whether numba is there, is switched on, and has not failed so far."""
     return not isinstance(_compiler(), str) and not _failed
+
+
+def compile_small_problems() -> None:
+    """Lose patience now, so that a problem runs at one speed however often it is timed."""
+    global _interpreted_entries
+    _interpreted_entries = max(_interpreted_entries, PATIENCE)
 
 
 def compiled(function: F, size: float = math.inf, allocates: bool = False) -> F:

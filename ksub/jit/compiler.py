@@ -17,7 +17,7 @@ from numba import extending, types
 from numba.core import event
 
 from ksub.jit.interrupts import held_signals
-from ksub.progress import announcement, stopped_clock
+from ksub.progress import announcement, stopped_clock, untimed
 
 # The files with shared code. The list is fixed, so that all processes agree on the cached names.
 _PACKAGE = Path(__file__).parents[1]
@@ -128,7 +128,7 @@ class CannotCompile(Exception):
 
 def _compile(numbas_compile: Callable[[Any], Any], signature: Any) -> Any:
     """Compile a function of ours, or load it from the cache. Only then do we listen to numba."""
-    with held_signals() as deliver, ExitStack() as until_done:
+    with untimed(), held_signals() as deliver, ExitStack() as until_done:
 
         @functools.cache
         def begin() -> None:

@@ -5,9 +5,10 @@ import pandas as pd
 from scipy import sparse, stats
 
 from ksub import _inputs
-from ksub.algorithms import ALGORITHMS
+from ksub.algorithms import ALGORITHMS, maximize
 from ksub.constraints import PartitionMatroid
-from ksub.experiments.ratios import half_width, sample, settled
+from ksub.experiments.ratios import settled
+from ksub.experiments.runs import half_width
 from ksub.oracles import Cut, Modular, Oracle
 
 FIRST, SECOND = 70, 29  # singleton gains in the proportion 1 : z, with z close to √2−1
@@ -48,7 +49,9 @@ def compare(sizes: list[int], trials: int, seed: int) -> pd.DataFrame:
         (f, matroid, best), rng = decoys(size), np.random.default_rng([seed, size])
         for algorithm in ALGORITHMS:
             runs = max(2, trials // 25) if algorithm == "best" else trials
-            ratios = sample(f, matroid, algorithm, runs, rng)[0] / best
+            repeats = range(1 if algorithm == "greedy" else runs)
+            results = [maximize(f, matroid, algorithm, seed=rng, n_jobs=1) for _ in repeats]
+            ratios = np.array([result.value for result in results]) / best
             formula = by_hand(size) if algorithm == "top2-greedy" else np.nan
             rows.append((size, algorithm, ratios.mean(), half_width(ratios), formula))
     return settled(pd.DataFrame(rows, columns=["T", "algorithm", "ratio", "±", "by hand"]), 3)

@@ -1,0 +1,51 @@
+"""What `compare` and `budget_curves` share: the algorithms, their runs, and an interval."""
+
+import zlib
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from ksub import _inputs
+from ksub._inputs import Floats
+from ksub.algorithms.user_algorithm import name_of
+from ksub.constraints import Constraint
+
+Trials = int | Callable[[str, Constraint], int]
+
+
+def options_of(algorithms: Mapping[str, Any] | Iterable[Any]) -> dict[str, dict[str, Any]]:
+    """Return the arguments of `maximize` for each algorithm, by its name.
+
+    >>> options_of(["greedy"]), options_of({"quick": {"epsilon": 0.01}})
+    ({'greedy': {'algorithm': 'greedy'}}, {'quick': {'algorithm': 'top2', 'epsilon': 0.01}})
+    """
+    if not isinstance(algorithms, Mapping):
+        listed = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
+        algorithms = named = dict[str, Any]()
+        for place, algorithm in enumerate(listed, 1):
+            is_taken = named.get(name := name_of(algorithm), algorithm) != algorithm
+            named[f"{name} {place}" if is_taken else name] = algorithm
+    return {
+        name: {"algorithm": "top2"} | a if isinstance(a, dict) else {"algorithm": a}
+        for name, a in algorithms.items()
+    }
+
+
+def run_count(trials: Trials, name: str, options: dict[str, Any], constraint: Constraint) -> int:
+    """Return how often to run an algorithm. The greedy flips no coin, so once is enough."""
+    count = _inputs.whole("trials", trials(name, constraint) if callable(trials) else trials, 2)
+    return 1 if options["algorithm"] == "greedy" else count
+
+
+def seed_of(seed: int, instance: Any, algorithm: str) -> list[int]:
+    """Return a seed that depends on two names, and not on what else is compared."""
+    return [seed, zlib.crc32(repr((instance, algorithm)).encode())]
+
+
+def half_width(values: Floats, beyond: float = 0.025) -> float:
+    """Return the half width of Student's interval for the mean, by default the 95% one."""
+    if len(values) == 1:
+        return 0.0
+    return float(stdtrit(len(values) - 1, 1 - beyond) * values.std(ddof=1) / np.sqrt(len(values)))
