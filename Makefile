@@ -35,7 +35,7 @@ RUN := exec $(PY) -m ksub reproduce
 help: ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1|/p' Makefile | awk -F'|' '{ printf "  make %-10s %s\n", $$1, $$2 }'
 
-reproduce: $(READY) ## Regenerate all results and figures [OUT=folder PARAMS="seed=1 ks=[2,3]"]
+reproduce: $(READY) ## Regenerate all results, the figures and the report [OUT=folder PARAMS="seed=1 ks=[2,3]"]
 	@$(RUN) --out "$${OUT:-.}" $(SETTINGS)
 
 notebook: $(READY) ## Run one notebook: NAME=applications OUT=folder [PARAMS="..."]

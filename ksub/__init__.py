@@ -32,6 +32,8 @@ from ksub.oracles import Coverage, Cut, Entropy, Function, Modular, Table
 from ksub.oracles.influence import influence
 from ksub.witness import NotKSubmodularWarning, Violation
 
+__version__ = "0.2.0"
+
 __all__ = [
     "Cardinality",
     "Constraint",

@@ -21,7 +21,7 @@ LAYERS = [
     "engine",
     "algorithms",
     "exact explain recipes files",
-    "experiments hard worst proofs applications",
+    "experiments hard worst proofs applications report",
     "command __main__ __init__",
 ]
 

@@ -1,5 +1,6 @@
 """From name=value on the command line to a notebook's parameters."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -29,3 +30,10 @@ def parameters(settings: list[str], paths: list[Path]) -> dict[Path, dict[str, A
             is_text = known[path][name]["default"].startswith('"')
             chosen[path][name] = text if is_text else value_of(text)
     return chosen
+
+
+def in_effect(path: Path, given: dict[str, Any]) -> dict[str, str]:
+    """Return a notebook's parameters as text: the `given` ones, and the defaults of the others."""
+    declared = papermill.inspect_notebook(unbraced(path), {})
+    texts = {name: x["default"] for name, x in declared.items() if name != "output_dir"}
+    return texts | {name: json.dumps(value, ensure_ascii=False) for name, value in given.items()}

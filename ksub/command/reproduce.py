@@ -8,7 +8,7 @@ import shutil
 import sys
 import time
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib import import_module
@@ -22,7 +22,8 @@ import psutil
 from jupyter_client.kernelspec import KernelSpecManager, NoSuchKernel
 from nbclient import NotebookClient
 
-from ksub.command.parameters import parameters, unbraced
+from ksub import __version__
+from ksub.command.parameters import in_effect, parameters, unbraced
 from ksub.command.terminal import say
 from ksub.files.locations import HOME
 from ksub.files.replace import staged
@@ -41,6 +42,7 @@ ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "08",
 MEASURING, SUMMING_UP = {"01", "02", "03", "10"}, {"00"}  # the latter reads the former's rows
 # Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
 SHARING_A_FILE, SHARED_FILE = {"01", "02", "03"}, "data/results/hard.csv"
+REPORT, EARLIER_REPORT = "figures/report.pdf", "build/earlier_report.pdf"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL_BYTES = 700e6
 
@@ -94,9 +96,15 @@ def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
 
 
 def run(
-    plan: dict[Path, dict[str, Any]], out: Path, last_chance: Callable[[], None] = lambda: None
+    plan: dict[Path, dict[str, Any]],
+    out: Path,
+    last_chance: Callable[[], None] = lambda: None,
+    settings: Sequence[str] = (),
 ) -> None:
-    """Execute the notebooks into a staging folder, then move their files into `out`."""
+    """Execute the notebooks into a staging folder, then move their files into `out`.
+
+    The `settings` are those behind the plan, as they were typed. The report quotes them.
+    """
 
     def execute(path: Path) -> None:
         say(f"{path.stem} starts")
@@ -139,16 +147,29 @@ def run(
         if (staging / "assignment.csv").exists():  # if it is too long for a workbook, none may stay
             obsolete.append("assignment.xlsx")
         if list(plan) == notebooks(None):
-            _write_index(staging / "figures" / "README.md")
+            _sum_up(staging, plan, settings)
+        elif (out / REPORT).is_file() and {*map(_number, plan)} & (MEASURING | SUMMING_UP):
+            shutil.copy(out / REPORT, staging / EARLIER_REPORT)
+            obsolete.append(REPORT)
         last_chance()
+    if REPORT in obsolete:
+        say(
+            f"The report describes an earlier run, so it has moved to {EARLIER_REPORT}. "
+            "Run all notebooks for a new one."
+        )
 
 
-def _write_index(path: Path) -> None:
+def _sum_up(folder: Path, plan: dict[Path, dict[str, Any]], settings: Sequence[str]) -> None:
+    """Write the index of the figures, and the report."""
     # These bring pandas, so they are imported only once the kernels have freed their memory.
     from ksub.experiments.catalogue import index
     from ksub.files.output import write_text
+    from ksub.report import write_report
 
-    write_text(path, index())
+    write_text(folder / "figures" / "README.md", index())
+    measuring = (path for path in plan if _number(path) in MEASURING)
+    used = {path.stem: in_effect(path, plan[path]) for path in measuring}
+    write_report(folder, __version__, settings, used)
 
 
 def _repeat_messages(cell: Any, **_: Any) -> None:
@@ -207,11 +228,14 @@ def main(options: Namespace) -> None:
         )
     if out.exists() and not out.is_dir():
         raise ValueError(f"{out} is a file; name a folder for the results")
+    if options.only is None:
+        import_module("typst")  # if it is missing, say so now, and not after the run
     if not options.settings and options.only is None:
         say(f"Running {len(paths)} notebooks. On two cores that takes about 4 minutes.")
-    run(plan, out, options.interrupts.last_chance)
+    run(plan, out, options.interrupts.last_chance, options.settings)
     say(f"\nResults are in {out}; the executed notebooks are in its build/ folder.")
     if options.only is None:
         say("figures/README.md there lists all tables and figures. These two sum them up.")
         for name in "headline.md", "paper_ratios.md":
             say("\n" + (out / "figures" / name).read_text("utf-8").rstrip())
+        say(f"\nThe report is {out / REPORT}")

@@ -63,3 +63,15 @@ def test_a_missing_kernel_gets_one_line_of_advice(kernel, tmp_path, monkeypatch)
     (tmp_path / "kernel.json").write_text(kernel or "")
     with pytest.raises(SystemExit, match="kernel 'python3'.*ipykernel install"):
         main(["reproduce", "--only", "04", "--out", str(tmp_path / "out")])
+
+
+@pytest.mark.parametrize(("name", "stays"), [("03_a", False), ("00_a", False), ("08_a", True)])
+def test_a_run_of_one_notebook_leaves_no_report_on_other_results(name, stays, tmp_path, capsys):
+    (report := tmp_path / reproduce.REPORT).parent.mkdir()
+    report.write_text("earlier")
+    reproduce.run(
+        reproduce.parameters([], [fake_notebook(tmp_path / f"{name}.ipynb", "")]), tmp_path
+    )
+    kept = report if stays else tmp_path / reproduce.EARLIER_REPORT
+    assert (report.exists(), kept.read_text()) == (stays, "earlier")
+    assert ("describes an earlier run" in capsys.readouterr().out) != stays

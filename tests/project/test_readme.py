@@ -77,7 +77,14 @@ def test_the_headline_has_the_lowest_ratios_known():
 
 def test_the_first_screen_has_the_paper_the_table_and_the_three_ways_in():
     screen = " ".join(read("README.md").splitlines()[:32])
-    parts = "Breaking the 1/3 Barrier", "| Knapsack", "make reproduce", "make lab", "make binder"
+    parts = (
+        "1/3 Barrier",
+        "figures/report.pdf",
+        "| Knapsack",
+        "make reproduce",
+        "make lab",
+        "make binder",
+    )
     places = [screen.index(part) for part in parts]
     assert places == sorted(places)
 
