@@ -187,12 +187,12 @@ def _load(walk: Walk, labels: Ints) -> None:
 
 
 @shared
-def _next(state: np.uint64) -> np.uint64:
+def next_state(state: np.uint64) -> np.uint64:
     return state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
 
 
 @shared
-def _below(state: np.uint64, count: int) -> Any:
+def random_below(state: np.uint64, count: int) -> Any:
     """Return a random number below `count`, from bits that the allowance does not use."""
     return np.int64(
         (state >> np.uint64(18) & np.uint64(0xFFFFFFFF)) * np.uint64(count) >> np.uint64(32)
@@ -218,9 +218,9 @@ def _try_moves(
     labels, k, losses, value = walk.labels, walk.worth.shape[1] - 1, 0, values[0]
     any_label_fits = len(walk.capacity.label_size) == 0
     for left in range(tries, 0, -1):
-        e, state = elements[at], _next(state)
+        e, state = elements[at], next_state(state)
         old, allowance = labels[e], heat * noise[state >> np.uint64(64 - NOISE_BITS)]
-        new = 1 + _below(state, k - (old > 0))
+        new = 1 + random_below(state, k - (old > 0))
         new += 0 < old <= new
         leaves = old > 0 and state >> np.uint64(17) & np.uint64(1) == 1
         if old and any_label_fits and not (leaves and charge[e]):
@@ -266,14 +266,14 @@ def _exchange(walk: Walk, e: int, new: int, state: np.uint64) -> tuple[float, in
     if old:
         gain, steps = walk.change(0, e, 0), 1
     while new and not capacity.fits(e, new) and steps < MOST_EVICTED:
-        group, state = capacity.conflict_group(e, new), _next(state)
+        group, state = capacity.conflict_group(e, new), next_state(state)
         if not capacity.conflict_group_is_full(
             e, new
         ):  # another part of the constraint is in the way
-            group, state = _some_filled_group(walk, state), _next(state)
+            group, state = _some_filled_group(walk, state), next_state(state)
         if walk.filled[group] == 0:
             break
-        evicted = walk.members[walk.first[group] + _below(state, walk.filled[group])]
+        evicted = walk.members[walk.first[group] + random_below(state, walk.filled[group])]
         gain, steps = gain + walk.change(steps, evicted, 0), steps + 1
     if new and capacity.fits(e, new):
         gain, steps = gain + walk.change(steps, e, new), steps + 1
@@ -286,7 +286,7 @@ def _exchange(walk: Walk, e: int, new: int, state: np.uint64) -> tuple[float, in
 @shared
 def _some_filled_group(walk: Walk, state: np.uint64) -> int:
     """Return the first conflict group with a member, from a random one on."""
-    group = _below(state, len(walk.filled))
+    group = random_below(state, len(walk.filled))
     for _ in range(len(walk.filled)):
         if walk.filled[group]:
             break

@@ -1,7 +1,7 @@
 """The remaining capacity: what a constraint still allows, kept up as elements come and go."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -290,6 +290,15 @@ def full_capacity(
         label_group=form.label_group,
         label_size=form.label_size,
     )
+
+
+def admitted_of(capacity: RemainingCapacity, elements: Sequence[int]) -> list[int]:
+    """Return those of `elements` that the capacity admits now."""
+    if isinstance(capacity, ArrayCapacity) and len(elements) > 50:  # most may fail this quick test
+        at = np.asarray(elements)
+        fits = capacity.size[:, at] <= capacity.left[capacity.group[:, at]]
+        elements = at[fits.all(axis=0)].tolist()
+    return [e for e in elements if capacity.admits(e)]
 
 
 def fill(capacity: RemainingCapacity, elements: Iterable[int]) -> list[int]:

@@ -46,17 +46,9 @@ class Search:
 
     def climb(self, problem: Problem, reserve: float = 0) -> None:
         """Run the greedy, and then local search, which ends `reserve` seconds early."""
-        greedy = [
-            self._greedy(problem, prices) for prices in rankings(problem.constraint, problem.prices)
-        ]
+        run, capacity = self.greedy(problem)
         problem.deadline -= reserve
-        run, capacity = max(greedy, key=lambda end: end[0].value())
-        if problem.constraint.is_knapsack and problem.rank:
-            # Gain per cost alone can miss one large element.
-            e, column = divmod(int(problem.singles[problem.elements].argmax()), self.f.k)
-            self.consider(put(0 * run.labels, problem.elements[e], column + 1))
         with suppress(OutOfTime), problem.salvaging(run):
-            self.consider(run.labels)
             descend(problem, run, capacity)
             self.consider(run.labels)
             cool(problem, run, capacity, np.random.default_rng(0))
@@ -64,7 +56,19 @@ class Search:
         self.consider(run.labels)
         problem.charge(*run.report())
 
-    def _greedy(self, problem: Problem, prices: Floats) -> tuple[Run, RemainingCapacity]:
+    def greedy(self, problem: Problem) -> tuple[Run, RemainingCapacity]:
+        """Run the greedy, and return where it ends."""
+        ends = [self._one_pass(problem, x) for x in rankings(problem.constraint, problem.prices)]
+        run, capacity = max(ends, key=lambda end: end[0].value())
+        if problem.constraint.is_knapsack and problem.rank:
+            # Gain per cost alone can miss one large element.
+            e, column = divmod(int(problem.singles[problem.elements].argmax()), self.f.k)
+            self.consider(put(0 * run.labels, problem.elements[e], column + 1))
+        with problem.salvaging(run):
+            self.consider(run.labels)
+        return run, capacity
+
+    def _one_pass(self, problem: Problem, prices: Floats) -> tuple[Run, RemainingCapacity]:
         (run, capacity), queue = problem.start(), make_queue(problem, POLICIES["greedy"], prices)
         order, coins = np.zeros(problem.rank, np.int64), np.zeros(problem.rank)
         with suppress(OutOfTime), problem.salvaging(run):

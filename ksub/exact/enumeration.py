@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper
+from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper, parts_of
 from ksub.constraints.base import CLOSED_DOWNWARD
-from ksub.engine.capacity import fill, full_capacity
+from ksub.constraints.linear import LinearForm, joined
+from ksub.engine.capacity import admitted_of, fill, full_capacity
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import put
@@ -56,7 +57,7 @@ def supports(
         check_deadline(deadline)
         size = len(support)
         found.append((support, by_size[size] if by_size else None))
-        admitted = [e for e in candidates if capacity.admits(e)] if size < most else []
+        admitted = admitted_of(capacity, candidates) if size < most else []
         count += 0 if by_size else len(admitted) * f.k ** (size + 1)
         for j, e in enumerate(admitted):
             if count > limit:
@@ -89,32 +90,57 @@ def _supports_by_asking(
     """Grow each feasible solution by later elements, as `allows` may read the labels."""
     found: list[Support] = []
     count = 0
+    form = joined([part.linear_form(f.n) for part in parts_of(constraint)], f.n)
+    is_linear = constraint.linear_form(f.n) is not None
 
-    def grown(support: list[int], rows: Ints, e: int) -> Ints:
-        allowed, empty = [], np.zeros(f.n, np.int64)
+    def allowed(support: list[int], rows: Ints) -> Ints:
+        """Return the rows of labels for `support` that pass what the linear form leaves open."""
+        passes, empty = [], np.zeros(f.n, np.int64)
         for row in rows:
             check_deadline(deadline)
-            point = put(empty, support, row)  # type: ignore[arg-type]
-            labels = [i for i in range(1, f.k + 1) if constraint.allows(put(point, e, i))]
-            allowed += [[*row, label] for label in labels]
-        return np.array(allowed, np.int64)
+            passes.append(constraint.allows(put(empty, support, row)))  # type: ignore[arg-type]
+        return rows[np.array(passes, bool)]
 
-    def extend(support: list[int], rows: Ints, candidates: Sequence[int]) -> bool:
+    def extend(support: list[int], rows: Ints, candidates: Ints) -> bool:
         nonlocal count
+        check_deadline(deadline)
         found.append((support, rows))
         shown.update(len(rows))
+        if 2 ** len(support) > limit:
+            return False
         children = {}
-        for e in candidates:
-            if len(longer := grown(support, rows, e)):
+        for e, longer in _grown(form, support, rows, candidates, f.k):
+            if len(longer := longer if is_linear else allowed([*support, e], longer)):
                 children[e], count = longer, count + len(longer)
-            if count > limit or 2 ** len(support) > limit:
+            if count > limit:
                 return False
-        admitted = list(children)
+        admitted = np.array(list(children), np.int64)
         return all(
-            extend([*support, e], children[e], admitted[j + 1 :]) for j, e in enumerate(admitted)
+            extend([*support, e], children[e], admitted[j + 1 :]) for j, e in enumerate(children)
         )
 
-    return found if extend([], np.zeros((1, 0), np.int64), range(f.n)) else None
+    return found if extend([], np.zeros((1, 0), np.int64), np.arange(f.n)) else None
+
+
+def _grown(
+    form: LinearForm, support: list[int], rows: Ints, candidates: Ints, k: int
+) -> Iterator[tuple[int, Ints]]:
+    """Yield each candidate that fits beside `support`, and the ways to label them together."""
+    left = form.limit.copy()
+    np.subtract.at(left, form.group[:, support], form.size[:, support])
+    candidates = candidates[(form.size[:, candidates] <= left[form.group[:, candidates]]).all(0)]
+    spaces = []  # for each label row: what each solution leaves for each label
+    for groups, sizes in form.label_rows():
+        shared = groups[rows - 1, None] == groups
+        spaces.append((left[groups] - (sizes[support, rows - 1, None] * shared).sum(axis=1), sizes))
+    for start in range(0, len(candidates), step := max(1, 100_000 // len(rows))):
+        some = candidates[start : start + step]
+        fits = np.ones((len(some), len(rows), k), bool)
+        for space, sizes in spaces:
+            fits &= sizes[some, None] <= space
+        for j in np.flatnonzero(fits.any(axis=(1, 2))):
+            row, column = fits[j].nonzero()
+            yield int(some[j]), np.column_stack([rows[row], column + 1])
 
 
 def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:

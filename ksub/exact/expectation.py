@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from functools import cache
-from itertools import accumulate, compress, product
+from itertools import accumulate, compress
 from operator import mul
 from typing import Any
 
@@ -15,7 +15,7 @@ from ksub._inputs import Ints, Number
 from ksub.algorithms.fixed import Reduction
 from ksub.algorithms.maximize import Algorithm, check_request, checked_epsilon, maximize
 from ksub.constraints import Constraint, LabelBudgets, in_paper
-from ksub.engine.capacity import fill, full_capacity, release_all
+from ksub.engine.capacity import admitted_of, fill, full_capacity, release_all
 from ksub.engine.oracles import accelerated
 from ksub.exact import layers
 from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_states, with_label
@@ -147,7 +147,7 @@ def _mean_over_supports(f: Oracle, constraint: Constraint, number: Callable[...,
 
     def successors(support: frozenset[int]) -> list[tuple[Number, frozenset[int]]]:
         taken = fill(capacity, support)
-        admitted = [e for e in range(f.n) if e not in support and capacity.admits(e)]
+        admitted = admitted_of(capacity, [e for e in range(f.n) if e not in support])
         release_all(capacity, taken)
         if not admitted:
             ends.append(support)
@@ -183,18 +183,23 @@ def _mean_over_solutions(
     f: Oracle, constraint: Constraint, number: Callable[..., Number]
 ) -> Number:
     """For "random" under a constraint that may read the labels: follow every labelled step."""
-    ends = []
+    ends, limit = [], CHAIN_LIMIT // max(1, f.n * f.k)
 
     def successors(state: State) -> Iterator[tuple[Number, State]]:
         options: dict[int, list[int]] = {}
-        for e, label in product(range(f.n), range(1, f.k + 1)):
-            if not state[e] and constraint.allows(np.array(with_label(state, e, label))):
-                options.setdefault(e, []).append(label)
+        capacity = full_capacity(constraint, f.n, f.k)
+        for e in np.flatnonzero(state).tolist():
+            capacity.take(e)
+            capacity.note_label(e, state[e], 1)
+        for e in (e for e in range(f.n) if not state[e] and capacity.admits(e)):
+            options[e] = [i for i in range(1, f.k + 1) if capacity.admits_label(e, i)]
+            if len(options) > limit:
+                raise layers.TooManyStates
         if not options:
             ends.append(state)
         for e, labels in options.items():
             for label in labels:
                 yield number(1) / (len(options) * len(labels)), with_label(state, e, label)
 
-    reached = layers.reach({(0,) * f.n: number(1)}, successors, CHAIN_LIMIT // max(1, f.n * f.k))
+    reached = layers.reach({(0,) * f.n: number(1)}, successors, limit)
     return sum(reached[state] * number(f(state)) for state in ends)

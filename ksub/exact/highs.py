@@ -20,52 +20,64 @@ from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
-QUICK_ENTRIES = 30_000
-
-# From a good start, a small program is proven several times sooner by plain branching.
-PLAIN = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-    "mip_pool_soft_limit": 1,
-}
+QUICK_ENTRIES = 30_000  # up to here, HiGHS runs in our own process
 
 
 class Answer(NamedTuple):
-    """The best point found, if any, and a bound on the maximum."""
+    """The best point found, if any, and a bound on the maximum.
+
+    A program without whole variables also has the dual `prices` of its rows. If HiGHS has failed,
+    `failure` says how, and the rest is what it had found by then.
+    """
 
     point: Any
     bound: float
     finished: bool
+    prices: Any = None
+    failure: str = ""
+
+
+NOTHING = Answer(None, inf, False)
 
 
 def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
-    """Maximize `gain @ x` over `rows @ x <= limits` and 0 <= x <= upper, while there is time."""
-    if model["rows"].nnz <= QUICK_ENTRIES:
-        with suppress(ImportError):
-            return _solve(model, time_left)
+    """Maximize `gain @ x` over `rows @ x <= limits` and 0 <= x <= upper, while there is time.
+
+    The model may also have `floors` for the rows, a `start`, and `options` for HiGHS. While a small
+    model runs, it calls `found(point)` with each better point, and asks `known()` for one of ours.
+    """
+    try:
+        if model["rows"].nnz <= QUICK_ENTRIES:
+            with suppress(ImportError):
+                return _solve(model, time_left)
+        return _solve_in_a_child(model, time_left)
+    except (RuntimeError, MemoryError, OSError) as error:
+        return NOTHING._replace(failure=f"{type(error).__name__}: {error}")
+
+
+def _solve_in_a_child(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     with tempfile.TemporaryDirectory() as folder:
         file, log = Path(folder, "model.pickle"), Path(folder, "log")
-        file.write_bytes(pickle.dumps((model, time.time() + 0.95 * time_left() - 0.2)))
+        data = {name: value for name, value in model.items() if not callable(value)}
+        seconds = 0.95 * time_left() - 0.2
+        file.write_bytes(pickle.dumps((data, time.time() + seconds)))
         with log.open("wb") as output:
             command = [sys.executable, "-P", __file__, str(file), *_search_path()]
             child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output)
         try:
-            while child.poll() is None:
-                if time_left() < 0:
-                    return Answer(None, inf, False)
+            while (status := child.poll()) is None and time_left() >= 0:
                 time.sleep(0.02)
         finally:
             child.kill()
             child.communicate()
-        if child.returncode:
-            raise RuntimeError(f"HiGHS stopped with status {child.returncode}: {log.read_text()}")
-        return Answer(*pickle.loads(file.read_bytes()))
+        saved = file.with_suffix(".answer")
+        answer = Answer(*pickle.loads(saved.read_bytes())) if saved.exists() else NOTHING
+        if status:
+            said = log.read_text(errors="replace").strip().rpartition("\n")[2]
+            return answer._replace(
+                failure=f"its process ended with status {status}. {said}".strip()
+            )
+        return answer
 
 
 def _search_path() -> list[str]:
@@ -75,27 +87,36 @@ def _search_path() -> list[str]:
     return folders + [str(Path(file).parents[1]) for file in loaded if file]
 
 
-def _solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
+def _solve(
+    model: dict[str, Any],
+    time_left: Callable[[], float],
+    report: Callable[[Answer], None] = lambda _: None,
+) -> Answer:
+    """Run HiGHS in this process, and `report` each better point and bound as it comes."""
     import highspy
     import numpy as np  # not at the top, where the child has no search path yet
 
-    program, rows, count = highspy.Highs(), model["rows"], len(model["gain"])
-    program.silent()
-    columns, start = np.arange(count, dtype=np.int32), model["start"]
-    program.addVars(count, np.zeros(count), model["upper"])
-    program.changeColsCost(count, columns, -model["gain"])
-    program.changeColsIntegrality(count, columns, model["integral"].astype(np.uint8))
-    entries = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
-    program.addRows(
-        rows.shape[0], np.full(rows.shape[0], -inf), model["limits"], rows.nnz, *entries
-    )
-    program.setSolution(len(start), columns[: len(start)], start)
-    options = {"mip_rel_gap": 0.0, "time_limit": max(time_left(), 0.0)}
-    for name, value in ((PLAIN if rows.nnz <= QUICK_ENTRIES else {}) | options).items():
-        program.setOptionValue(name, value)
+    program, stop, so_far = _loaded(model, time_left()), threading.Event(), NOTHING
 
-    stop = threading.Event()
-    program.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    def on_point(event: Any) -> None:
+        nonlocal so_far
+        report(so_far := so_far._replace(point=np.array(event.data_out.mip_solution)))
+        model.get("found", lambda _: None)(so_far.point)
+
+    def on_pause(event: Any) -> None:
+        nonlocal so_far
+        if event.data_out.mip_node_count > 0 and -event.data_out.mip_dual_bound < so_far.bound:
+            report(so_far := so_far._replace(bound=-event.data_out.mip_dual_bound))
+        event.interrupt(stop.is_set() or time_left() < 0)
+
+    def on_question(event: Any) -> None:
+        if (point := model["known"]()) is not None:
+            event.data_in.setSolution(point)
+
+    program.cbMipImprovingSolution.subscribe(on_point)
+    program.cbMipInterrupt.subscribe(on_pause)
+    if "known" in model:
+        program.cbMipUserSolution.subscribe(on_question)
     with in_a_thread(lambda: _run_in_a_thread(program), stop.set) as ends_within:
         while not ends_within(0.05) and time_left() > 0:
             pass
@@ -103,10 +124,34 @@ def _solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     if status == known.kInfeasible:
         return Answer(None, -inf, True)
     if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
-        raise RuntimeError(f"HiGHS failed: {program.modelStatusToString(status)}")
-    point = np.array(program.getSolution().col_value) if info.primal_solution_status == 2 else None
-    has_bound = status == known.kOptimal or info.mip_node_count > 0 or info.mip_dual_bound < 0
-    return Answer(point, -info.mip_dual_bound if has_bound else inf, status == known.kOptimal)
+        return Answer(so_far.point, inf, False, None, program.modelStatusToString(status))
+    solution, is_optimal = program.getSolution(), status == known.kOptimal
+    point = np.array(solution.col_value) if info.primal_solution_status == 2 else None
+    if not model["integral"].any():
+        return Answer(point, inf, is_optimal, -np.array(solution.row_dual))
+    has_bound = is_optimal or info.mip_node_count > 0 or info.mip_dual_bound < 0
+    return Answer(point, -info.mip_dual_bound if has_bound else inf, is_optimal)
+
+
+def _loaded(model: dict[str, Any], seconds: float) -> Any:
+    import highspy
+    import numpy as np
+
+    program, rows, count = highspy.Highs(), model["rows"], len(model["gain"])
+    program.silent()
+    columns = np.arange(count, dtype=np.int32)
+    program.addVars(count, np.zeros(count), model["upper"])
+    program.changeColsCost(count, columns, -model["gain"])
+    program.changeColsIntegrality(count, columns, model["integral"].astype(np.uint8))
+    entries = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
+    floors = model.get("floors", np.full(rows.shape[0], -inf))
+    program.addRows(rows.shape[0], floors, model["limits"], rows.nnz, *entries)
+    if (start := model.get("start")) is not None:
+        program.setSolution(len(start), columns[: len(start)], start)
+    options = {"mip_rel_gap": 0.0, "time_limit": max(seconds, 0.0)}
+    for name, value in (options | model.get("options", {})).items():
+        program.setOptionValue(name, value)
+    return program
 
 
 @contextmanager
@@ -162,4 +207,14 @@ if __name__ == "__main__":
     wanted, finish = pickle.loads(request.read_bytes())
     import_module("highspy")  # first, since on Windows a waiting read can block a library's loading
     threading.Thread(target=_exit_with_the_parent, daemon=True).start()
-    request.write_bytes(pickle.dumps(tuple(_solve(wanted, lambda: finish - time.time()))))
+    saved_at, saved_point = -inf, None
+
+    def save(answer: Answer, is_last: bool = False) -> None:
+        """Keep the latest news in a file, so that killing this process loses little."""
+        global saved_at, saved_point
+        if is_last or answer.point is not saved_point or time.monotonic() > saved_at + 1:
+            request.write_bytes(pickle.dumps(tuple(answer)))
+            request.replace(request.with_suffix(".answer"))
+            saved_at, saved_point = time.monotonic(), answer.point
+
+    save(_solve(wanted, lambda: finish - time.time(), save), is_last=True)

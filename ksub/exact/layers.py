@@ -30,7 +30,7 @@ def reach(
         for state, probability in layer.items():
             for chance, child in successors(state):
                 below[child] = below.get(child, 0) + probability * chance
-            if len(reached) + len(below) > limit:
-                raise TooManyStates
+                if len(reached) + len(below) > limit:
+                    raise TooManyStates
         layer = below
     return reached

@@ -2,9 +2,11 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,14 @@ from ksub._inputs import Ints
 from ksub.algorithms.fixed import Reduction, fixed_labels
 from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
 from ksub.constraints.prices import has_budget
-from ksub.engine.objective import SparseObjective, size
+from ksub.engine.objective import size
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.engine.problem import CompiledProblem, Problem, Solution, problem_for
 from ksub.engine.search import Search
-from ksub.exact import bounds, enumeration, mip
+from ksub.exact import bounds, cores, enumeration, mip
+from ksub.exact.core_search import search_cores
 from ksub.exact.highs import in_a_thread
+from ksub.exact.program import Program, entries, is_modular
 from ksub.jit import SMALL
 from ksub.oracles import Oracle, checked_oracle
 from ksub.progress import Bar, OutOfTime, carrying, check_deadline, clock
@@ -133,6 +137,8 @@ class _BoundedSearch(Search):
         self.deadline, self.bound = deadline, math.inf
         self.objective, self.form = objective_of(f), constraint.linear_form(f.n)
         self.violation: Violation | None = None
+        self.searches_cores = False
+        self.failure = ""  # how HiGHS has failed, if it has
         self.grain = bounds.grain_of(self.objective) if self.objective else 0.0
 
     def run(self, seconds: float) -> Optimum:
@@ -147,6 +153,11 @@ class _BoundedSearch(Search):
                     "solutions, the limit for enumeration; pass time_limit=seconds for a solution "
                     "with an upper bound, or use maximize"
                 )
+        if self.failure and not self.is_closed():
+            _inputs.warn_user(
+                f"the solver HiGHS failed ({self.failure}); the answer and the bound are the best "
+                "found without it"
+            )
         return self.outcome()
 
     def _so_far(self, unfinished: Any) -> Optimum:
@@ -210,26 +221,44 @@ class _BoundedSearch(Search):
                 enumeration.check_closed(f, constraint, deadline)
             self.bound = self.value
             return True
-        if self.is_closed() or not program:
-            return False
-        if mip.entries(program) > ENTRIES_PER_SECOND * self.time_left():
+        if self.is_closed() or not self._suits_highs():
             return False
         if self.bound < math.inf:
-            self._run_program(program)
+            self._run_program()
             return True
         self.climb(problem_for(f, constraint))  # there is no time limit, and so no start yet
-        with in_a_thread(lambda: self._run_program(program), self._stop) as ends_within:
+        with in_a_thread(self._run_program, self._stop) as ends_within:
             while not ends_within(0.05):
                 pass
         return True
 
-    def _run_program(self, objective: SparseObjective) -> None:
-        for found, bound, meets in mip.solve(
-            objective, self.constraint, self.labels, self.time_left
-        ):
-            self.consider(found)
-            self.tighten(self.value if meets else bound, rounded=not meets)
-            check_deadline(self.deadline)
+    def _suits_highs(self) -> bool:
+        if not self.objective or not self.form:
+            return False
+        return entries(self.objective) <= ENTRIES_PER_SECOND * self.time_left()
+
+    @cached_property
+    def program(self) -> Program:
+        assert self.objective
+        return Program(self.objective, self.constraint)
+
+    @cached_property
+    def losses(self) -> cores.Losses | None:
+        """What the linear relaxation says of each choice, if the objective is modular."""
+        if not is_modular(self.program.objective):
+            return None
+        until = clock() + self.time_left() / 4
+        return cores.losses(self.program, lambda: min(until, self.deadline) - clock())
+
+    def _run_program(self) -> None:
+        try:
+            for bound, meets in mip.solve(
+                self.program, self, self.time_left, self.losses, self.searches_cores
+            ):
+                self.tighten(self.value if meets else bound, rounded=not meets)
+                check_deadline(self.deadline)
+        except mip.Failure as failure:
+            self.failure = str(failure)
 
     def _stop(self) -> None:
         """Tell the second thread to hand in what it has."""
@@ -256,19 +285,42 @@ class _BoundedSearch(Search):
         problem = problem_for(self.f, self.constraint, self.deadline + grace)
         self.tighten_by_singles(problem)
         problem.deadline = self.deadline
-        self.climb(problem, reserve)
-        if self.constraint.is_knapsack and not self.is_closed():
-            self.guess(problem)
+        losses = self._start_on_cores(problem)
+        if not losses:
+            self.climb(problem, reserve)
+            if self.constraint.is_knapsack and not self.is_closed():
+                self.guess(problem)
         self.violation = problem.violation
         self.check_bound()
         if not isinstance(problem, CompiledProblem) or self.is_closed():
             self._prove()
             return
         check_deadline(self.deadline)
+        steps = self.anneal(problem)
+        if losses:
+            steps = chain(search_cores(self.program, losses, self, self._time_to_close), steps)
         with in_a_thread(self._prove, self._stop) as ends_within:
-            if size(problem.objective) <= SMALL:  # a proof is likely, and needs no compiler
-                ends_within(min(3, self.time_left() / 2))
-            self._search_beside(ends_within, problem)
+            if size(problem.objective) <= SMALL and not losses:
+                ends_within(
+                    min(3, self.time_left() / 2)
+                )  # a proof is likely, and needs no compiler
+            problem.deadline = self.deadline
+            if not self._closes_during(steps):
+                ends_within(self.time_left())
+
+    def _start_on_cores(self, problem: Problem) -> cores.Losses | None:
+        """Begin with the greedy alone if cores will follow, as they do better than local search."""
+        if not (self.objective and is_modular(self.objective) and self._suits_highs()):
+            return None
+        self.greedy(problem)
+        if self.is_closed() or len(self.program.wide_rows) or not self.losses:
+            return None
+        self.tighten(self.losses.bound)
+        self.searches_cores = True
+        return self.losses
+
+    def _time_to_close(self) -> float:
+        return -math.inf if self.is_closed() else self.time_left()
 
     def _prove(self) -> None:
         if self.objective and not self.is_closed():
@@ -279,15 +331,13 @@ class _BoundedSearch(Search):
                 check_deadline(self.deadline - step)
         self.solve()
 
-    def _search_beside(
-        self, ends_within: Callable[[float], bool], problem: CompiledProblem
-    ) -> None:
-        """Anneal until the value meets the bound that the other thread works on, or time is up."""
-        total, problem.deadline = self.time_left(), self.deadline
+    def _closes_during(self, steps: Iterator[None]) -> bool:
+        """Search until the value meets the bound that the other thread works on, or time is up."""
+        total = self.time_left()
         with Bar("searching", round(max(total, 1))) as shown:
-            for _ in self.anneal(problem):
+            for _ in steps:
                 if self.is_closed():
-                    return
+                    break
                 note = f"{self.value:g} of at most {self.bound:g}"
                 shown.update(int(total - self.time_left()) - shown.done, note)
-            ends_within(self.time_left())
+        return self.is_closed()
