@@ -40,12 +40,17 @@ def budgets(n: int, rng: Rng) -> ksub.LabelKnapsack:
     return ksub.LabelKnapsack(rng.integers(1, 20, (n, K)), [n // 6] * K)
 
 
+def loose_budgets(n: int, rng: Rng) -> ksub.LabelKnapsack:
+    return ksub.LabelKnapsack(rng.uniform(1, 10, (n, K)), [n / 3, n / 2, n])
+
+
 def knapsack(n: int, rng: Rng, budget: int | None = None) -> ksub.Knapsack:
     return ksub.Knapsack(rng.integers(1, 20, n), budget or n)
 
 
 CONSTRAINTS: dict[str, Callable[[int, Rng], ksub.Constraint]] = {
     "cardinality": lambda n, rng: ksub.Cardinality(n // 10),
+    "everything fits": lambda n, rng: ksub.Cardinality(n),
     "partition": lambda n, rng: ksub.PartitionMatroid(rng.integers(n // 100, size=n), 10),
     "label budgets": lambda n, rng: ksub.LabelBudgets([n // 60, n // 30, n // 20]),
     "graphic": lambda n, rng: ksub.GraphicMatroid(rng.integers(n // 3, size=(n, 2))),
@@ -53,6 +58,7 @@ CONSTRAINTS: dict[str, Callable[[int, Rng], ksub.Constraint]] = {
     "narrow knapsack": partial(knapsack, budget=100),
     "one label knapsack": one_budget,
     "label knapsacks": budgets,
+    "loose label knapsacks": loose_budgets,
     "two label knapsacks": lambda n, rng: budgets(n, rng) & budgets(n, rng),
 }
 OPTIONS: dict[str, Any] = {"wide knapsack": {"epsilon": 0.01}, "narrow knapsack": {"n_jobs": -1}}
@@ -61,8 +67,9 @@ PROBLEMS = [
     ("coverage", "cardinality"),
     ("coverage", "one label knapsack"),
     ("cut", "label knapsacks"),
+    ("cut", "loose label knapsacks"),
     ("modular", "two label knapsacks"),
-    *(("cut", name) for name in list(CONSTRAINTS)[:6]),
+    *(("cut", name) for name in list(CONSTRAINTS)[:7]),
 ]
 
 

@@ -57,6 +57,24 @@ class IncrementalGains(NamedTuple):
         self.labels[e] = 0
         self.total[0] -= self.gains[e, column]
 
+    def add_gains_without(self, e: int, sums: Floats) -> None:
+        """Add to `sums` what each label of `e` would gain if `e` were not selected.
+
+        That is far quicker than unselecting it, which changes the gains of others.
+        """
+        objective, first = self.objective, e * len(sums)
+        start, own = objective.cover_start, first + self.labels[e] - 1
+        for j in range(start[own], start[own + 1]):
+            self.covered[objective.item[j]] *= -1  # then -1 marks what only `e` covers
+        for i in range(len(sums)):
+            sums[i] += self.gains[e, i]
+            for j in range(start[first + i], start[first + i + 1]):
+                if self.covered[objective.item[j]] == -1:
+                    sums[i] += objective.item_weight[objective.item[j]]
+        for j in range(start[own], start[own + 1]):
+            self.covered[objective.item[j]] *= -1
+        self.tally[QUERIES] += len(sums)
+
     def reset(self) -> None:
         # Copied, not undone: rounding must not carry from one branch into the next.
         copy_into(self.gains, self.objective.singles)

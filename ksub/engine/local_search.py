@@ -1,22 +1,30 @@
 """Local search within the constraint: relabel, add, swap, and change two labels at once."""
 
+from typing import Any, TypeGuard
+
 import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub.engine.algorithm1 import accept
 from ksub.engine.capacity import RemainingCapacity
-from ksub.engine.problem import UNLIMITED, Problem, Solution, salvaging
+from ksub.engine.incremental import IncrementalGains
+from ksub.engine.problem import UNLIMITED, CompiledProblem, Problem, Solution, salvaging
 from ksub.engine.queue import best_allowed, largest
 from ksub.engine.run import Run
-from ksub.engine.swaps import SwapCandidates, find_swaps
+from ksub.engine.swaps import LARGE, SwapCandidates, find_swaps
 from ksub.jit import shared
 from ksub.paper import top_two
 from ksub.progress import check_deadline, slices
 
 COOLING_SWEEPS = 64
+# Cooling always pays on a cut, but seldom on other objectives. So a large one gets a short trial
+# first, and the whole cooling only if that adds this share of the value.
+TRIAL_SWEEPS, TRIAL_GAIN = 8, 3e-4
 # Descent ends by itself within a few sweeps; the cap guards against an oracle that is noisy.
 DESCENT_SWEEPS = 200
+STALLED = 1e-4  # on a large problem, a sweep that adds less than this share ends a descent
 PUSHES = 3_000_000  # about so many pairs of elements are tried in a descent, if costs go by label
+LARGE_TRIES = 16  # at least so many for each element of a large problem, which has fewer sweeps
 
 
 def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> Solution:
@@ -28,12 +36,29 @@ def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> Solutio
     (run, capacity), budget = problem.start(labels), problem.search_budget()
     with problem.salvaging(run):
         descend(problem, run, capacity, budget)
-    first = problem.solution_of(run)
-    with salvaging(lambda: [first, problem.solution_of(run)]):
-        cool(problem, run, capacity, rng, budget)
-        descend(problem, run, capacity, budget)
+    ends = [problem.solution_of(run)]
+    with salvaging(lambda: [*ends, problem.solution_of(run)]):
+        is_in_doubt = _is_large(problem) and not len(problem.objective.neighbour)
+        if is_in_doubt:
+            ends.append(_trial(problem, ends[0].labels))
+        if not is_in_doubt or ends[1].value - ends[0].value > TRIAL_GAIN * abs(ends[0].value):
+            cool(problem, run, capacity, rng, budget)
+            descend(problem, run, capacity, budget)
+            ends.append(problem.solution_of(run))
     problem.charge(*run.report())
-    return max(first, problem.solution_of(run), key=lambda end: end.value)
+    return max(ends, key=lambda end: end.value)
+
+
+def _trial(problem: Problem, labels: Ints) -> Solution:
+    run, capacity = problem.start(labels)
+    cool(problem, run, capacity, np.random.default_rng(0), sweeps=TRIAL_SWEEPS)
+    descend(problem, run, capacity)
+    problem.charge(*run.report())
+    return problem.solution_of(run)
+
+
+def _is_large(problem: Problem) -> TypeGuard[CompiledProblem]:
+    return isinstance(problem, CompiledProblem) and problem.f.n > LARGE
 
 
 def cool(
@@ -42,19 +67,21 @@ def cool(
     capacity: RemainingCapacity,
     rng: np.random.Generator,
     budget: int = UNLIMITED,
+    sweeps: int = COOLING_SWEEPS,
 ) -> None:
     """Relabel the selected elements again and again, under noise that fades to nothing."""
     members, k = np.flatnonzero(run.labels), problem.f.k
     affordable = (budget - int(_spent(run, capacity))) // (2 * (k + 2) * max(1, len(members))) - 1
-    if (sweeps := min(COOLING_SWEEPS, len(members), affordable)) < 1:
+    if (sweeps := min(sweeps, len(members), affordable)) < 1:
         return
     margins = np.zeros(len(members))
-    problem.fast(_shake)(run, capacity, members, np.zeros((len(members), k)), margins)
+    shake: Any = problem.fast(_shake_in_place if _is_large(problem) else _shake)
+    shake(run, capacity, members, np.zeros((len(members), k)), margins)
     heat = np.median(np.nan_to_num(margins, posinf=0)) / 2
     for start, stop in slices(sweeps * len(members), "cooling", problem.deadline):
         sweep, at = np.divmod(np.arange(start, stop), len(members))
         noise = rng.gumbel(size=(len(at), k)) * (heat * (1 - sweep / sweeps))[:, None]
-        problem.fast(_shake)(run, capacity, members[at], noise, np.zeros(len(at)))
+        shake(run, capacity, members[at], noise, np.zeros(len(at)))
 
 
 def descend(
@@ -64,12 +91,20 @@ def descend(
     ceiling = np.zeros(problem.f.n)  # no gain of an element exceeds its best singleton gain
     ceiling[problem.elements] = problem.singles[problem.elements].max(axis=1)
     by_ceiling = problem.elements[np.argsort(-ceiling[problem.elements], kind="stable")]
-    tries = max(4, PUSHES // 10 // max(1, problem.singles.size))
+    tries = max(
+        LARGE_TRIES if _is_large(problem) else 4, PUSHES // 10 // max(1, problem.singles.size)
+    )
     pushes = max(1, PUSHES // max(1, problem.singles.size * min(tries, problem.rank)))
+
+    def has_stalled(before: Ints, value: float) -> bool:
+        if _is_large(problem) and run.value() - value < STALLED * abs(value):
+            return True
+        return np.array_equal(before, run.labels)
+
     for _ in range(DESCENT_SWEEPS):
         check_deadline(problem.deadline)
         before, limits = run.labels.copy(), (2e-15 * abs(run.value()), budget)
-        members = np.flatnonzero(before)
+        members, value = np.flatnonzero(before), run.value()
         outsiders = by_ceiling[before[by_ceiling] == 0]
         own_list, swaps = find_swaps(problem, capacity, before, outsiders, ceiling)
         for start, stop in slices(len(members), "local search", problem.deadline):
@@ -77,11 +112,11 @@ def descend(
                 run, capacity, members[start:stop], own_list[start:stop], swaps, *limits
             )
         problem.fast(_add)(run, capacity, by_ceiling, *limits)
-        if problem.prices.ndim == 2 and np.array_equal(before, run.labels) and pushes:
+        if problem.prices.ndim == 2 and has_stalled(before, value) and pushes:
             pushes -= 1
             for start, stop in slices(len(by_ceiling), "local search", problem.deadline):
                 problem.fast(_push)(run, capacity, by_ceiling[start:stop], members, tries, *limits)
-        if np.array_equal(before, run.labels):
+        if has_stalled(before, value):
             return
 
 
@@ -126,7 +161,7 @@ def _replace(
                         alpha, gain = best_allowed(capacity, other, run.gains[other])
                         if gain > to_beat:
                             best, label, to_beat = other, alpha, gain
-                swaps.remember(run, i)
+                swaps.remember(run, capacity, which, i)
                 i = swaps.next_above(which, i + 1, to_beat)
         if capacity.wants(to_beat):
             accept(run, capacity, best, label)
@@ -227,4 +262,27 @@ def _shake(
         alpha, beta, _, _ = top_two(seen)
         margins[j] = seen[alpha - 1] - seen[beta - 1]
         run.assign(e, alpha)
+        capacity.note_label(e, alpha, 1)
+
+
+def _shake_in_place(
+    run: IncrementalGains,
+    capacity: RemainingCapacity,
+    members: Ints,
+    noise: Floats,
+    margins: Floats,
+) -> None:
+    """Like `_shake`, but for rounding. It takes out only the members whose label changes."""
+    for j in range(len(members)):
+        e, seen, old = members[j], noise[j], run.labels[members[j]]
+        capacity.note_label(e, old, -1)
+        run.add_gains_without(e, seen)
+        for i in range(len(seen)):
+            if not capacity.admits_label(e, i + 1):
+                seen[i] = -np.inf
+        alpha, beta, _, _ = top_two(seen)
+        margins[j] = seen[alpha - 1] - seen[beta - 1]
+        if alpha != old:
+            run.unassign(e)
+            run.assign(e, alpha)
         capacity.note_label(e, alpha, 1)

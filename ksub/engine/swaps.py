@@ -5,7 +5,8 @@ can make way for a newcomer, so each has its own list. And a candidate that has 
 over for as long as its gain is known to be too small, or its cost too large.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,12 @@ from ksub.engine.capacity import ArrayCapacity, RemainingCapacity
 from ksub.engine.problem import CompiledProblem, Problem
 from ksub.engine.queue import largest
 from ksub.engine.run import Run
-from ksub.jit import shared
+from ksub.jit import native, shared
+
+# Above so many elements, local search takes shortcuts that keep its time about linear. They can
+# change its result slightly, so smaller problems do without, and keep their answer for a seed.
+LARGE = 10_000
+MOST_KINDS = 4  # of cost, by which candidates are passed over
 
 
 @shared
@@ -31,18 +37,17 @@ class SwapCandidates(NamedTuple):
     ceiling: Floats  # it never rises along a list, and no gain exceeds it
     places: Ints  # element -> its places, or -1
     tree: Floats  # its second half bounds each place's gain; entry j is the larger of 2j and 2j + 1
-    least_size: Floats  # a like tree of minima, for what each place needs of its list's budget
-    budget: Ints  # list -> its entry of `left`, or -1
+    least_size: Floats  # like trees of minima, in a column for each kind of cost
+    budget: Ints  # list -> for each kind of cost, its entry of `left`, or -1
     left: Ints  # the very array of the capacity
+    is_large: bool
 
     def next_above(self, which: int, place: int, to_beat: float) -> int:
         """Return the first place from `place` on that may fit and beat `to_beat`, or the end."""
-        leaves, end, budget = len(self.tree) // 2, self.start[which + 1], self.budget[which]
-        space, node, width = float(self.left[budget]) if budget >= 0 else np.inf, leaves + place, 1
+        leaves, end = len(self.tree) // 2, self.start[which + 1]
+        node, width = leaves + place, 1
         while place < end and self.ceiling[place] > to_beat:  # `node` covers `width` places from it
-            if leaves and (
-                self.tree[node] <= to_beat or (budget >= 0 and self.least_size[node] > space)
-            ):
+            if leaves and (self.tree[node] <= to_beat or self.is_too_dear(which, node)):
                 place, node = place + width, node + 1
                 while node % 2 == 0:  # go up where that covers more
                     node, width = node // 2, 2 * width
@@ -52,23 +57,44 @@ class SwapCandidates(NamedTuple):
                 return place
         return end
 
-    def remember(self, run: Run, place: int) -> None:
+    def is_too_dear(self, which: int, node: int) -> bool:
+        for j in range(self.least_size.shape[1]):
+            budget = self.budget[which, j]
+            if budget >= 0 and self.least_size[node, j] > float(self.left[budget]):
+                return True
+        return False
+
+    def gain_at(self, run: Run, place: int) -> float:
+        e, label = self.element[place], self.label[place]
+        if run.labels[e]:
+            return -np.inf
+        return run.gains[e, label - 1] if label else largest(run.gains[e])
+
+    def remember(self, run: Run, capacity: RemainingCapacity, which: int, place: int) -> None:
         """Lower the bound at `place` to the present gain, until that changes."""
         if len(self.tree):
-            e, label = self.element[place], self.label[place]
-            gain = run.gains[e, label - 1] if label else largest(run.gains[e])
-            self.set_bound(place, -np.inf if run.labels[e] else gain)
-            run.watch(e, True)
+            e, label, bound = self.element[place], self.label[place], self.gain_at(run, place)
+            if self.is_large and label and which == len(self.start) - 2:
+                if not capacity.admits_label(e, label):  # It has filled up, so wait for new lists.
+                    bound = -np.inf
+            self.set_bound(place, bound)
+            run.watch(e, bound > -np.inf or not self.is_large)
 
     def forget_changed(self, run: Run) -> None:
-        """Go back to the ceiling for each element whose gains have changed."""
+        """Raise the bounds of each element whose gains have changed."""
         while len(self.tree):
             e = run.next_disturbed()
             if e < 0:
                 return
             for j in range(self.places.shape[1]):
-                if self.places[e, j] >= 0:
-                    self.set_bound(self.places[e, j], self.ceiling[self.places[e, j]])
+                place = self.places[e, j]
+                if place >= 0 and not self.is_large:
+                    self.set_bound(place, self.ceiling[place])
+                elif place >= 0:
+                    gain = run.gains[e, j] if self.places.shape[1] > 1 else largest(run.gains[e])
+                    if gain > self.tree[len(self.tree) // 2 + place]:
+                        self.set_bound(place, gain)
+                    run.watch(e, True)
 
     def set_bound(self, place: int, bound: float) -> None:
         node = len(self.tree) // 2 + place
@@ -98,39 +124,56 @@ def find_swaps(
     group = np.where(is_full, group, lists)
     # A black box does not tell which gains have changed, so its bounds cannot be kept.
     has_tree = isinstance(problem, CompiledProblem) and len(members) > 100
-    budget = np.full(lists + 1, -1)
-    costs = _sizes(form, element, label, budget) if has_tree and form else None
-    is_sorted = costs is None or problem.prices.ndim == 1
-    if costs is not None and not is_sorted:  # cheap and dear labels are mixed: cheap ones go first
-        order = np.lexsort((costs, group))
+    is_large = problem.f.n > LARGE
+    kinds = list(_costs(form, element, label, lists)) if has_tree and form else []
+    kinds = kinds[: MOST_KINDS if is_large else 1]
+    costs, budget = [sizes for sizes, _ in kinds], np.array([x for _, x in kinds], np.int64)
+    is_sorted = not costs or (problem.prices.ndim == 1 and len(costs) == 1)
+    if not is_sorted:  # cheap and dear labels are mixed: cheap ones go first
+        order = np.lexsort((_similar_together(costs), group))
     else:
         order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
     start = np.r_[0, np.bincount(group, minlength=lists + 1).cumsum()]
     element, label, bound = element[order], label[order], bound[order]
 
-    places, tree, least_size = np.zeros((0, 0), np.int64), np.zeros(0), np.zeros(0)
+    places, tree, least_size = np.zeros((0, 0), np.int64), np.zeros(0), np.zeros((0, 0))
     if has_tree:
         places = np.full((problem.f.n, label.max(initial=1)), -1)
         places[element, np.maximum(label - 1, 0)] = np.arange(len(element))
         tree = _tree_of_maxima(bound)
-    if costs is not None:
-        least_size = -_tree_of_maxima(-costs[order].astype(np.float64))
+    if costs:
+        least_size = np.column_stack(
+            [-_tree_of_maxima(-x[order].astype(np.float64)) for x in costs]
+        )
     ceiling = bound if is_sorted else bound + np.inf
-    trees = places, tree, least_size, budget, left
-    return own, SwapCandidates(start, element, label, ceiling, *trees)
+    trees = places, tree, least_size, native(budget.reshape(-1, lists + 1).T), left
+    return own, SwapCandidates(start, element, label, ceiling, *trees, is_large)
 
 
-def _sizes(form: LinearForm, element: Ints, label: Ints, budget: Ints) -> Ints | None:
-    """Return the candidates' sizes in one row with costs, and enter its limits into `budget`."""
+def _costs(form: LinearForm, element: Ints, label: Ints, lists: int) -> Iterator[tuple[Ints, Ints]]:
+    """For each row with costs, yield the candidates' sizes, and each list's entry of the limits."""
     for groups, sizes in zip(form.group, form.size, strict=True):
         if (sizes != 1).any():
-            budget[:] = groups[0]
-            return sizes[element]
+            yield sizes[element], np.full(lists + 1, groups[0])
     for j, (groups, sizes) in enumerate(form.label_rows()):
         if (form.label_size[j] != 1).any():
-            budget[:] = *groups, groups[0] if groups[0] == groups[1] else -1
-            return sizes[element, label - 1]
-    return None
+            yield (
+                sizes[element, label - 1],
+                np.r_[groups, groups[0] if groups[0] == groups[1] else -1],
+            )
+
+
+def _similar_together(costs: list[Ints]) -> Any:
+    """Return a key by which neighbours are alike in every cost: the costs' bits, in turn."""
+    if len(costs) == 1:
+        return costs[0]
+    key, bits = np.zeros(len(costs[0]), np.int64), 16 // len(costs)
+    spread = sum((np.arange(2**bits) >> bit & 1) << bit * len(costs) for bit in range(bits))
+    for sizes in costs:
+        sample = np.sort(sizes[:: 1 + len(sizes) // 4096])
+        steps = sample[len(sample) * np.arange(1, 2**bits) >> bits] if len(sample) else sample
+        key = key << 1 | np.take(spread, np.searchsorted(steps, sizes))
+    return key.astype(np.uint16)  # which NumPy sorts in linear time
 
 
 def _tree_of_maxima(values: Floats) -> Floats:
