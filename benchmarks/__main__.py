@@ -10,6 +10,7 @@ import networkx as nx
 import ksub
 from benchmarks import (
     coverage,
+    growth,
     knapsack,
     limits,
     objectives,
@@ -17,6 +18,7 @@ from benchmarks import (
     quality,
     reading,
     scaling,
+    solver,
     startup,
 )
 from benchmarks.measure import Row, show, timed
@@ -60,6 +62,8 @@ def main() -> None:
         knapsack.assignments(),
         scaling.tenfold(Path("build/scaling.png")),
         scaling.large_ranks(),
+        growth.tenfold(),
+        solver.beside_highs(),
         problems.beside_the_plain_run(),
         limits.scarce(),
         limits.one_second(),

@@ -24,6 +24,8 @@ Number = Any  # a float, or a Fraction or sympy expression where the same code m
 
 unseeded = threading.local()  # its `count` is of the generators that we have made without a seed
 
+MOST_GAINS = 500_000_000  # for n × k; one table of gains then takes 4 GB
+
 
 def whole(name: str, value: Any, least: int = 0) -> int:
     """Return `value` as an int of at least `least`."""
@@ -45,6 +47,15 @@ def label_count(k: Any, source: str = "k") -> int:
             "and forbid it: maximize(f, LabelBudgets([size, 0]), 'greedy')"
         )
     return whole(source, k, 2)
+
+
+def table_size(n: int, k: int) -> None:
+    """Refuse a problem whose table of gains cannot be expected to fit into memory."""
+    if max(n, 1) * k > MOST_GAINS:
+        raise ValueError(
+            f"n × k is {n:,} × {k:,}, above the limit of {MOST_GAINS:,}; the algorithms keep "
+            "several numbers for each element and label"
+        )
 
 
 def amount(name: str, value: Any) -> float:

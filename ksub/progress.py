@@ -15,6 +15,8 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 QUIET_SECONDS = 1.5
+LOG_SECONDS = 20  # at least so long between two lines of progress, where there is no terminal
+_logged_at = float("-inf")
 announcement: list[str] = []  # printed when compiling begins, if a command or notebook has set it
 _stops = (0, 0.0, 0.0)  # how many hold the clock, since when, and the seconds held before that
 _lock = threading.Lock()
@@ -97,18 +99,26 @@ def is_quiet() -> bool:
     return has_no_stream or os.environ.get("KSUB_PROGRESS") == "0"
 
 
+def _is_terminal(stream: Any) -> bool:
+    return hasattr(stream, "isatty") and stream.isatty()
+
+
 class Bar:
     """A bar on standard error that appears once the work has proved long."""
 
     def __init__(self, title: str, total: float | None, done: int = 0) -> None:
         self.title, self.total, self.done, self.began = title, total, done, clock()
         self.shown: Any = None
+        self.next_line = 0.0
 
     def update(self, more: int = 1, note: str = "") -> None:
         """Count `more` units of work as done."""
         self.done += more
         if self.shown is None and clock() - self.began >= QUIET_SECONDS:
             stay = "ipykernel" in sys.modules  # in a notebook, a cleared bar leaves a red box
+            if not (is_quiet() or stay or _is_terminal(sys.stderr)):
+                self._log(note)
+                return
             with suppress(ImportError):
                 from tqdm import tqdm
 
@@ -118,6 +128,16 @@ class Bar:
         elif self.shown is not None:
             self.shown.set_postfix_str(note, refresh=False)
             self.shown.update(more)
+
+    def _log(self, note: str) -> None:
+        """Write a line now and then, as a log file would keep every state of a bar."""
+        global _logged_at
+        if (seconds := clock() - self.began) >= self.next_line:
+            if clock() - _logged_at >= LOG_SECONDS:
+                done = f"{self.done:,}" + (f"/{self.total:,.0f}" if self.total else "")
+                said = filter(None, [f"{self.title}: {done} after {seconds:.0f} s", note])
+                print(*said, sep=", ", file=sys.stderr, flush=True)
+                self.next_line, _logged_at = 2 * seconds, clock()
 
     def __enter__(self) -> "Bar":
         return self

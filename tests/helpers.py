@@ -6,6 +6,10 @@ import numpy as np
 from reference import objective, put
 
 import ksub
+from ksub.engine.oracles import accelerated, objective_of
+from ksub.engine.search import Search
+from ksub.exact import cores, mip
+from ksub.exact.program import Program
 from ksub.experiments.families import FAMILIES
 
 PARAMETERS = {
@@ -84,3 +88,11 @@ def check_every_entry(f, constraint, allowed, value=None):
         assert allowed(tuple(run.labels)) and run.value == value(tuple(run.labels))
     assert runs[1].value <= runs[2].value <= best
     return runs[:3]
+
+
+def program_steps(f, constraint, start, time_left=lambda: np.inf, with_losses=False):
+    """Return what `mip.solve` yields, each time with the best labels by then."""
+    program, search = Program(objective_of(f), constraint), Search(accelerated(f), constraint)
+    search.consider(np.array(start, np.int64))
+    losses = cores.losses(program, time_left) if with_losses else None
+    return [(search.labels, *step) for step in mip.solve(program, search, time_left, losses)]

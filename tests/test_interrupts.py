@@ -45,7 +45,7 @@ except KeyboardInterrupt:
         "reproduce.side_by_side(work, [Path('01_a.ipynb')])",
         "ksub.optimum(f, limit)",
         "optimum._BoundedSearch._prove = work; ksub.optimum(f, limit, time_limit=600)",
-        "optimum._BoundedSearch(f, limit, float('inf'))._run_program(optimum.objective_of(f))",
+        "optimum._BoundedSearch(f, limit, float('inf'))._run_program()",
     ],
     ids=["notebooks", "optimum", "optimum with a time limit", "HiGHS"],
 )

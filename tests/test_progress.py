@@ -77,6 +77,7 @@ def test_an_interrupt_lands_between_pieces_of_compiled_work(monkeypatch):
 
 def test_a_long_run_shows_a_bar_unless_told_not_to(monkeypatch, capsys):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "LOG_SECONDS", 0)
     for setting, shown in ("1", True), ("0", False):
         monkeypatch.setenv("KSUB_PROGRESS", setting)
         ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99))
@@ -99,6 +100,25 @@ def test_every_door_works_on_every_joblib_backend(config):
     alone = runs()
     with joblib.parallel_config(n_jobs=2, **config):
         assert runs() == alone
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_log_file_gets_a_few_lines_and_a_terminal_a_bar(is_terminal, monkeypatch, capsys):
+    now = [0.0]
+    monkeypatch.setattr(progress, "clock", lambda: now[0])
+    monkeypatch.setattr(progress, "_logged_at", -np.inf)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
+    monkeypatch.delitem(sys.modules, "ipykernel", raising=False)
+    monkeypatch.setenv("KSUB_PROGRESS", "1")
+    for bars, steps in (1, 12_000), (40, 300):  # two minutes, in one piece of work and in many
+        for _ in range(bars):
+            with progress.Bar("work", steps) as shown:
+                for _ in range(steps):
+                    now[0] += 0.01
+                    shown.update()
+        written = capsys.readouterr().err
+        assert ("\r" in written) == is_terminal
+        assert is_terminal or 2 <= written.count("work: ") == written.count("\n") <= 7
 
 
 def test_a_long_run_needs_no_standard_error(monkeypatch):

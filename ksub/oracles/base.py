@@ -38,6 +38,7 @@ class Oracle(ABC):
 
     def __init__(self, n: int, k: int, names: Names = None, label_names: Names = None) -> None:
         self.n, self.k = n, k
+        _inputs.table_size(n, k)
         self.given_label_names = checked_label_names(label_names, k)
         self.given_names = None if names is None else list(names)
         if self.given_names is not None and len(self.given_names) != n:

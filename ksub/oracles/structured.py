@@ -169,6 +169,7 @@ class Cut(Structured):
         self, graph: Any, k: int, *, weight: str | None = "weight", label_names: Names = None
     ) -> None:
         k, (edges, names) = _inputs.label_count(k), undirected_edges(graph, weight)
+        _inputs.table_size(edges.shape[0], k)
         if (loops := edges.diagonal()).any():
             edges = edges - sparse.diags_array(loops, format="csr")
         no_bonus, index = np.zeros((edges.shape[0], k)), _inputs.index_of(graph)

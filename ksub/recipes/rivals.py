@@ -9,12 +9,15 @@ never rise. That changes the number of queries, and not the solution.
 
 import heapq
 import math
+import sys
 from typing import Any
 
 import numpy as np
 
 from ksub.constraints import LabelKnapsack, checked_constraint
 from ksub.paper import put
+
+COST_RANGE = 2.0**60  # a cost that is smaller than the dearest by more than this counts as that
 
 
 def stochastic_greedy(
@@ -26,7 +29,7 @@ def stochastic_greedy(
     """
     _check_fraction("delta", delta)
     constraint = checked_constraint(constraint, f)
-    cost, rank = _costs(f, constraint), constraint.rank(f.n)
+    (cost, _), rank = _costs(f, constraint), constraint.rank(f.n)
     s, waiting = _free_elements(f, constraint, cost), cost.any(axis=1)
     gains = np.full((f.n, f.k), np.inf)  # the latest answer about each element
     while waiting.any() and (places := rank - np.count_nonzero(s)):
@@ -63,7 +66,7 @@ def threshold_greedy(
     """
     _check_fraction("epsilon", epsilon)
     constraint = checked_constraint(constraint, f)
-    cost = _costs(f, constraint)
+    cost, _ = _costs(f, constraint)
     s, bound = _free_elements(f, constraint, cost), np.zeros(f.n)
     gains = f.gains(s)
     for e in np.flatnonzero(cost[:, 0]).tolist():  # `bound` is the latest gain per cost; it falls
@@ -89,10 +92,8 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     """
     _check_fraction("epsilon", epsilon)
     constraint = checked_constraint(constraint, f)
-    empty, cost = np.zeros(f.n, int), _costs(f, constraint)
-    has_costs = constraint.is_knapsack or isinstance(constraint, LabelKnapsack)
-    budget = (np.sum(constraint.budget) if has_costs else constraint.rank(f.n)) or 1
-    most = max(budget / cost[cost > 0].min(initial=1), 1) + np.count_nonzero(cost[:, 0] == 0)
+    empty, (cost, budget) = np.zeros(f.n, int), _costs(f, constraint)
+    most = float(budget / cost[cost > 0].min(initial=budget) + np.sum(cost[:, 0] == 0))
     singles = f.gains(empty)  # asked at once for speed; row e is read only when e arrives
     highest, alike = singles.max(axis=1).tolist(), np.ones(f.k)
     single, top, solutions = empty, 0.0, dict[int, Any]()  # each with the budget that it has left
@@ -102,7 +103,8 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
         if alone[1] > top:
             single, top = put(empty, e, alone[0]), alone[1]
             # The optimum so far lies between top and most * top.
-            low, high = (math.floor(math.log(v, 1 + epsilon)) for v in (top, 2.5 * most * top))
+            ends = top, min(2.5 * most * top, sys.float_info.max / 2)
+            low, high = (math.floor(math.log(v, 1 + epsilon)) for v in ends)
             solutions = {j: solutions.get(j, (empty, budget)) for j in range(low, high + 1)}
         for j, (s, left) in solutions.items():
             if price > left + 1e-9 * budget:
@@ -116,14 +118,27 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     return max([single, *(s for s, _ in solutions.values())], key=f)
 
 
-def _costs(f: Any, constraint: Any) -> Any:
-    """Return the cost of each label of each element."""
-    if not isinstance(constraint, LabelKnapsack):
-        costs = constraint.costs if constraint.is_knapsack else np.ones(f.n)
-        return costs[:, None].repeat(f.k, axis=1)
-    # Each label's budget counts alike, and a free label as the cheapest one that is paid for.
-    costs = constraint.shares() * (np.mean(constraint.budget) or 1)
-    return np.maximum(costs, costs[costs > 0].min() if costs.any() else 1)
+def _costs(f: Any, constraint: Any) -> tuple[Any, float]:
+    """Return the cost of each label of each element, and the whole budget.
+
+    They come in a power-of-two unit in which the cheapest is about 1, so that no gain per cost
+    overflows.
+    """
+    if isinstance(constraint, LabelKnapsack):
+        # Each label's budget counts alike, and a free label as the cheapest one that is paid for.
+        budgets = np.ldexp(constraint.budget, -math.frexp(np.max(constraint.budget))[1])
+        costs, budget = constraint.shares() * (np.mean(budgets) or 1), np.sum(budgets)
+        costs = np.maximum(costs, costs[costs > 0].min() if costs.any() else 1 / COST_RANGE)
+    elif constraint.is_knapsack:
+        costs, budget = constraint.costs[:, None].repeat(f.k, axis=1), constraint.budget
+    else:
+        return np.ones((f.n, f.k)), constraint.rank(f.n) or 1
+    if not len(paid := costs[(costs > 0) & (costs <= budget)]):
+        return np.sign(costs), 1
+    unit = math.frexp(max(paid.min(), paid.max() / COST_RANGE))[1] - 1
+    with np.errstate(over="ignore"):
+        scaled, budget = (np.clip(np.ldexp(x, -unit), 1, COST_RANGE**2) for x in (costs, budget))
+    return scaled * (costs > 0), float(budget)
 
 
 def _free_elements(f: Any, constraint: Any, cost: Any) -> Any:

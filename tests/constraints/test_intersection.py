@@ -6,13 +6,12 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Own, check_every_entry, random_conflicts
+from helpers import Own, check_every_entry, program_steps, random_conflicts
 from reference import KINDS, case, mean, objective, put, support
 
 import ksub
 from ksub.engine.annealing import anneal
 from ksub.engine.problem import CompiledProblem, problem_for
-from ksub.exact import mip
 from ksub.exact.optimum import quick_certificate
 from ksub.progress import clock
 
@@ -72,9 +71,7 @@ def test_the_integer_program_and_the_annealer_under_linear_parts(seed, kinds):
     best = max(value(x) for x in product(range(3), repeat=n) if allowed(x))
     problem = problem_for(f, constraint)
     assert isinstance(problem, CompiledProblem)
-    *_, (labels, bound, optimal) = mip.solve(
-        problem.objective, constraint, np.zeros(n, int), lambda: 60
-    )
+    *_, (labels, bound, optimal) = program_steps(f, constraint, np.zeros(n, int))
     assert optimal and allowed(labels) and f(labels) == best == pytest.approx(bound, abs=0.1)
     if len(problem.elements):
         *_, labels = anneal(problem, 0 * labels, clock() + 0.02, np.random.default_rng(0))

@@ -7,11 +7,10 @@ from itertools import permutations, product
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import program_steps
 from reference import design_instance, objective, put
 
 import ksub
-from ksub.engine.oracles import objective_of
-from ksub.exact import mip
 
 
 def instance(seed, n=5):
@@ -44,7 +43,7 @@ def test_every_entry_against_brute_force(seed):
         results = [ksub.maximize(g, budgets, name, seed=0) for name in ("random", "greedy", "best")]
         assert all(fits(r.labels, sizes) and r.value == value(tuple(r.labels)) for r in results)
         assert results[1].value == value(plain_greedy(value, 5, sizes)) <= results[2].value
-    *_, (labels, bound, optimal) = mip.solve(objective_of(f), budgets, np.zeros(5), lambda: np.inf)
+    *_, (labels, bound, optimal) = program_steps(f, budgets, np.zeros(5))
     assert optimal and fits(labels, sizes) and f(labels) == best == pytest.approx(bound, abs=0.1)
 
 

@@ -44,8 +44,8 @@ def test_a_cut_plus_a_coverage_in_any_unit(cost_unit, value_unit):
 
 def test_a_status_alone_proves_nothing(monkeypatch):
     def careless(model, time_left):
-        point, bound, finished = solve(model, time_left)
-        return point if point is None else 0 * point, bound, finished
+        answer = solve({name: x for name, x in model.items() if name != "found"}, time_left)
+        return answer if answer.point is None else answer._replace(point=0 * answer.point)
 
     solve = highs.solve
     monkeypatch.setattr(highs, "solve", careless)

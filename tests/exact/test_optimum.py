@@ -4,13 +4,14 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference
+from helpers import program_steps
 from reference import KINDS, case, support
 
 import ksub
 from ksub import jit, progress
 from ksub.engine.oracles import objective_of
 from ksub.engine.problem import problem_for
-from ksub.exact import bounds, chain, expectation, highs, mip
+from ksub.exact import bounds, chain, expectation, highs
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -28,9 +29,7 @@ def test_enumeration_program_and_bounds_against_brute_force(kind):
             >= best - 1e-9
         )
         if kind in ("cardinality", "partition", "knapsack"):
-            *_, (labels, bound, optimal) = mip.solve(
-                objective_of(f), constraint, np.zeros(5), lambda: np.inf
-            )
+            *_, (labels, bound, optimal) = program_steps(f, constraint, np.zeros(5))
             assert optimal and feasible(support(labels)) and f(labels) == best
             assert bound == pytest.approx(best, abs=1e-5)
 

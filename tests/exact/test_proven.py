@@ -12,14 +12,15 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Own, solutions
+from helpers import Own, program_steps, solutions
 
 import ksub
 from ksub.adapters.graph import as_graph
 from ksub.applications.solve import solve
 from ksub.engine.oracles import objective_of
-from ksub.exact import bounds, highs, mip
+from ksub.exact import bounds, highs
 from ksub.exact import optimum as search
+from ksub.exact.program import indicator
 from ksub.experiments import compare, tables
 
 N, ONE = 5, ksub.Cardinality(1)
@@ -185,13 +186,13 @@ def answers(monkeypatch, f, constraint, start, *replies):
 
     def replying(model, time_left):
         labels, bound, finished = waiting.pop(0) if waiting else (None, math.inf, False)
-        point = None if labels is None else mip._indicator(np.array(labels), f.k)
+        point = None if labels is None else indicator(np.array(labels), f.k)
         scale = model["gain"].max() / objective_of(f).singles.max()
         return highs.Answer(point, bound * scale, finished)
 
     waiting = list(replies)
     monkeypatch.setattr(highs, "solve", replying)
-    return list(mip.solve(objective_of(f), constraint, np.array(start), lambda: math.inf))
+    return program_steps(f, constraint, start)
 
 
 @pytest.mark.parametrize("finished", [True, False])
@@ -216,8 +217,8 @@ def test_an_infeasible_answer_of_the_solver_is_not_kept(monkeypatch):
 
 def test_a_bound_in_digits_needs_a_second_program(monkeypatch):
     wide, twice = ksub.Knapsack([2**30, 1], 2**30), [([1, 0], 1, True)] * 2
-    found = answers(monkeypatch, one_label(1, 2), wide, [0, 0], *twice)
-    assert [meets for *_, meets in found] == [False, True]
+    found = answers(monkeypatch, one_label(1, 2), wide, [0, 0], ([1, 1], 3, True), *twice)
+    assert [meets for *_, meets in found] == [False, False, True]
 
 
 @pytest.mark.parametrize("in_a_child", [False, True])
@@ -227,7 +228,7 @@ def test_a_solver_that_is_stopped_gives_a_true_bound(monkeypatch, in_a_child):
     reached = ksub.maximize(f, everything := ksub.Cardinality(60), "best", seed=0).value
     for seconds in -1, 0.3:
         deadline = search.clock() + seconds
-        steps = mip.solve(objective_of(f), everything, start, lambda d=deadline: d - search.clock())
+        steps = program_steps(f, everything, start, lambda d=deadline: d - search.clock())
         assert all(bound >= reached and not meets for _, bound, meets in steps)
 
 
@@ -236,7 +237,7 @@ def test_a_solver_that_has_not_begun_gives_no_bound(monkeypatch):
     monkeypatch.setattr(
         highspy.Highs, "getModelStatus", lambda _: highspy.HighsModelStatus.kTimeLimit
     )
-    [(_, bound, meets)] = mip.solve(objective_of(GAP[0]), GAP[1], np.zeros(3, int), lambda: 1)
+    [(_, bound, meets)] = program_steps(GAP[0], GAP[1], np.zeros(3, int), lambda: 1)
     assert (bound, meets) == (math.inf, False)
 
 

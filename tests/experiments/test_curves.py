@@ -184,6 +184,7 @@ def test_other_rows_are_refused(show):
 
 def test_a_long_comparison_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
+    monkeypatch.setattr(progress, "LOG_SECONDS", 0)
     monkeypatch.delenv("KSUB_PROGRESS", raising=False)
     budget_curves(F, BOUNDS, [first_ones], trials=3)
     assert "curves" in (shown := capsys.readouterr().err) and "/6" in shown

@@ -47,3 +47,25 @@ def test_the_stochastic_greedy_reaches_one_half_nine_times_in_ten():
     f, four = ksub.Modular(weights), ksub.Cardinality(4)
     values = [ksub.maximize(f, four, stochastic_greedy, seed=seed).value for seed in range(100)]
     assert np.mean(np.array(values) >= 4 / 2) >= 0.9
+
+
+@pytest.mark.parametrize("rival", RIVALS)
+@pytest.mark.parametrize("worth", [1, 2.0**1000, 2.0**-1000])
+def test_a_rival_works_at_both_ends_of_the_floats(rival, worth):
+    f = ksub.Cut(nx.to_numpy_array(nx.wheel_graph(9)) * worth, 2)
+    costs = np.array([[3, 1, 1, 2, 1, 2, 4, 1, 3], [1, 2, 4, 1, 3, 3, 1, 1, 2]]).T
+
+    def answers(unit):
+        return [
+            ksub.maximize(f, constraint, rival, seed=0).labels.tolist()
+            for constraint in (
+                ksub.Knapsack(costs[:, 0] * unit, 7 * unit),
+                ksub.LabelKnapsack(costs * unit, 7 * unit),
+                ksub.LabelKnapsack(costs * unit, [7 * unit, 6 * unit]),
+            )
+        ]
+
+    assert all(map(any, usual := answers(1.0)))
+    assert usual == answers(2.0**-1000) == answers(2.0**-1060) == answers(2.0**1021)
+    for loose in ksub.Knapsack(costs[:, 0], 1.7e308), ksub.LabelKnapsack(costs, [1.7e308] * 2):
+        assert ksub.maximize(f, loose, rival, seed=0).value >= 8 * worth
