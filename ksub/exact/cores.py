@@ -48,6 +48,8 @@ def losses(program: Program, time_left: Callable[[], float]) -> Losses | None:
     """Solve the relaxation. We compute the bound ourselves, so it holds whatever the prices are."""
     (model, exponent, _), (n, k) = program.relaxed, program.usable.shape
     answer = highs.solve(model | {"integral": 0 * model["integral"]}, time_left)
+    if answer.failure:
+        raise highs.Failure(answer.failure)
     if not answer.finished or answer.prices is None:
         return None
     prices = np.maximum(answer.prices[n:], 0)

@@ -40,6 +40,10 @@ class Answer(NamedTuple):
 NOTHING = Answer(None, inf, False)
 
 
+class Failure(Exception):
+    """Raised by our callers for a `failure`, once they have used the rest of the answer."""
+
+
 def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     """Maximize `gain @ x` over `rows @ x <= limits` and 0 <= x <= upper, while there is time.
 

@@ -33,10 +33,6 @@ PLAIN_BRANCHING = {
 }
 
 
-class Failure(Exception):
-    """HiGHS has failed, or its process has been killed. What it had found has been handed in."""
-
-
 def solve(
     program: Program,
     search: Search,
@@ -77,7 +73,7 @@ def solve(
         meets = bound <= search.value + min(2 * slack, form.finest / 2 or math.inf)
         yield max(search.value, bound + slack), meets and form.finest > 0
         if answer.failure:
-            raise Failure(answer.failure)
+            raise highs.Failure(answer.failure)
         if meets or not answer.finished:
             return
 

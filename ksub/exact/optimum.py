@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -22,7 +22,7 @@ from ksub.engine.problem import CompiledProblem, Problem, Solution, problem_for
 from ksub.engine.search import Search
 from ksub.exact import bounds, cores, enumeration, mip
 from ksub.exact.core_search import search_cores
-from ksub.exact.highs import in_a_thread
+from ksub.exact.highs import Failure, in_a_thread
 from ksub.exact.program import Program, entries, is_modular
 from ksub.jit import SMALL
 from ksub.oracles import Oracle, checked_oracle
@@ -64,10 +64,11 @@ def optimum(
     ValueError past 2,000,000 feasible solutions.
 
     With a `time_limit` in seconds nothing is refused: the result is the best solution and the
-    best bound found by then. Compiled objectives spend the time on simulated annealing, while a
-    second thread works on the bound. A black box's bound assumes that it is k-submodular; it is
+    best bound found by then. Compiled objectives spend the time on a search, while a second thread
+    works on the bound. A black box's bound assumes that it is k-submodular; it is
     infinite if the search disproves that, or if there is no time for the n × k singleton gains.
 
+    If HiGHS fails, there is a warning, and the result is the best found without it.
     With `fixed`, the maximum and its bound are over the solutions that have those labels.
     After Ctrl-C, the KeyboardInterrupt has the attribute `result`: the `Optimum` so far.
 
@@ -248,16 +249,22 @@ class _BoundedSearch(Search):
         if not is_modular(self.program.objective):
             return None
         until = clock() + self.time_left() / 4
-        return cores.losses(self.program, lambda: min(until, self.deadline) - clock())
+        with self._outliving_highs():
+            return cores.losses(self.program, lambda: min(until, self.deadline) - clock())
+        return None
 
     def _run_program(self) -> None:
-        try:
-            for bound, meets in mip.solve(
-                self.program, self, self.time_left, self.losses, self.searches_cores
-            ):
+        steps = mip.solve(self.program, self, self.time_left, self.losses, self.searches_cores)
+        with self._outliving_highs():
+            for bound, meets in steps:
                 self.tighten(self.value if meets else bound, rounded=not meets)
                 check_deadline(self.deadline)
-        except mip.Failure as failure:
+
+    @contextmanager
+    def _outliving_highs(self) -> Iterator[None]:
+        try:
+            yield
+        except Failure as failure:
             self.failure = str(failure)
 
     def _stop(self) -> None:
