@@ -63,6 +63,7 @@ def main() -> None:
         scaling.tenfold(Path("build/scaling.png")),
         scaling.large_ranks(),
         growth.tenfold(),
+        growth.other_advice(),
         solver.beside_highs(),
         problems.beside_the_plain_run(),
         limits.scarce(),

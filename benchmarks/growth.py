@@ -93,6 +93,33 @@ def tenfold(sizes: tuple[int, ...] = (6000, 60_000), only: str = "") -> Iterator
         yield Row(f"best, {objective}, {constraint}", "; ".join(measured))
 
 
+def other_advice() -> Iterator[Row]:
+    """Measure the other rows of "Which algorithm", each at two sizes."""
+    for n in 5000, 50_000:
+        yield Row(
+            f"top2-greedy, cut, graphic: {n:,}", show(run("cut", "graphic", n, "top2-greedy")[0])
+        )
+    for n in 2000, 20_000:
+        f = coverage(n, np.random.default_rng(0))
+        box, bound = ksub.Function(f, n, K, gains=f.gains), ksub.Cardinality(n // 100)
+        asked = ksub.maximize(box, bound, "top2-greedy", seed=0).queries
+        yield Row(f"top2-greedy, black box: {n:,}", f"{asked / n / K:.2f} nk queries")
+    for n in 100, 1000, 10_000:
+        problem = cut(n, np.random.default_rng(0)), ksub.Cardinality(n // 3)
+        seconds, found = timed(partial(ksub.optimum, *problem, time_limit=10), 1, warm=False)
+        certified = f"certifies {found.value / found.upper_bound:.3f}"
+        yield Row(f"optimum, cut: {n:,}", f"{show(seconds)}; {certified}")
+    for n in 60, 600:
+        rng = np.random.default_rng(0)
+        profits, sizes = rng.integers(15, 26, (n, 10)), rng.integers(5, 26, (n, 10))
+        jobs = ksub.Modular(profits), ksub.LabelKnapsack(sizes, sizes.sum(axis=0) * 8 // 100)
+        value = ksub.maximize(*jobs, "best", seed=0).value
+        share = value / ksub.optimum(*jobs, time_limit=5).upper_bound
+        yield Row(
+            f"best, assignment of {n} jobs to 10 machines", f"at least {share:.3f} of optimal"
+        )
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sizes", nargs="*", type=int, default=[10_000, 100_000, 1_000_000])

@@ -128,8 +128,8 @@ def find_swaps(
     kinds = list(_costs(form, element, label, lists)) if has_tree and form else []
     kinds = kinds[: MOST_KINDS if is_large else 1]
     costs, budget = [sizes for sizes, _ in kinds], np.array([x for _, x in kinds], np.int64)
-    is_sorted = not costs or (problem.prices.ndim == 1 and len(costs) == 1)
-    if not is_sorted:  # cheap and dear labels are mixed: cheap ones go first
+    is_sorted = not costs or (problem.prices.ndim == 1 and not is_large)
+    if not is_sorted:  # cheap ones go first, so that a tree can pass over all dear ones at once
         order = np.lexsort((_similar_together(costs), group))
     else:
         order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))

@@ -15,6 +15,7 @@ import numpy as np
 from ksub._inputs import Flags, Floats, Ints
 from ksub.engine.search import Search
 from ksub.exact import highs
+from ksub.exact.bounds import grain_of
 from ksub.exact.program import Form, Program, indicator, labels_at
 
 FEW_CHOICES = 30  # a core with no more losing choices than this is solved at once
@@ -27,17 +28,18 @@ class Losses(NamedTuple):
     prices: Floats  # in the units of the program's `relaxed` form
     loss: Floats
     share: Floats
+    grain: float  # a better solution is better by at least this
 
     def open_above(self, value: float) -> Flags:
-        """Return the choices that a solution of at least this value can have."""
-        return self.loss <= max(self.bound - value, 0)
+        """Return the choices that a solution above this value can have."""
+        return self.loss <= max(self.bound - value - self.grain, 0)
 
     def value_that_leaves(self, share: float, value: float) -> float:
         """Return a value that leaves at most a `share` of the losing choices open at `value`."""
         losing = np.sort(self.loss[self.open_above(value) & (self.loss > 0)])
         if len(losing) < FEW_CHOICES:
             return math.inf
-        return math.nextafter(self.bound - losing[int(share * len(losing))], math.inf)
+        return self.bound - self.grain - losing[int(share * len(losing))]
 
     def tidy(self, labels: Ints) -> Ints:
         """Return a solution without the elements that add nothing."""
@@ -47,7 +49,11 @@ class Losses(NamedTuple):
 def losses(program: Program, time_left: Callable[[], float]) -> Losses | None:
     """Solve the relaxation. We compute the bound ourselves, so it holds whatever the prices are."""
     (model, exponent, _), (n, k) = program.relaxed, program.usable.shape
-    answer = highs.solve(model | {"integral": 0 * model["integral"]}, time_left)
+    # The simplex method takes quadratic time here, and the interior point method about linear.
+    options = (
+        {"solver": "ipm", "presolve": "off"} if model["rows"].nnz > highs.QUICK_ENTRIES else {}
+    )
+    answer = highs.solve(model | {"integral": 0 * model["integral"], "options": options}, time_left)
     if answer.failure:
         raise highs.Failure(answer.failure)
     if not answer.finished or answer.prices is None:
@@ -60,7 +66,11 @@ def losses(program: Program, time_left: Callable[[], float]) -> Losses | None:
     rounding = 1e-15 * (len(prices) + 30) * (budgets + np.maximum(model["gain"], 0).sum())
     bound = math.ldexp(budgets + best.sum() + rounding, exponent)
     return Losses(
-        bound, prices, np.ldexp(best[:, None] - worth, exponent), np.c_[1 - taken.sum(1), taken]
+        bound,
+        prices,
+        np.ldexp(best[:, None] - worth, exponent),
+        np.c_[1 - taken.sum(1), taken],
+        grain_of(program.objective),
     )
 
 

@@ -94,7 +94,7 @@ def _search_path() -> list[str]:
 def _solve(
     model: dict[str, Any],
     time_left: Callable[[], float],
-    report: Callable[[Answer], None] = lambda _: None,
+    report: Callable[[Answer], None] | None = None,
 ) -> Answer:
     """Run HiGHS in this process, and `report` each better point and bound as it comes."""
     import highspy
@@ -104,12 +104,15 @@ def _solve(
 
     def on_point(event: Any) -> None:
         nonlocal so_far
-        report(so_far := so_far._replace(point=np.array(event.data_out.mip_solution)))
-        model.get("found", lambda _: None)(so_far.point)
+        so_far = so_far._replace(point=np.array(event.data_out.mip_solution))
+        if report:
+            report(so_far)
+        elif "found" in model:
+            model["found"](so_far.point)
 
     def on_pause(event: Any) -> None:
         nonlocal so_far
-        if event.data_out.mip_node_count > 0 and -event.data_out.mip_dual_bound < so_far.bound:
+        if report and event.data_out.mip_node_count > 0:
             report(so_far := so_far._replace(bound=-event.data_out.mip_dual_bound))
         event.interrupt(stop.is_set() or time_left() < 0)
 

@@ -93,8 +93,10 @@ def _within_the_gap(
     """Solve for the choices that a better solution can have. Its bound is on those solutions."""
     bound = math.inf
     while True:
-        core = Core(program, form, losses.open_above(search.value), losses.tidy(search.labels))
-        enough = losses.value_that_leaves(SHRINKING, search.value)
+        value = search.value
+        core = Core(program, form, losses.open_above(value), losses.tidy(search.labels))
+        enough = losses.value_that_leaves(SHRINKING, value)
+        enough = max(enough, math.nextafter(value, math.inf))  # whatever the rounding
 
         def until_enough(enough: float = enough) -> float:
             return -math.inf if search.value >= enough else time_left()

@@ -61,7 +61,8 @@ def test_no_solution_exceeds_the_bound_less_its_losses(seed):
     lost = losses.loss[np.arange(N), POINTS].sum(axis=1)
     assert (values <= losses.bound - lost + 1e-9)[np.isfinite(lost)].all()
     assert values[np.isfinite(lost)].max() == pytest.approx(values.max())
-    assert losses.open_above(values.max())[np.arange(N), losses.tidy(POINTS[values.argmax()])].all()
+    second, best = values[values < values.max() - 1e-9].max(), losses.tidy(POINTS[values.argmax()])
+    assert losses.open_above(second)[np.arange(N), best].all()
 
 
 @pytest.mark.parametrize("seed", range(18))
