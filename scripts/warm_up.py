@@ -6,6 +6,7 @@ import numpy as np
 import ksub
 from ksub import jit
 from ksub.algorithms import ALGORITHMS
+from ksub.constraints.base import Intersection
 from ksub.experiments.style import use_style
 
 
@@ -21,10 +22,13 @@ def main() -> None:
     ksub.maximize(f, constraint, seed=0, epsilon=0.01)
     ksub.maximize(f, ksub.LabelKnapsack(1 + np.arange(2 * n).reshape(n, 2) % 3, [9, 5]), "best")
 
-    # Some code runs only on large inputs: annealing, and the quick forms of three loops.
-    large = ksub.Cut(nx.to_scipy_sparse_array(nx.gnm_random_graph(6000, 60_000, seed=0)), 2)
+    # Some code runs only on large inputs: annealing, and the quick forms of four loops.
+    large = ksub.Cut(nx.to_scipy_sparse_array(nx.gnm_random_graph(11_000, 60_000, seed=0)), 2)
     ksub.maximize(large, ksub.Cardinality(5500), "random", seed=0)
     ksub.optimum(large, ksub.Cardinality(5500), time_limit=5)
+    costs = np.random.default_rng(0).integers(1, 1000, (8, 100))
+    knapsacks = Intersection(*(ksub.Knapsack(row, 12_000) for row in costs))
+    ksub.optimum(ksub.Modular(np.c_[costs.sum(axis=0), np.zeros(100)]), knapsacks, time_limit=1)
 
 
 if __name__ == "__main__":
