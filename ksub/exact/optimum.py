@@ -65,10 +65,10 @@ def optimum(
 
     With a `time_limit` in seconds nothing is refused: the result is the best solution and the
     best bound found by then. Compiled objectives spend the time on a search, while a second thread
-    works on the bound. A black box's bound assumes that it is k-submodular; it is
-    infinite if the search disproves that, or if there is no time for the n × k singleton gains.
+    works on the bound. A black box's bound assumes that it is k-submodular; it is infinite if the
+    search disproves that, or if there is no time for the n × k singleton gains.
 
-    If HiGHS fails, there is a warning, and the result is the best found without it.
+    If HiGHS fails, there is a warning, and the result is the best found so far.
     With `fixed`, the maximum and its bound are over the solutions that have those labels.
     After Ctrl-C, the KeyboardInterrupt has the attribute `result`: the `Optimum` so far.
 
@@ -157,7 +157,7 @@ class _BoundedSearch(Search):
         if self.failure and not self.is_closed():
             _inputs.warn_user(
                 f"the solver HiGHS failed ({self.failure}); the answer and the bound are the best "
-                "found without it"
+                "found so far"
             )
         return self.outcome()
 
@@ -308,9 +308,8 @@ class _BoundedSearch(Search):
             steps = chain(search_cores(self.program, losses, self, self._time_to_close), steps)
         with in_a_thread(self._prove, self._stop) as ends_within:
             if size(problem.objective) <= SMALL and not losses:
-                ends_within(
-                    min(3, self.time_left() / 2)
-                )  # a proof is likely, and needs no compiler
+                # A proof is likely, and needs no compiler.
+                ends_within(min(3, self.time_left() / 2))
             problem.deadline = self.deadline
             if not self._closes_during(steps):
                 ends_within(self.time_left())
