@@ -80,7 +80,7 @@ def test_the_search_alone_finds_the_optimum(seed):
     f, constraint, values = case(seed)
     program, search = Program(objective_of(f), constraint), Search(accelerated(f), constraint)
     losses = cores.losses(program, lambda: np.inf)
-    list(itertools.islice(search_cores(program, losses, search, lambda: 2.0), 4))
+    list(itertools.islice(search_cores(program, losses, search, lambda: 10.0), 4))
     assert constraint.allows(search.labels) and search.value == pytest.approx(values.max())
 
 

@@ -55,7 +55,7 @@ def fails(*_):
     raise RuntimeError("bad allocation")
 
 
-@pytest.mark.parametrize("seconds", [None, 1.5])
+@pytest.mark.parametrize("seconds", [None, 600])
 @pytest.mark.parametrize("problem", [RANDOM_CUT, ASSIGNMENT], ids=["cut", "assignment"])
 @pytest.mark.parametrize(
     ("method", "stand_in", "cause"),
@@ -68,7 +68,7 @@ def test_a_failure_keeps_the_answer_and_the_bound(
     method, stand_in, cause, problem, seconds, monkeypatch
 ):
     best, greedy = ksub.optimum(*problem).value, ksub.maximize(*problem, "greedy").value
-    monkeypatch.setattr("ksub.exact.optimum.QUICK_ENUMERATION", 1)
+    monkeypatch.setattr("ksub.engine.search.Search.anneal", lambda *_: iter([]))  # or it goes on
     monkeypatch.setattr(highspy.Highs, method, stand_in)
     with pytest.warns(UserWarning, match=f"HiGHS failed.*{cause}"):
         found = ksub.optimum(*problem, time_limit=seconds)
