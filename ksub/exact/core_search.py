@@ -28,7 +28,7 @@ def search_cores(
     (n, k), loss = program.usable.shape, losses.loss
     used = (losses.share > 1e-6) & np.isfinite(loss)
     used[:, 0] |= ~used.any(axis=1)
-    options = {"mip_allow_cut_separation_at_nodes": not program.has_many_rows()}
+    options = program.cut_options()
     form = program.relaxed._replace(model=program.relaxed.model | {"options": options})
 
     def one_turn() -> Callable[[], float]:

@@ -52,9 +52,9 @@ def solve(
     the optimum, so a bound counts only once two programs with different digits agree on it.
     """
     (n, k), seen, earlier = program.usable.shape, list[Floats](), math.inf
+    options = _options(program, has_help)
     for attempt in range(ATTEMPTS):
         form = program.in_digits(DIGIT_BITS[attempt % 2]) if attempt else program.relaxed
-        options = _options(program, has_help)
         form = form._replace(model=_without(seen, form.model) | {"options": options})
         if losses:
             answer = _within_the_gap(program, form, losses, search, time_left)
@@ -83,8 +83,7 @@ def _options(program: Program, has_help: bool) -> dict[str, Any]:
     if not is_modular(program.objective):
         is_small = program.relaxed.model["rows"].nnz <= highs.QUICK_ENTRIES
         return PROVING | (NO_SEARCH | PLAIN_BRANCHING if is_small else {})
-    cuts = {"mip_allow_cut_separation_at_nodes": not program.has_many_rows()}
-    return PROVING | cuts | (NO_SEARCH if has_help else {})
+    return PROVING | program.cut_options() | (NO_SEARCH if has_help else {})
 
 
 def _within_the_gap(

@@ -77,6 +77,10 @@ class Program:
         """Tell whether the usual choice of a label draws on more than two limits."""
         return self.usage.nnz > 2 * self.usable.sum()
 
+    def cut_options(self) -> dict[str, bool]:
+        """Tell HiGHS whether to add cutting planes as it branches. On many rows they do not pay."""
+        return {"mip_allow_cut_separation_at_nodes": not self.has_many_rows()}
+
     def in_digits(self, bits: int) -> Form:
         """Return a form that is exact for any costs. `relaxed` may allow slightly too much."""
         return _model(self.objective, self.usable, *_in_digits(self.usage, self.limits, bits))
