@@ -28,11 +28,11 @@ from ksub.constraints import (
     PartitionMatroid,
 )
 from ksub.explain import explain
-from ksub.oracles import Coverage, Cut, Entropy, Function, Modular, Table
+from ksub.oracles import Coverage, Cut, Entropy, Function, Modular, Oracle, Table
 from ksub.oracles.influence import influence
 from ksub.witness import NotKSubmodularWarning, Violation
 
-__version__ = "0.2.0"
+__version__ = "1.0.0"
 
 __all__ = [
     "Cardinality",
@@ -49,6 +49,7 @@ __all__ = [
     "Modular",
     "NotKSubmodularWarning",
     "Optimum",
+    "Oracle",
     "PartitionMatroid",
     "Result",
     "Table",

@@ -5,13 +5,18 @@ import json
 import re
 import subprocess
 import sys
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 import mypy.api
 import networkx as nx
+import pypdf
 import pytest
+import yaml
 
 import ksub
+from ksub.command import main
 
 PACKAGE = Path(ksub.__file__).parent
 BLOCKED = ["numba", "pandas", "networkx", "highspy", "joblib", "tqdm", "psutil"]
@@ -121,8 +126,40 @@ def test_a_type_checker_sees_every_public_name(tmp_path):
     shown = "".join(f"reveal_type(ksub.{name})\n" for name in ksub.__all__ if name != "paper")
     (program := tmp_path / "program.py").write_text(f"import ksub\n{shown}")
     types = re.findall(r'Revealed type is "(.*)"', mypy.api.run([str(program)])[0])
-    assert len(types) == len(ksub.__all__) - 1 and all(x.startswith("def (") for x in types)
+    assert len(types) == len(ksub.__all__) - 1 and all("def (" in x for x in types)
     assert set(ksub.__all__) < set(dir(ksub))
+
+
+def test_a_type_checker_knows_when_the_expected_value_is_a_fraction(tmp_path):
+    (program := tmp_path / "program.py").write_text(
+        "import ksub\n"
+        "def mean(f: ksub.Oracle, c: ksub.Constraint, either: bool) -> None:\n"
+        "    reveal_type(ksub.expected_value(f, c))\n"
+        "    reveal_type(ksub.expected_value(f, c, 'greedy', exact=True))\n"
+        "    reveal_type(ksub.expected_value(f, c, exact=either))\n"
+    )
+    said = mypy.api.run([str(program)])[0].replace("builtins.", "").replace("fractions.", "")
+    assert re.findall(r'Revealed type is "(.*)"', said) == ["float", "Fraction", "float | Fraction"]
+
+
+@pytest.mark.parametrize("fixed", [None, {0: 1}, {0: 1, 1: 0, 2: 2}])
+@pytest.mark.parametrize("algorithm", ["top2", "greedy", "random", lambda f, *_: [0] * f.n])
+def test_the_expected_value_has_the_type_that_it_declares(algorithm, fixed):
+    f = ksub.Modular([[2, 1], [0, 3], [1, 1]])
+    for constraint in ksub.Cardinality(2), ksub.Knapsack([1, 2, 1], 2):
+        mean = partial(ksub.expected_value, f, constraint, algorithm, fixed=fixed)
+        assert (type(mean()), type(mean(exact=True))) == (float, Fraction)
+
+
+def test_the_version_is_the_same_everywhere(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"ksub {ksub.__version__}\n"
+    citation = yaml.safe_load((PACKAGE.parent / "CITATION.cff").read_text("utf-8"))
+    assert citation["version"] == ksub.__version__
+    pages = pypdf.PdfReader(PACKAGE.parent / "figures" / "report.pdf").pages
+    named = re.findall(r"ksub\s+(\d+\.\d+\.\d+)", " ".join(x.extract_text() for x in pages))
+    assert set(named) == {ksub.__version__}
 
 
 @pytest.mark.parametrize("module", ["explain", "algorithms.maximize", "oracles.influence"])

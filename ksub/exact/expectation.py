@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import accumulate, compress
 from operator import mul
-from typing import Any
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -27,6 +27,39 @@ from ksub.rule import LabelRule, is_worth_guessing, policy_for
 Distribution = dict[Number, Number]  # value -> probability
 
 
+@overload
+def expected_value(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Algorithm = ...,
+    *,
+    exact: Literal[False] = ...,
+    rule: LabelRule | None = ...,
+    fixed: Mapping[Any, Any] | None = ...,
+    epsilon: float = ...,
+) -> float: ...
+@overload
+def expected_value(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Algorithm = ...,
+    *,
+    exact: Literal[True],
+    rule: LabelRule | None = ...,
+    fixed: Mapping[Any, Any] | None = ...,
+    epsilon: float = ...,
+) -> Fraction: ...
+@overload
+def expected_value(
+    f: Oracle,
+    constraint: Constraint,
+    algorithm: Algorithm = ...,
+    *,
+    exact: bool,
+    rule: LabelRule | None = ...,
+    fixed: Mapping[Any, Any] | None = ...,
+    epsilon: float = ...,
+) -> float | Fraction: ...
 def expected_value(
     f: Oracle,
     constraint: Constraint,
@@ -36,7 +69,7 @@ def expected_value(
     rule: LabelRule | None = None,
     fixed: Mapping[Any, Any] | None = None,
     epsilon: float = 0,
-) -> Number:
+) -> float | Fraction:
     """Return the mean value of `maximize` on the same arguments, without sampling.
 
     With `exact`, the arithmetic is rational and the result is a Fraction. Raises ValueError for
