@@ -3,7 +3,6 @@
 Each error names the argument and the offending value, and says what would be accepted.
 """
 
-import os
 import sys
 import threading
 import warnings
@@ -20,6 +19,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 Seed = int | np.random.Generator | None
+_ON_THE_WAY = "ksub", "contextlib", "functools", "joblib"  # between a user's line and a warning
 Number = Any  # a float, or a Fraction or sympy expression where the same code must be exact
 
 unseeded = threading.local()  # its `count` is of the generators that we have made without a seed
@@ -215,9 +215,9 @@ def columns_of(table: Any) -> Any:
     return table.columns if hasattr(table, "iloc") and table.ndim == 2 else None
 
 
-def warn_user(message: str) -> None:
+def warn_user(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn at the line of the user's that has called into ksub."""
-    frame, level, package = sys._getframe(), 1, os.path.dirname(__file__) + os.sep
-    while frame.f_back and frame.f_code.co_filename.startswith(package):
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, level)

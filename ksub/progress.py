@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
 from importlib import import_module
 from itertools import islice
@@ -14,6 +15,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
+DEADLINE = ContextVar("deadline", default=float("inf"))  # for `maximize`; see `until`
 QUIET_SECONDS = 1.5
 LOG_SECONDS = 20  # at least so long between two lines of progress, where there is no terminal
 _logged_at = float("-inf")
@@ -80,6 +82,17 @@ def check_deadline(deadline: float) -> None:
 
 
 @contextmanager
+def until(deadline: float) -> Iterator[None]:
+    """Leave a block early if `maximize`, or a `check_deadline` in it, is past `deadline`."""
+    before = DEADLINE.set(deadline)
+    try:
+        with suppress(OutOfTime):
+            yield
+    finally:
+        DEADLINE.reset(before)
+
+
+@contextmanager
 def carrying(so_far: Callable[[Any], Any]) -> Iterator[None]:
     """Give a KeyboardInterrupt from a block the attribute `result`: the best that was found.
 
@@ -97,6 +110,12 @@ def is_quiet() -> bool:
     """Tell whether KSUB_PROGRESS=0 turns the signs of progress off, or they have nowhere to go."""
     has_no_stream = sys.stderr is None or getattr(sys.stderr, "closed", False)  # as under pythonw
     return has_no_stream or os.environ.get("KSUB_PROGRESS") == "0"
+
+
+def note_on_stderr(line: str) -> None:
+    """Print a sign of progress. That nobody reads it any more is no reason to stop the work."""
+    with suppress(OSError):
+        print(line, file=sys.stderr, flush=True)
 
 
 def _is_terminal(stream: Any) -> bool:
@@ -136,7 +155,7 @@ class Bar:
             if clock() - _logged_at >= LOG_SECONDS:
                 done = f"{self.done:,}" + (f"/{self.total:,.0f}" if self.total else "")
                 said = filter(None, [f"{self.title}: {done} after {seconds:.0f} s", note])
-                print(*said, sep=", ", file=sys.stderr, flush=True)
+                note_on_stderr(", ".join(said))
                 self.next_line, _logged_at = 2 * seconds, clock()
 
     def __enter__(self) -> "Bar":

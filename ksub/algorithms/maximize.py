@@ -1,6 +1,5 @@
 """`maximize`: one entry to every algorithm under every constraint."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from numbers import Integral
@@ -21,7 +20,7 @@ from ksub.constraints.base import CLOSED_DOWNWARD
 from ksub.engine.oracles import Counted
 from ksub.engine.problem import problem_for
 from ksub.oracles import Oracle, checked_oracle
-from ksub.progress import carrying
+from ksub.progress import DEADLINE, carrying
 from ksub.rule import POLICIES, LabelRule, policy_for
 from ksub.witness import NotKSubmodularWarning
 
@@ -83,15 +82,16 @@ def maximize(
         if algorithm == "random":
             return run_random(f, constraint, rng)
         if lazy or lazy is None:
-            return run_lazily(problem_for(f, constraint), algorithm, rng, n_jobs, rule, epsilon)
+            problem = problem_for(f, constraint, DEADLINE.get())
+            return run_lazily(problem, algorithm, rng, n_jobs, rule, epsilon)
         return run_literally(f, constraint, policy_for(algorithm, rule), rng, epsilon)
 
     asked = f.inner if isinstance(f, Counted) else f  # then an algorithm of the user's calls us
-    with carrying(partial(unfinished_result, f)):
+    with carrying(partial(_unfinished_result, f)):
         outcome = run_with_fixed(run, asked, constraint, fixed, named=callable(algorithm))
     if isinstance(f, Counted):
         f.queries += outcome.queries
-    return make_result(f, constraint, algorithm, rule, outcome, epsilon)
+    return _result(f, constraint, algorithm, rule, outcome, epsilon)
 
 
 def check_request(
@@ -143,13 +143,13 @@ def checked_epsilon(epsilon: Any, algorithm: Algorithm) -> float:
     return share
 
 
-def make_result(
+def _result(
     f: Oracle, constraint: Constraint, algorithm: Any, rule: Any, outcome: Outcome, epsilon: float
 ) -> Result:
     """Check what a run found, and add the guarantees that hold for it."""
     labels, order, value, queries, violation = outcome
     if violation is not None:
-        warnings.warn(f"{violation} The result has no guarantee.", NotKSubmodularWarning, 3)
+        _inputs.warn_user(f"{violation} The result has no guarantee.", NotKSubmodularWarning)
     if constraint.calls_user_code and not constraint.allows(labels.copy()):
         raise ValueError(
             f"{constraint} refuses {labels}, though it allowed each step there; {CLOSED_DOWNWARD}"
@@ -166,7 +166,7 @@ def make_result(
     )
 
 
-def unfinished_result(f: Oracle, outcome: Any) -> Result | None:
+def _unfinished_result(f: Oracle, outcome: Any) -> Result | None:
     """Return what an interrupted run has found, if anything. It has no guarantee."""
     if not isinstance(outcome, Outcome):
         return None

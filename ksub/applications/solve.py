@@ -1,7 +1,6 @@
 """One problem from files to a certified answer, in a given time: the command and notebook 8."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,21 +12,15 @@ from ksub import _inputs
 from ksub._inputs import Ints
 from ksub.adapters.graph import Graph
 from ksub.algorithms import Result, maximize
-from ksub.algorithms.fixed import run_with_fixed
-from ksub.algorithms.lazy import run_lazily
-from ksub.algorithms.maximize import make_result, unfinished_result
-from ksub.algorithms.result import Outcome
 from ksub.applications import cascades, own_data
 from ksub.applications.compare import algorithms_for, certified_share, scoreboard
 from ksub.applications.idle import without_idle_picks
-from ksub.constraints import Constraint, checked_constraint
+from ksub.constraints import checked_constraint
 from ksub.engine.algorithm2 import EPSILON
-from ksub.engine.problem import problem_for
 from ksub.exact.optimum import Optimum, optimum
 from ksub.explain import explain
 from ksub.files.elements import Elements
-from ksub.oracles import Oracle
-from ksub.progress import OutOfTime, carrying, check_deadline, clock
+from ksub.progress import carrying, check_deadline, clock, until
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +94,8 @@ def solve(
     def conclude(unfinished: Any = None) -> Answer:
         bound = unfinished if isinstance(unfinished, Optimum) else searched
         bound = bound or optimum(f, allowed, time_limit=0, fixed=fixed)
-        found = [*reversed(runs.values()), bound, unfinished_result(f, unfinished) or bound]
+        last = unfinished if isinstance(unfinished, Result) else bound
+        found = [*reversed(runs.values()), bound, last]
         labels = max(found, key=lambda solution: solution.value).labels
         needed = without_idle_picks(f, labels, fixed)
         value, picks = f(needed), explain(f, needed, fixed=fixed)
@@ -119,7 +113,13 @@ def solve(
         return conclude(unfinished)
 
     with carrying(cut_short):
-        runs.update(_run_algorithms(f, allowed, fixed, seed, clock() + left() / 3))
+        run = partial(maximize, f, allowed, seed=seed, n_jobs=-1, fixed=fixed, epsilon=EPSILON)
+        soon, runs["random"] = clock() + left() / 3, run("random")
+        with until(soon):
+            for name in sorted(algorithms_for(allowed), key=lambda name: name != "greedy"):
+                if name not in runs:
+                    check_deadline(soon)
+                    runs[name] = run(name)
         if late := [name for name in algorithms_for(allowed) if name not in runs]:
             say(f"No time for {', '.join(late)}; searching and bounding instead.")
         runs = {name: runs[name] for name in algorithms_for(allowed) if name in runs}
@@ -133,21 +133,3 @@ def solve(
             )
         say(f"On fresh cascades it reaches {mean:.2f} ± {half:.2f} nodes (95% interval).")
     return answer
-
-
-def _run_algorithms(
-    f: Oracle, constraint: Constraint, fixed: Any, seed: int, deadline: float
-) -> Iterator[tuple[str, Result]]:
-    """Run each algorithm once, the quickest first. Leave out those that miss the deadline."""
-
-    def in_time(name: str, f: Oracle, constraint: Constraint) -> Outcome:
-        problem, rng = problem_for(f, constraint, deadline), np.random.default_rng(seed)
-        return run_lazily(problem, name, rng, n_jobs=-1, epsilon=EPSILON)
-
-    yield "random", maximize(f, constraint, "random", seed=seed, fixed=fixed)
-    others = [name for name in algorithms_for(constraint) if name != "random"]
-    for name in sorted(others, key=lambda name: name != "greedy"):
-        with suppress(OutOfTime):
-            check_deadline(deadline)
-            outcome = run_with_fixed(partial(in_time, name), f, constraint, fixed)
-            yield name, make_result(f, constraint, name, None, outcome, EPSILON)

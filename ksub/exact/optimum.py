@@ -1,7 +1,6 @@
 """The optimum, or within a time limit a good solution and a bound on the optimum."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -115,7 +114,7 @@ def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> Non
             check_matroid(timed, n)
     except ValueError as error:
         seen = str(error).replace(repr(timed), repr(constraint), 1)
-        warnings.warn(f"{seen}. The optimum and its bound do not assume a matroid.", stacklevel=3)
+        _inputs.warn_user(f"{seen}. The optimum and its bound do not assume a matroid.")
 
 
 def quick_certificate(
@@ -194,7 +193,7 @@ class _BoundedSearch(Search):
         if self.objective is None and (self.violation or exceeded):
             seen = "Not k-submodular: a value exceeds its singleton gains."
             seen = self.reword(self.violation) if self.violation else seen
-            warnings.warn(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning, 7)
+            _inputs.warn_user(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning)
             self.bound, self.violation = math.inf, None
 
     def tighten(self, bound: float, rounded: bool = True) -> None:

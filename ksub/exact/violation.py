@@ -1,7 +1,5 @@
 """A search for a witness that a function is not k-submodular."""
 
-import warnings
-
 import numpy as np
 
 from ksub import _inputs
@@ -32,9 +30,8 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
     tries = (_sample(accelerated(f), rng) for _ in progress(range(samples), "sampling", samples))
     witness = next(filter(None, tries), None)
     outcome = "found a violation" if witness else "found no violation, which is no proof"
-    warnings.warn(
-        f"{f} is too large to check exhaustively; sampling up to {samples} places {outcome}",
-        stacklevel=2,
+    _inputs.warn_user(
+        f"{f} is too large to check exhaustively; sampling up to {samples} places {outcome}"
     )
     return witness
 

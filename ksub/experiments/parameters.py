@@ -1,7 +1,6 @@
 """What each notebook's parameters may be. A notebook checks them before it computes anything."""
 
 import math
-import warnings
 from collections.abc import Callable, Collection, Mapping, MutableMapping
 from numbers import Real
 from typing import Any, NamedTuple
@@ -260,17 +259,15 @@ def _check_grid(kind: str, given: dict[str, Any]) -> None:
             if value not in {getattr(x, field) for x in own}
         ]
         if own and missing:
-            warnings.warn(
+            _inputs.warn_user(
                 f"{count}={len(own)} leaves out {', '.join(missing)}; to use every value, write "
-                f"{count}={max(map(len, asked.values()))} or more",
-                stacklevel=3,
+                f"{count}={max(map(len, asked.values()))} or more"
             )
     if hard := sum(x.time_limit is not None for x in plan):
-        warnings.warn(
+        _inputs.warn_user(
             f"{hard} instances have a budget above {QUICK_BUDGET}, n above {QUICK_N} or k above "
             f"{QUICK_K}. Each gets {PROOF_SECONDS} s for proving its optimum; after that an upper "
-            "bound stands in, and the true ratio is at least the one shown",
-            stacklevel=3,
+            "bound stands in, and the true ratio is at least the one shown"
         )
 
 

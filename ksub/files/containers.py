@@ -11,6 +11,8 @@ import zipfile
 from pathlib import PurePosixPath
 from typing import IO, Any
 
+from ksub._inputs import warn_user
+
 _COMPRESSED: dict[bytes, Any] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
@@ -93,7 +95,7 @@ def _sheet(data: bytes, name: str, limit: int) -> bytes:
         (t for t in texts if re.search("edge|link", t, re.IGNORECASE)), next(iter(texts), "")
     )
     if len(texts) > 1:
-        warnings.warn(f"{name}: reading only the sheet {title!r} of {list(texts)}", stacklevel=2)
+        warn_user(f"{name}: reading only the sheet {title!r} of {list(texts)}")
     return texts.get(title, "").encode("utf-8-sig")
 
 

@@ -5,11 +5,11 @@ import csv
 import io
 import os
 import re
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice, takewhile
 from typing import NamedTuple
 
+from ksub._inputs import warn_user
 from ksub.files.containers import Refusal, unpacked
 
 MAX_BYTES = 2**30  # after unpacking
@@ -108,7 +108,7 @@ class TextFile:
 
     def warn(self, line: int | None, doubt: str) -> None:
         """Say what was guessed or left out."""
-        warnings.warn(str(self.error(line, doubt)), stacklevel=2)
+        warn_user(str(self.error(line, doubt)))
 
     def _decode(self, data: bytes, given: str | None) -> str:
         for magic, kind in _NO_TEXT.items():

@@ -13,12 +13,12 @@ numba is imported when the first function is compiled. If it fails, Python runs 
 import functools
 import math
 import threading
-import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from ksub._inputs import warn_user
 from ksub.progress import stopped_clock, untimed
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -96,8 +96,7 @@ def _run(function: Callable[..., T], size: float, allocates: bool, *arguments: A
 def _warn_once(cause: str) -> None:
     with _lock:
         if not _warned.is_set():  # The tests know this warning by its first three words.
-            message = f"ksub runs slowly, as Python, with the same answers: {cause}"
-            warnings.warn(message, stacklevel=3)
+            warn_user(f"ksub runs slowly, as Python, with the same answers: {cause}")
             _warned.set()
 
 

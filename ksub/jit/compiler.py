@@ -4,7 +4,6 @@ import functools
 import hashlib
 import inspect
 import pickle
-import sys
 import threading
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -17,7 +16,7 @@ from numba import extending, types
 from numba.core import event
 
 from ksub.jit.interrupts import held_signals
-from ksub.progress import announcement, stopped_clock, untimed
+from ksub.progress import announcement, note_on_stderr, stopped_clock, untimed
 
 # The files with shared code. The list is fixed, so that all processes agree on the cached names.
 _PACKAGE = Path(__file__).parents[1]
@@ -134,7 +133,7 @@ def _compile(numbas_compile: Callable[[Any], Any], signature: Any) -> Any:
         def begin() -> None:
             until_done.enter_context(stopped_clock())
             if announcement:
-                print(announcement.pop(), file=sys.stderr)
+                note_on_stderr(announcement.pop())
 
         for kind, react in ("numba:compile", begin), ("numba:run_pass", deliver):
             until_done.enter_context(event.install_listener(kind, _Listener(react)))

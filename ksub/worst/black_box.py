@@ -5,7 +5,6 @@ function, moves along it at most to the edge of the cone, and is kept if the rat
 """
 
 import time
-import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
@@ -14,7 +13,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from ksub._inputs import Floats, Ints
+from ksub._inputs import Floats, Ints, warn_user
 from ksub.algorithms.user_algorithm import checked_answer
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
@@ -35,7 +34,7 @@ def mean_of(f: Oracle, constraint: Constraint, algorithm: Any) -> Fraction | flo
         return replayed_mean(f, constraint, algorithm, exact=True)
     except NoExactMean as cause:
         note = f"the ratio is an estimate from {FINAL_RUNS:,} runs: {str(cause).split(';')[0]}"
-        warnings.warn(note, stacklevel=3)
+        warn_user(note)
         return _sampled_mean(f, constraint, algorithm, FINAL_RUNS, seed=0)
 
 

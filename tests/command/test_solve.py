@@ -105,12 +105,12 @@ def test_a_direction_that_matters_and_is_open_is_named(
     assert ("both ways" in said and "pass --directed" in said) == is_said
 
 
-@pytest.mark.parametrize("stage", ["run_lazily", "optimum"])
+@pytest.mark.parametrize("stage", ["maximize", "optimum"])
 def test_ctrl_c_prints_the_answer_so_far(command, capsys, tmp_path, monkeypatch, stage):
     real, calls = getattr(solve, stage), count()
 
     def interrupted(*arguments, **options):
-        if next(calls) == (stage == "run_lazily"):  # by then the greedy has run
+        if next(calls) == 2 * (stage == "maximize"):  # by then the greedy has run
             raise KeyboardInterrupt
         return real(*arguments, **options)
 
