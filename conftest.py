@@ -2,6 +2,9 @@
 
 import gc
 import os
+from contextlib import ExitStack
+
+import pytest
 
 # Whether a bar appears depends on the clock, and nbval compares standard error.
 os.environ["KSUB_PROGRESS"] = "0"
@@ -10,4 +13,14 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the two test processes keep both cor
 # warning an error in kernels, workers and commands; pyproject.toml does so in this process.
 os.environ["PYTHONWARNINGS"] = "error:ksub runs slowly"
 gc.set_threshold(100_000)  # frequent collections take a tenth of the time
-os.environ["PYTHONSTARTUP"] = __file__  # so that nbval's kernels do the same
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    from ksub.command.settings import import_matplotlib, our_settings  # NumPy reads the above
+
+    config.add_cleanup((until_the_end := ExitStack()).close)
+    until_the_end.enter_context(our_settings())
+    import_matplotlib()
+    import matplotlib
+
+    matplotlib.use("agg")  # or a test would open a window, where there is a screen

@@ -13,7 +13,8 @@ from importlib import import_module
 from importlib.metadata import distributions
 from typing import Any, NoReturn
 
-from ksub.command.terminal import Interrupts, in_flags
+from ksub import __version__
+from ksub.command.terminal import Interrupts, in_flags, say
 from ksub.files.graphs import FORMATS
 from ksub.jit import has_compiler
 from ksub.progress import clock
@@ -38,6 +39,7 @@ def _weight(text: str) -> Any:
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="ksub", description="Maximize k-submodular functions.")
+    parser.add_argument("--version", action="version", version=f"ksub {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
 
     about = "Select nodes of a graph, give each one of k labels, and certify the answer."
@@ -108,18 +110,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
     def report(message: Any) -> str:
         return in_flags(message) if options.command == "solve" else str(message).replace("\n", " ")
 
-    warnings.showwarning = lambda message, *_, **__: print(
-        f"ksub: warning: {report(message)}", file=sys.stderr
+    warnings.showwarning = lambda message, *_, **__: say(
+        f"ksub: warning: {report(message)}", stream=sys.stderr
     )
     try:
         import_module(f"ksub.command.{options.command}").main(options)
     except KeyboardInterrupt:
-        print("ksub: interrupted; earlier results are untouched", file=sys.stderr)
+        say("ksub: interrupted; earlier results are untouched", stream=sys.stderr)
         raise SystemExit(128 + (options.interrupts.received or signal.SIGINT)) from None
     except ModuleNotFoundError as error:
         raise SystemExit(f"ksub: error: {error.name} is missing; {_how_to_install()}") from None
     except (ValueError, TypeError, OSError, MemoryError) as error:
         raise SystemExit(f"ksub: error: {report(error) or 'out of memory'}") from None
+    say("", stream=sys.stderr, end="")  # drops any progress that a closed pipe has not taken
 
 
 def _how_to_install() -> str:

@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import shlex
 import shutil
 import sys
 import time
@@ -19,23 +18,17 @@ import joblib
 import nbformat
 import papermill
 import psutil
-from jupyter_client.kernelspec import KernelSpecManager, NoSuchKernel
 from nbclient import NotebookClient
 
 from ksub import __version__
 from ksub.command.parameters import in_effect, parameters, unbraced
+from ksub.command.settings import our_settings
 from ksub.command.terminal import say
 from ksub.files.locations import HOME
-from ksub.files.replace import staged
+from ksub.files.replace import check_writable, staged
 from ksub.jit.interrupts import held_signals
 from ksub.progress import is_quiet
 
-KERNEL_ARGUMENTS = [
-    "--log-level=CRITICAL",  # or it logs that its loopback connection is not encrypted
-    # Collecting garbage would take a tenth of the time, and a further second as the kernel ends.
-    "--IPKernelApp.exec_lines=__import__('gc').set_threshold(100_000)",
-    "--IPKernelApp.exec_lines=__import__('atexit').register(__import__('gc').freeze)",
-]
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 # Then come the long ones, so that both lanes end together.
 ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "08", "00"
@@ -122,7 +115,6 @@ def run(
                 progress_bar=len(plan) == 1 and not is_quiet() and sys.stderr.isatty(),
                 request_save_on_cell_execute=False,
                 on_cell_executed=_repeat_messages,
-                extra_arguments=[*KERNEL_ARGUMENTS],
             )
         except papermill.PapermillExecutionError as error:
             (kept := out / "build").mkdir(exist_ok=True)
@@ -190,34 +182,21 @@ def refresh(path: Path) -> None:
     os.environ["KSUB_PROGRESS"] = "0"
     notebook = nbformat.read(path, 4)
     quiet: Any = {"record_timing": False, "coalesce_streams": True, "store_widget_state": False}
-    client = NotebookClient(notebook, **quiet, extra_arguments=[*KERNEL_ARGUMENTS])
-    client.execute(cwd=str(path.parent))
+    NotebookClient(notebook, **quiet).execute(cwd=str(path.parent))
     notebook.metadata.language_info = {"name": "python"}
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         output.get("data", {}).pop(WIDGET, None)  # it dies with the kernel; its picture stays
     write_text(path, nbformat.writes(notebook) + "\n")
 
 
-def _check_kernel() -> None:
-    """Say what to do if Jupyter has no kernel for the notebooks, or one that cannot start."""
-    mend = f"run {shlex.quote(sys.executable)} -m ipykernel install --sys-prefix"
-    try:
-        import_module("ipykernel")
-        program, *_ = KernelSpecManager().get_kernel_spec("python3").argv
-    except (NoSuchKernel, ValueError) as error:  # the latter for a damaged kernel.json
-        raise ValueError(f"Jupyter has no usable kernel 'python3' ({error}); {mend}") from None
-    if not re.fullmatch(r"python[\d.]*", program) and not shutil.which(program):
-        raise ValueError(f"Jupyter's kernel 'python3' starts {program}, which is gone; {mend}")
-
-
+@our_settings()
 def main(options: Namespace) -> None:
     """Run the notebooks that the options pick."""
     logging.getLogger("papermill").setLevel(logging.ERROR)
-    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")  # this environment's kernel, not another
     os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # a solver's thread reuses what compiling freed
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # waiting threads would slow the other lane
     paths, out = notebooks(options.only), Path(options.out).expanduser().resolve()
-    _check_kernel()
+    import_module("ipykernel")  # if it is missing, say so, and not that a kernel has died
     if options.refresh:
         side_by_side(refresh, paths)
         return
@@ -228,6 +207,9 @@ def main(options: Namespace) -> None:
         )
     if out.exists() and not out.is_dir():
         raise ValueError(f"{out} is a file; name a folder for the results")
+    writes_rows = bool(MEASURING & {*map(_number, paths)})
+    for folder in [".", "build", "figures"] + ["data/results"] * writes_rows:
+        check_writable(out / folder)
     if options.only is None:
         import_module("typst")  # if it is missing, say so now, and not after the run
     if not options.settings and options.only is None:

@@ -1,12 +1,13 @@
 """The command's side of the terminal: signals, a closed pipe, and advice in the command's flags."""
 
+import errno
 import os
 import re
 import shlex
 import signal
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, TextIO
 
 from ksub.jit.interrupts import SIGNALS
 
@@ -42,13 +43,16 @@ class Interrupts:
             raise KeyboardInterrupt
 
 
-def say(text: str, needed: bool = False) -> None:
+def say(text: str, needed: bool = False, stream: TextIO | None = None, end: str = "\n") -> None:
     """Print a line. If the reader has left, as `head` does, go on only if it was not `needed`."""
+    stream = stream or sys.stdout
     try:
-        print(text, flush=True)
-    except BrokenPipeError:
+        print(text, end=end, file=stream, flush=True)
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):  # the latter is how Windows says it
+            raise
         with suppress(OSError):  # or Python complains when it flushes the stream at its exit
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
         if needed:
             raise SystemExit(0) from None
 

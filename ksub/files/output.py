@@ -1,10 +1,8 @@
 """Writing files so that nothing is half written and every name stays text."""
 
 import csv
-import os
 import re
 import textwrap
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -13,7 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from ksub.files.replace import staged
+from ksub._inputs import warn_user
+from ksub.files.replace import beside, staged
 from ksub.files.text import is_number
 
 SHEET_ROWS = 2**20 - 1  # below the header
@@ -39,7 +38,7 @@ _LATEX = {
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a scratch path that takes the place of `path` only if the block ends well."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{os.getpid()}-{path.name}")
+    scratch = beside(path)
     try:
         yield scratch
         scratch.replace(path)
@@ -77,7 +76,7 @@ def write_for_spreadsheets(
             _write_workbook(frame, folder / workbook.name)
             return [plain, workbook]
     cause = "a workbook" if most_rows == SHEET_ROWS else "a workbook in the time given"
-    warnings.warn(f"{len(frame):,} rows are too many for {cause}; see {plain.name}", stacklevel=2)
+    warn_user(f"{len(frame):,} rows are too many for {cause}; see {plain.name}")
     return [plain]
 
 

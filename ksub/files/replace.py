@@ -1,5 +1,7 @@
 """Replacing files so that a failed or interrupted run leaves the earlier ones whole."""
 
+import os
+import shutil
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
@@ -12,31 +14,50 @@ LOCK_SECONDS = 10  # A lock that is held for longer was left by a process that h
 
 @contextmanager
 def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
-    """Yield an empty folder. If the block ends well, its files move into `out`: all, or none.
+    """Yield an empty folder. If the block ends well, its files arrive in `out`: all, or none.
 
     The files that `obsolete` names by then are deleted from `out` in the same step.
     """
     out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=STAGING, dir=out) as folder, ExitStack() as undo:
-        (new := Path(folder, "new")).mkdir()
-        yield new
+    with tempfile.TemporaryDirectory(prefix=STAGING, dir=out) as folder:
+        yield (new := Path(folder))
         written = {file.relative_to(new) for file in new.rglob("*") if file.is_file()}
-        for j, name in enumerate(sorted({*written, *map(Path, obsolete)})):
-            try:
-                _swap(new / name, out / name, Path(folder, f"old-{j}"), undo)
-            except OSError as error:
-                raise OSError(
-                    f"{out / name} cannot be replaced ({error.strerror}); is it open in another "
-                    "program? Earlier results are untouched"
-                ) from None
-        undo.pop_all()
+        names = sorted({*written, *map(Path, obsolete)})
+        with ExitStack() as tidy, ExitStack() as undo:
+            # Copy first, since a folder in `out` may be on another disk. A copy also gets its
+            # folder's access rights; on Windows, a moved file would stay open to its owner only.
+            for name in written:
+                with _explaining(target := out / name):
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    tidy.callback(_remove, copy := beside(target))
+                    shutil.copyfile(new / name, copy)
+            for name in names:
+                with _explaining(target := out / name):
+                    _swap(beside(target) if name in written else None, target, undo)
+            undo.pop_all()
+            for name in names:
+                _remove(beside(out / name, "old"))
+
+
+def beside(path: Path, role: str = "new") -> Path:
+    """Return a hidden name in the folder of `path`, with its ending, for this process alone."""
+    return path.with_name(f".{os.getpid()}-{role}-{path.name}")
+
+
+def check_writable(folder: Path) -> None:
+    """Raise now, and not after a long run, if no file could be written in `folder`."""
+    nearest = next(filter(os.path.lexists, [folder, *folder.parents]), folder)
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise OSError(f"no file can be written in {nearest} ({error.strerror})") from None
 
 
 def destination(path: Path) -> Path:
     """Return the full path at which a file ends up, also if it is being `staged`."""
     for folder in (path := path.absolute()).parents:
-        if folder.name == "new" and folder.parent.name.startswith(STAGING):
-            return folder.parent.parent / path.relative_to(folder)
+        if folder.name.startswith(STAGING):
+            return folder.parent / path.relative_to(folder)
     return path
 
 
@@ -56,12 +77,29 @@ def one_at_a_time(path: Path) -> Iterator[None]:
         lock.unlink(missing_ok=True)
 
 
-def _swap(source: Path, target: Path, backup: Path, undo: ExitStack) -> None:
+def _swap(source: Path | None, target: Path, undo: ExitStack) -> None:
     """Put `source`, if there is one, in the place of `target`, and note how to take that back."""
     if target.is_file():
-        target.replace(backup)
+        target.replace(backup := beside(target, "old"))
         undo.callback(backup.replace, target)
-    if source.exists():
-        target.parent.mkdir(parents=True, exist_ok=True)
+    if source:
         source.replace(target)
         undo.callback(target.unlink)
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+@contextmanager
+def _explaining(target: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        may_be_open = isinstance(error, PermissionError) and os.name == "nt"
+        raise OSError(
+            f"{target} cannot be replaced ({error.strerror})"
+            f"{'; is it open in another program?' if may_be_open else '.'} "
+            "Earlier results are untouched"
+        ) from None

@@ -1,6 +1,5 @@
 """`ksub reproduce`."""
 
-import json
 import signal
 
 import nbformat
@@ -55,14 +54,15 @@ def test_a_notebook_is_picked_by_number_or_name(only, stem):
     assert [path.stem[:4] for path in reproduce.notebooks(only)] == [stem]
 
 
-@pytest.mark.parametrize("kernel", [None, "{", json.dumps({"argv": ["/gone/bin/python"]})])
-def test_a_missing_kernel_gets_one_line_of_advice(kernel, tmp_path, monkeypatch):
+@pytest.mark.parametrize("folder", ["figures", "data", "build"])
+def test_a_folder_that_cannot_be_written_stops_the_run_before_it_starts(
+    folder, tmp_path, monkeypatch, capsys
+):
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    found = {"python3": str(tmp_path)}.get if kernel else lambda name: None
-    monkeypatch.setattr(reproduce.KernelSpecManager, "_find_spec_directory", lambda _, x: found(x))
-    (tmp_path / "kernel.json").write_text(kernel or "")
-    with pytest.raises(SystemExit, match="kernel 'python3'.*ipykernel install"):
-        main(["reproduce", "--only", "04", "--out", str(tmp_path / "out")])
+    (tmp_path / folder).symlink_to(tmp_path / "a disk that is not mounted")
+    with pytest.raises(SystemExit, match=f"no file can be written in .*{folder} "):
+        main(["reproduce", "--out", str(tmp_path)])
+    assert "starts" not in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(("name", "stays"), [("03_a", False), ("00_a", False), ("08_a", True)])

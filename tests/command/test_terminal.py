@@ -1,5 +1,7 @@
 """Signals, closed pipes and missing packages."""
 
+import errno
+import io
 import os
 import signal
 import subprocess
@@ -9,7 +11,9 @@ import pytest
 
 import ksub
 from ksub.command import main
+from ksub.command.terminal import say
 
+DOUBTFUL = "source,target,minutes,km\nhub,a,1,2\nhub,b,3,4\n"
 STAR = "source,target\nhub,a\nhub,b\nhub,c\n"
 
 
@@ -59,6 +63,33 @@ def test_a_closed_pipe_ends_the_command_quietly(tmp_path, out):
     os.close(writer)
     assert (done.returncode, done.stderr) == (0, b"")
     assert (tmp_path / "assignment.csv").exists() == bool(out)
+
+
+def test_a_closed_pipe_for_warnings_does_not_stop_the_work(tmp_path):
+    (tmp_path / "g.csv").write_text(DOUBTFUL)
+    command = [sys.executable, "-m", "ksub", "solve", "g.csv"]
+    usual = subprocess.run(command, cwd=tmp_path, capture_output=True)
+    reader, writer = os.pipe()
+    os.close(reader)
+    done = subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=writer)
+    os.close(writer)
+    assert b"warning" in usual.stderr and (done.returncode, done.stdout) == (0, usual.stdout)
+
+
+def failing_stream(number):
+    class Stream(io.StringIO):
+        def write(self, _):
+            raise OSError(number, os.strerror(number))
+
+    return Stream()
+
+
+def test_windows_reports_a_closed_pipe_as_an_invalid_argument():
+    say("nobody needs this line", stream=failing_stream(errno.EINVAL))
+    with pytest.raises(SystemExit, match="0"):
+        say("the answer", needed=True, stream=failing_stream(errno.EINVAL))
+    with pytest.raises(OSError, match="No space"):
+        say("the answer", needed=True, stream=failing_stream(errno.ENOSPC))
 
 
 def test_the_advice_for_a_missing_extra_needs_no_clone(monkeypatch):

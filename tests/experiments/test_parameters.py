@@ -69,8 +69,7 @@ def plan_of(kind, given):
 
 @pytest.mark.filterwarnings("ignore:.*(leaves out|non-interactive|for proving its optimum)")
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_unusual_parameters_give_every_table(name, tmp_path, monkeypatch):
-    monkeypatch.setenv("MPLBACKEND", "Agg")
+def test_unusual_parameters_give_every_table(name, tmp_path):
     run(name, output_dir=str(tmp_path), **UNUSUAL[name])
     files = list(tmp_path.glob("figures/*"))
     assert files and (name == "your_data" or {file.stem for file in files} <= set(ENTRIES))

@@ -1,7 +1,9 @@
 """Names stay text, and a failed write loses nothing."""
 
+import errno
 import os
 from itertools import count, product
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -31,6 +33,35 @@ def test_files_are_replaced_together_whichever_move_fails(tmp_path, monkeypatch,
         for name in "abc":
             (folder / name).write_text("new")
     assert {p.name: p.read_text() for p in tmp_path.iterdir()} == dict.fromkeys("abd", "old")
+
+
+def test_files_are_renamed_only_within_their_folder(tmp_path, monkeypatch):
+    """A folder may be on another disk. And on Windows, a moved file brings its access rights."""
+
+    def within_a_folder(source, target, replace=os.replace):
+        if Path(source).parent != Path(target).parent:
+            raise OSError(errno.EXDEV, "Invalid cross-device link")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", within_a_folder)
+    for text in "old", "new":
+        with staged(tmp_path) as folder:
+            (folder / "figures").mkdir()
+            (folder / "figures" / "a").write_text(text)
+    files = [(p.name, p.read_text()) for p in tmp_path.rglob("*") if p.is_file()]
+    assert files == [("a", "new")]
+
+
+def test_a_full_disk_is_named_and_loses_nothing(tmp_path, monkeypatch):
+    def half(_, target):
+        target.write_text("half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "a").write_text("old")
+    monkeypatch.setattr("shutil.copyfile", half)
+    with pytest.raises(OSError, match=r"\(No space.*\)\. Earlier"), staged(tmp_path) as folder:
+        (folder / "a").write_text("new")
+    assert {p.name: p.read_text() for p in tmp_path.iterdir()} == {"a": "old"}
 
 
 def test_a_line_end_in_a_name_stays_in_its_cell(tmp_path):
