@@ -6,11 +6,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgba
 
+from ksub import Cardinality, Modular, experiments
 from ksub.adapters.graph import Graph
 from ksub.applications.sensors import draw_curves
 from ksub.experiments import drawing, lettering
-from ksub.experiments.publish import Output
+from ksub.experiments.publish import Output, locate
 from ksub.files.replace import staged
 
 
@@ -19,6 +21,23 @@ def closed_afterwards():
     with plt.rc_context():
         yield
     plt.close("all")
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: experiments.plot(pd.read_csv(locate("data/results/cardinality.csv")).head(50)),
+        lambda: experiments.plot_curves(
+            experiments.budget_curves(Modular([[2, 1]]), {1: Cardinality(1)}, ["greedy"])
+        ),
+    ],
+)
+def test_a_users_own_figure_follows_their_settings_and_leaves_them_alone(draw):
+    plt.rcParams.update({"axes.facecolor": "pink", "axes.titlesize": 23, "savefig.bbox": "tight"})
+    theirs, width = plt.rcParams.copy(), pd.get_option("display.width")
+    axes = draw().axes[0]
+    assert (axes.get_facecolor(), axes.title.get_fontsize()) == (to_rgba("pink"), 23)
+    assert (plt.rcParams, pd.get_option("display.width")) == (theirs, width)
 
 
 @pytest.mark.parametrize(

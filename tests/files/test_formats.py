@@ -227,9 +227,10 @@ def test_what_is_plain_is_read_without_a_word(read, content, options, wanted):
         (CYRILLIC, "encoding=", (3, 2, 2)),
     ],
 )
-def test_a_guess_is_said(read, content, message, wanted):
-    with pytest.warns(UserWarning, match=message):
+def test_a_guess_is_said_at_the_users_line(read, content, message, wanted):
+    with pytest.warns(UserWarning, match=message) as said:
         assert counts(read(content)) == wanted
+    assert {warning.filename for warning in said} == {read.__code__.co_filename}
 
 
 @pytest.mark.parametrize(
