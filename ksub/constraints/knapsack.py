@@ -13,7 +13,7 @@ from ksub.constraints.linear import LinearForm, one_row
 from ksub.constraints.per_element import PerElement
 
 # Costs may exceed the budget by this share of it, so that 0.1 + 0.1 + 0.1 fits 0.3.
-BUDGET_TOLERANCE = 1e-12
+BUDGET_TOLERANCE = 1e-12  # a share of the budget; float32 and float16 get their own precision
 
 
 @builtin

@@ -19,7 +19,7 @@ def prices(constraint: Constraint, n: int) -> Floats:
 
     Under a knapsack, 0 marks an element that is taken first, for free. Under other constraints with
     a budget, a price is the sum of the shares that the element takes of each part. Of a part that
-    admits at most r elements, it takes the share 1/r.
+    admits at most r elements, it takes the share 1/r. A user's own code adds nothing.
 
     >>> prices(Knapsack([1, 3], 4) & Knapsack([5, 0], 10), 2).tolist()
     [0.75, 0.75]

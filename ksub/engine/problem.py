@@ -27,6 +27,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 Path = list[tuple[int, int]]  # the selected elements in order, with their labels
 UNLIMITED = sys.maxsize
+# Where the user's code is called, a local search of "best" stops after so many queries for each
+# element and label, or after the least. Each call of a user's `allows` counts as a query too.
+LEAST_QUERIES, QUERIES_BY_VALUES, QUERIES_BY_GAINS = 10_000, 3, 60
 
 
 def labels_along(path: Path, n: int) -> Ints:
@@ -114,7 +117,8 @@ class Problem:
 
     def search_budget(self) -> int:
         """Return the queries that one local search may spend."""
-        return max(10_000, (60 if self.f.batched else 3) * self.f.n * self.f.k)
+        each = QUERIES_BY_GAINS if self.f.batched else QUERIES_BY_VALUES
+        return max(LEAST_QUERIES, each * self.f.n * self.f.k)
 
     def charge(self, queries: int, violation: Violation | None) -> None:
         """Book the `report` of a finished run."""

@@ -19,7 +19,7 @@ from ksub.rule import Policy
 
 State = tuple[int, ...]
 
-# The most that (reachable solutions) * n * k may be.
+# `expected_value` refuses an instance on which (reachable solutions) * n * k is more than this.
 CHAIN_LIMIT = 2_000_000
 
 

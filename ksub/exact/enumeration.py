@@ -17,8 +17,9 @@ from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import put
 from ksub.progress import Bar, OutOfTime, check_deadline, progress
 
-ENUMERATION_LIMIT = 2_000_000
-CHECKED_IN_FULL, SPOT_CHECKS = 60_000, 2000  # solutions, in `check_closed`
+ENUMERATION_LIMIT = 2_000_000  # feasible solutions; `optimum` refuses more, without a time limit
+CHECKED_IN_FULL = 60_000  # solutions, feasible or not, up to which `check_closed` tries them all
+SPOT_CHECKS = 2000  # random solutions that it tries otherwise
 
 # The selected elements, and a row for each feasible way to label them; None if all ways are.
 Support = tuple[list[int], Ints | None]

@@ -33,11 +33,13 @@ def influence(
     Label i seeds topic i, which spreads by itself. In the independent "cascade" model, an edge
     passes it on with the edge's probability. In the linear "threshold" model, a node adopts it
     once the weights from adopters reach a threshold that is uniform between 0 and 1. The weights
-    into a node may then sum to at most 1. An undirected edge carries influence both ways.
+    into a node may then sum to at most 1. An undirected edge carries influence both ways, and
+    self-loops are ignored.
 
-    The estimate is the coverage of `samples` reverse-reachable sets; a reach of r nodes has a
-    standard error of sqrt(r (n - r) / samples). Seeds that were chosen on these samples look
-    better on them than they are. Raises ValueError early if the sets would not fit into memory.
+    The estimate is a `Coverage` of `samples` reverse-reachable sets. Such a set holds the nodes
+    from which a topic would reach one random node. A reach of r nodes has a standard error of
+    sqrt(r (n - r) / samples). Seeds that were chosen on these samples look better on them than
+    they are. Raises ValueError early if the sets would not fit into memory.
 
     `probabilities` has an entry for each topic: one number, the name of an edge attribute, a dict
     or Series that is indexed by edge, a number for each edge in the order of `graph.edges`, or an

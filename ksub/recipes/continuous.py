@@ -22,7 +22,8 @@ from ksub.paper import proportional, put, top_two
 
 PASSES, T = 7, 2 * math.sqrt(2) - 2
 WEIGHTS = [max(0.0, T - (T - 1 / 2) * (8 / 7) ** j) for j in range(PASSES + 1)]  # V, from 1/2 to 0
-EXACT_OUTCOMES, DEFAULT_SAMPLES = 4096, 32
+EXACT_OUTCOMES = 4096  # up to here a gain is an exact mean; enough for 7 elements and 3 labels
+DEFAULT_SAMPLES = 32  # for a gain with more outcomes
 
 Mixture = dict[frozenset[int], float]
 

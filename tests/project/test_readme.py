@@ -1,13 +1,19 @@
 """What the README and the project's files promise to a reader of the paper."""
 
 import csv
+import doctest
 import re
 import statistics
+from collections import Counter
 from pathlib import Path
 
+import networkx as nx
+import numpy as np
 import pytest
 import yaml
+from scipy import stats
 
+import ksub
 from ksub.command import reproduce
 from ksub.experiments import catalogue
 from scripts import lock
@@ -87,6 +93,18 @@ def test_the_first_screen_has_the_paper_the_table_and_the_three_ways_in():
     )
     places = [screen.index(part) for part in parts]
     assert places == sorted(places)
+
+
+def test_the_small_module_has_the_distribution_of_top2_but_not_its_answers():
+    first_example, names = doctest.DocTestParser().get_examples(read("README.md"))[:4], {}
+    exec("".join(line.source for line in first_example), names)
+    stations, four = names["Stations"](), names["AtMostFour"]()
+    assert ksub.find_violation(ksub.Function(stations, 5, 2)) is None
+    cut, seeds = ksub.Cut(nx.cycle_graph(5), 2), range(600)  # the same function
+    small = [tuple(ksub.paper.algorithm1(stations, four, np.random.default_rng(x))) for x in seeds]
+    fast = [tuple(ksub.maximize(cut, ksub.Cardinality(4), seed=x).labels) for x in seeds]
+    counts = [[count[x] for x in {*small, *fast}] for count in map(Counter, (small, fast))]
+    assert small != fast and stats.chi2_contingency(counts).pvalue > 0.001
 
 
 def test_the_readme_and_the_makefile_name_the_pythons_of_the_metadata():
