@@ -20,8 +20,8 @@ class Result:
 
     `guarantee` is a share of the optimum that the algorithm reaches on average; one run may fall
     below it. It is the share that holds in general, and `guarantees` maps a source to each share
-    that is proved for this case, so its largest may be higher. There is none for "random", for an
-    algorithm, rule or constraint of your own, and when the run saw that f is not k-submodular.
+    that is proved for this case, so its largest may be higher. It is None if nothing is proved,
+    as for "random" or an algorithm of your own, and if the run saw that f is not k-submodular.
 
     `order` lists the selected elements as they were selected (by index, for "best" and your own).
     """

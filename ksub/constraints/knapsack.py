@@ -109,9 +109,10 @@ def in_whole_numbers(costs: Any, budget: Any) -> tuple[Ints, int]:
 
     Their sums are then exact, so whether a set fits does not depend on the order of adding it up.
     """
+    given = [x.dtype for x in (costs, np.asarray(budget)) if x.dtype.kind == "f"]
+    budget = np.asarray(budget).item()  # a float16 cannot even be compared with 2⁵³
     if costs.dtype.kind in "iu" and 2**53 <= budget < 2**62:  # too long for a float to hold
         return np.minimum(costs.astype(np.uint64), 2**62).astype(np.int64), int(budget)
-    given = [x.dtype for x in (costs, np.asarray(budget)) if x.dtype.kind == "f"]
     tolerance = max([BUDGET_TOLERANCE, *(float(np.finfo(kind).eps) for kind in given)])
     costs, shift = costs.astype(np.float64), 61 - math.frexp(budget)[1]
     limit = int(math.ldexp(budget, shift))

@@ -1,4 +1,10 @@
-"""Notices when an algorithm takes random numbers from anywhere but the `rng` that it was given."""
+"""Notices when an algorithm takes random numbers from anywhere but the `rng` that it was given.
+
+It watches the global generators of Python and NumPy, every generator that the algorithm can reach
+through its variables, and any inner `maximize` without a seed. It cannot see the clock, or a
+generator that is made and dropped within a run. For those, `replay` repeats runs, and expects the
+same answer.
+"""
 
 import gc
 import os

@@ -55,7 +55,10 @@ def own_shortcuts(f: Any) -> dict[str, Any]:
 def overrides_evaluate(f: Any) -> bool:
     """Tell whether a user's `evaluate` is the hook, which returns a value for each row.
 
-    Subclasses of an earlier release may have a helper of that name, which must be left alone.
+    Subclasses of an earlier release may have a helper of that name, which must be left alone. So
+    unless its argument is called `points`, we try it. If it works on a single solution and not on
+    rows, it is a helper. If it works on neither, its error reaches the user, or a warning does if
+    it could be such a helper.
     """
     if not is_replaced(f, "evaluate") or (trial := (threading.get_ident(), id(f))) in _on_trial:
         return False

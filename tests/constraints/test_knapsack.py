@@ -54,3 +54,16 @@ def test_whole_costs_are_compared_exactly(cost, budget):
     assert (knapsack.allows([1, 0]), knapsack.allows([0, 1])) == (False, True)
     f = ksub.Modular([[5, 0], [1, 0]])
     assert ksub.optimum(f, knapsack).value == ksub.maximize(f, knapsack).value == 1
+
+
+@pytest.mark.parametrize(
+    ("kind", "share"), [(np.float64, 1e-12), (np.float32, 1e-7), (np.float16, 1e-3)]
+)
+def test_costs_may_exceed_the_budget_by_the_rounding_of_the_coarser_type(kind, share):
+    for excess, fits in (share / 2, True), (share * 2, False):
+        coarse_budget = [0.5, 0.5 + excess], kind(1)
+        coarse_costs = np.array([0.5, 0.5], kind), 1 - excess
+        for given in coarse_budget, coarse_costs:
+            assert ksub.Knapsack(*given).allows([1, 1]) == fits
+            assert ksub.LabelKnapsack(*given).allows([1, 1]) == fits
+    assert not ksub.Knapsack([1, 2], kind(2.998)).allows([1, 1])  # whole costs are exact
