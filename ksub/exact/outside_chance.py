@@ -53,10 +53,7 @@ class OutsideChance:
         return self._states() != self.before
 
     def _states(self) -> list[Any]:
-        states: list[Any] = [getattr(_inputs.unseeded, "count", 0)]
-        for x in self.generators:  # The pickled state includes the generators that were spawned.
-            states.append(x.getstate() if isinstance(x, random.Random) else pickle.dumps(x))
-        return states
+        return [getattr(_inputs.unseeded, "count", 0), *map(_state_of, self.generators)]
 
     def _reach(self, start: Any) -> Iterator[Any]:
         seen, waiting = {id(start): start}, deque([start])
@@ -86,6 +83,12 @@ class OutsideChance:
 def _names_in(code: CodeType) -> list[str]:
     inner = (_names_in(x) for x in code.co_consts if isinstance(x, CodeType))
     return [*code.co_names, *(name for names in inner for name in names)]
+
+
+def _state_of(generator: Any) -> Any:
+    if isinstance(generator, random.Random):
+        return generator.getstate()
+    return pickle.dumps((generator.state, generator.seed_seq))  # the latter counts what it spawned
 
 
 def _has_state(x: Any) -> bool:

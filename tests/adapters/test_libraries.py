@@ -79,7 +79,7 @@ def test_an_edge_that_lacks_its_weight_in_a_file_has_the_weight_1(tmp_path, suff
 
 def test_nan_marks_a_missing_attribute_but_not_in_networkx():
     graph = rustworkx.PyGraph()
-    graph.add_nodes_from("abc")
+    graph.add_nodes_from([*"abc"])
     graph.add_edges_from([(0, 1, math.nan), (1, 2, {"weight": math.nan, "p": 1}), (0, 2, 3)])
     assert ksub.Cut(graph, 3)([1, 2, 3]) == 5
     (other := with_a_gap()).es["p"] = [0.5, math.nan, 0.5]

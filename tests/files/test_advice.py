@@ -114,7 +114,7 @@ def test_a_comment_that_says_undirected_gives_both_arcs(attempt):
 
 def test_node_link_json_as_networkx_writes_it(attempt):
     graph = nx.les_miserables_graph()
-    found, said = attempt(json.dumps(nx.node_link_data(graph, edges="links")))
+    found, said = attempt(json.dumps(nx.node_link_data(graph)))
     assert not said and nx.utils.edges_equal(
         found.to_networkx().edges(data="weight"), graph.edges(data="weight")
     )

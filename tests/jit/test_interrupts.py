@@ -15,7 +15,8 @@ def double(x):
 
 
 def python(folder, code):
-    (folder / "program.py").write_text(PROGRAM + code)
+    if not (program := folder / "program.py").exists():  # numba may go by the file's date
+        program.write_text(PROGRAM + code)
     options = {"capture_output": True, "text": True, "cwd": folder}
     return subprocess.run([sys.executable, "program.py"], **options)
 
