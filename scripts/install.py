@@ -49,4 +49,6 @@ def pip_environment() -> dict[str, str]:
 
 if __name__ == "__main__":
     command = [*PIP, "install", "--quiet", "--disable-pip-version-check", *sys.argv[1:]]
+    if not os.environ.get("PYTHONDONTWRITEBYTECODE"):  # Python will compile the few files it needs
+        command.append("--no-compile")
     sys.exit(subprocess.run(command, env=pip_environment()).returncode)
