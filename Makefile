@@ -89,11 +89,15 @@ binder: ## Print the Binder link for this clone's git remote
 lock: ## Rewrite requirements.txt and the versions in environment.yml, and check the wheels (needs uv)
 	$(PYTHON) -m scripts.lock
 
+# Only an environment that this rule has built is ever emptied or changed.
 .venv/ready: requirements.txt pyproject.toml
 	@$(PYTHON) -c "import sys; sys.version_info >= (3, 11) or sys.exit('ksub runs on Python 3.11 to 3.15; try make PYTHON=python3.12')"
 	@$(PYTHON) -c "import sys; sys.platform != 'win32' or sys.exit('On Windows, use ksub reproduce in place of make; see README.md')"
+	@test ! -L .venv || { echo ".venv is a link, and make would change what it leads to. Remove the link."; exit 2; }
+	@test ! -e .venv || test -e .venv/begun || test -e $@ || { echo "make did not build .venv, and would change its packages. Rename or remove it."; exit 2; }
 	@echo "Installing the packages into .venv. This takes a minute or two, once."
 	$(PYTHON) -m venv $(if $(STALE),--clear) .venv
+	@touch .venv/begun
 	$(INSTALL) -r requirements.txt
 	$(INSTALL) --no-deps -e .
 	@touch $@

@@ -4,6 +4,8 @@ import operator
 import re
 from collections.abc import Sequence
 from functools import reduce
+from itertools import product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -25,12 +27,14 @@ from ksub.constraints import (
 from ksub.files.elements import Elements, read_elements
 from ksub.files.graphs import read_graph
 from ksub.files.locations import locate
+from ksub.files.replace import destination
 from ksub.oracles import Coverage, Cut, Modular, Oracle
 from ksub.oracles.influence import influence
 from ksub.oracles.spread import arcs_of
 
 OBJECTIVES = "cut", "coverage", "influence"
 CONSTRAINTS = "cardinality", "partition", "knapsack"  # those whose limit is one number
+ASSIGNMENT = ["assignment.csv", "assignment.xlsx"]
 EXAMPLE = "data/example/edges.csv", "data/example/elements.csv"
 
 
@@ -52,6 +56,19 @@ def read_files(
     return graph, read_elements(
         locate(elements_file), graph.names, encoding=options.get("encoding")
     )
+
+
+def check_output(folder: str | None, *inputs: str) -> None:
+    """Refuse a folder in which the assignment would take the place of one of the `inputs`."""
+    if not folder:
+        return
+    for name, given in product(ASSIGNMENT, filter(None, inputs)):
+        target, source = destination(Path(folder, name).expanduser()), locate(given)
+        if target.exists() and source.exists() and target.samefile(source):
+            raise ValueError(
+                f"the answer would replace the input {given}; rename that file, or name another "
+                "folder for the results"
+            )
 
 
 def topics(graph: Graph, k: int, probability: float | None, model: str = "cascade") -> Floats:

@@ -21,10 +21,15 @@ import psutil
 from nbclient import NotebookClient
 
 from ksub import __version__
+from ksub.applications.own_data import ASSIGNMENT
+from ksub.command import ownership
+from ksub.command.ownership import INDEX, REPORT, number_of
 from ksub.command.parameters import in_effect, parameters, unbraced
 from ksub.command.settings import our_settings
 from ksub.command.terminal import say
+from ksub.experiments.catalogue import index
 from ksub.files.locations import HOME
+from ksub.files.output import write_text
 from ksub.files.replace import check_writable, staged
 from ksub.jit.interrupts import held_signals
 from ksub.progress import is_quiet
@@ -35,7 +40,7 @@ ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "08",
 MEASURING, SUMMING_UP = {"01", "02", "03", "10"}, {"00"}  # the latter reads the former's rows
 # Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
 SHARING_A_FILE, SHARED_FILE = {"01", "02", "03"}, "data/results/hard.csv"
-REPORT, EARLIER_REPORT = "figures/report.pdf", "build/earlier_report.pdf"
+EARLIER_REPORT = "build/earlier_report.pdf"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL_BYTES = 700e6
 
@@ -52,25 +57,21 @@ def notebooks(only: str | None) -> list[Path]:
     return chosen
 
 
-def _number(path: Path) -> str:
-    return path.stem.partition("_")[0]
-
-
 def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
     """Call `work` on each notebook, two at a time if they fit; stop all kernels if one fails."""
     lanes = max(
         1, min(2, joblib.cpu_count(), int(psutil.virtual_memory().available / KERNEL_BYTES))
     )
-    waiting = sorted(paths, key=lambda path: (*ORDER, _number(path)).index(_number(path)))
+    waiting = sorted(paths, key=lambda path: (*ORDER, number_of(path)).index(number_of(path)))
     running: dict[Future[None], Path] = {}
     others = set(psutil.Process().children(recursive=True))
     # An interrupt inside `wait` can leave a lock taken, and a thread would then never end.
     with held_signals() as deliver, ThreadPoolExecutor(lanes) as threads:
         try:
             while waiting or running:
-                measuring = MEASURING & {*map(_number, [*waiting, *running.values()])}
+                measuring = MEASURING & {*map(number_of, [*waiting, *running.values()])}
                 ready = [
-                    path for path in waiting if not (measuring and _number(path) in SUMMING_UP)
+                    path for path in waiting if not (measuring and number_of(path) in SUMMING_UP)
                 ]
                 for path in ready[: lanes - len(running)]:
                     running[threads.submit(work, path)] = waiting.pop(waiting.index(path))
@@ -132,7 +133,7 @@ def run(
     obsolete: list[str] = []
     with staged(out, obsolete) as staging:
         (staging / "build").mkdir()
-        if len(plan) == 1 and _number(*plan) in SHARING_A_FILE and (out / SHARED_FILE).is_file():
+        if len(plan) == 1 and number_of(*plan) in SHARING_A_FILE and (out / SHARED_FILE).is_file():
             (staging / SHARED_FILE).parent.mkdir(parents=True)
             shutil.copy(out / SHARED_FILE, staging / SHARED_FILE)
         side_by_side(execute, list(plan))
@@ -140,7 +141,7 @@ def run(
             obsolete.append("assignment.xlsx")
         if list(plan) == notebooks(None):
             _sum_up(staging, plan, settings)
-        elif (out / REPORT).is_file() and {*map(_number, plan)} & (MEASURING | SUMMING_UP):
+        elif (out / REPORT).is_file() and {*map(number_of, plan)} & (MEASURING | SUMMING_UP):
             shutil.copy(out / REPORT, staging / EARLIER_REPORT)
             obsolete.append(REPORT)
         last_chance()
@@ -153,13 +154,10 @@ def run(
 
 def _sum_up(folder: Path, plan: dict[Path, dict[str, Any]], settings: Sequence[str]) -> None:
     """Write the index of the figures, and the report."""
-    # These bring pandas, so they are imported only once the kernels have freed their memory.
-    from ksub.experiments.catalogue import index
-    from ksub.files.output import write_text
-    from ksub.report import write_report
+    from ksub.report import write_report  # it needs typst, which one notebook does without
 
-    write_text(folder / "figures" / "README.md", index())
-    measuring = (path for path in plan if _number(path) in MEASURING)
+    write_text(folder / INDEX, index())
+    measuring = (path for path in plan if number_of(path) in MEASURING)
     used = {path.stem: in_effect(path, plan[path]) for path in measuring}
     write_report(folder, __version__, settings, used)
 
@@ -176,8 +174,6 @@ def _repeat_messages(cell: Any, **_: Any) -> None:
 
 def refresh(path: Path) -> None:
     """Store a notebook's outputs under its default parameters, with no trace of this machine."""
-    from ksub.files.output import write_text  # brings pandas, which a plain run does without
-
     say(path.stem)
     os.environ["KSUB_PROGRESS"] = "0"
     notebook = nbformat.read(path, 4)
@@ -187,6 +183,19 @@ def refresh(path: Path) -> None:
     for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
         output.get("data", {}).pop(WIDGET, None)  # it dies with the kernel; its picture stays
     write_text(path, nbformat.writes(notebook) + "\n")
+
+
+def _files_at_stake(paths: list[Path]) -> list[str]:
+    """Return the files that a run of these notebooks replaces or removes."""
+    numbers = set(map(number_of, paths))
+    if numbers == {"08"}:
+        return ownership.files_of(paths[0]) + ASSIGNMENT
+    files = [file for path in paths for file in ownership.files_of(path)]
+    if numbers & (MEASURING | SUMMING_UP):
+        files.append(REPORT)
+    if len(paths) > 1:
+        files.append(INDEX)
+    return files
 
 
 @our_settings()
@@ -201,13 +210,16 @@ def main(options: Namespace) -> None:
         side_by_side(refresh, paths)
         return
     plan = parameters(options.settings, paths)
-    if out == HOME and (options.settings or options.only):
-        raise ValueError(
-            "only the full default run may replace the published results; add OUT=folder"
-        )
     if out.exists() and not out.is_dir():
         raise ValueError(f"{out} is a file; name a folder for the results")
-    writes_rows = bool(MEASURING & {*map(_number, paths)})
+    if not ownership.holds_published_results(out):
+        ownership.check_replaceable(out, _files_at_stake(paths))
+    elif options.settings or options.only is not None:
+        raise ValueError(
+            "only the full default run may replace the published results; name another folder, "
+            "with --out, or for make with OUT=folder"
+        )
+    writes_rows = bool(MEASURING & {*map(number_of, paths)})
     for folder in [".", "build", "figures"] + ["data/results"] * writes_rows:
         check_writable(out / folder)
     if options.only is None:

@@ -40,6 +40,7 @@ def main(options: Namespace) -> None:
     for folder in [out, *out.parents] if out else []:
         if folder.exists() and not folder.is_dir():
             raise ValueError(f"--out needs a folder, but {folder} is a file")
+    own_data.check_output(options.out, options.graph, options.elements)
     if options.k == 1:
         raise ValueError(
             "k must be at least 2; for 6 nodes with one label, forbid the second: --k 2 --limit 6,0"

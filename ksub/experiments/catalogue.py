@@ -74,7 +74,7 @@ def _ratio_entries(kind: str, under: str) -> dict[str, Entry]:
 
 # Under the title of each notebook, in the order of reading.
 CATALOGUE: dict[str, dict[str, Entry]] = {
-    "Start here: the four that matter (notebook 0)": {
+    "Start here: the three that matter (notebook 0)": {
         "paper_ratios": Entry(
             "The paper's algorithm and the greedy beside the bound, under each kind of constraint",
             f"{_RATIO} 'Hard' is the lowest ratio on the instances that are built to hurt, sampled "
@@ -94,13 +94,6 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
             "except that of 'best', which is sampled. The last two columns are for the small "
             "random instances.",
             is_drawn=True,
-        ),
-        "worst_cases": Entry(
-            "The worst instances that our search has found, from notebook 6",
-            f"{_RATIO} Each row is one stored instance, with the exact ratios of three "
-            "algorithms. Two columns say by how much the constraint lowers the optimum, and "
-            "whether the ratio depends on how ties are broken. 'Groups 0012' is a partition, with "
-            "each element's group. 'Budget 8 of 9' is a knapsack whose elements cost 9 in all.",
         ),
     },
     "Cardinality (notebook 1)": _ratio_entries("cardinality", "a cardinality bound")
@@ -157,6 +150,13 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
         ),
     },
     "Worst cases (notebook 6)": {
+        "worst_cases": Entry(
+            "The worst instances that our search has found, from notebook 6",
+            f"{_RATIO} Each row is one stored instance, with the exact ratios of three "
+            "algorithms. Two columns say by how much the constraint lowers the optimum, and "
+            "whether the ratio depends on how ties are broken. 'Groups 0012' is a partition, with "
+            "each element's group. 'Budget 8 of 9' is a knapsack whose elements cost 9 in all.",
+        ),
         "decision_tree": _picture("The runs of Algorithm 1 on the greedy's smallest trap"),
         "lures": Entry(
             "A family on which Algorithm 1 falls below 1/2",

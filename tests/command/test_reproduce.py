@@ -1,5 +1,6 @@
 """`ksub reproduce`."""
 
+import shutil
 import signal
 
 import nbformat
@@ -75,3 +76,72 @@ def test_a_run_of_one_notebook_leaves_no_report_on_other_results(name, stays, tm
     kept = report if stays else tmp_path / reproduce.EARLIER_REPORT
     assert (report.exists(), kept.read_text()) == (stays, "earlier")
     assert ("describes an earlier run" in capsys.readouterr().out) != stays
+
+
+class Started(Exception):
+    pass
+
+
+@pytest.fixture
+def starts(tmp_path, monkeypatch):
+    """Return a function that runs the command into `tmp_path`, up to the first notebook."""
+
+    def starts(*arguments):
+        try:
+            main(["reproduce", "--out", str(tmp_path), *arguments])
+        except Started:
+            return True
+
+    def start(*_):
+        raise Started
+
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(reproduce, "side_by_side", start)
+    return starts
+
+
+@pytest.mark.parametrize(
+    ("file", "only"),
+    [
+        ("figures/lemma_3_2.png", ["--only", "top2_rule"]),
+        ("build/04_top2_rule.ipynb", ["--only", "top2_rule"]),
+        ("data/results/hard.csv", ["--only", "02"]),
+        ("figures/report.pdf", ["--only", "02"]),
+        ("assignment.xlsx", ["--only", "your_data"]),
+        ("figures/README.md", []),
+    ],
+)
+def test_a_file_of_the_users_stops_only_a_run_that_would_replace_it(file, only, starts, tmp_path):
+    (path := tmp_path / file).parent.mkdir(exist_ok=True, parents=True)
+    path.write_text("my own")
+    with pytest.raises(SystemExit, match=f"would replace {file} in .*name another folder"):
+        starts(*only)
+    assert starts("--only", "theorems")
+
+
+def test_a_run_may_replace_its_own_files_and_no_others(tmp_path, request):
+    (tmp_path / "figures").mkdir()
+    for name in "lemma_3_2.md", "headline.md":
+        (tmp_path / "figures" / name).write_text("a table")
+    earlier = fake_notebook(tmp_path / "04_top2_rule.ipynb", "")
+    reproduce.run(reproduce.parameters([], [earlier]), tmp_path)
+    starts = request.getfixturevalue("starts")
+    assert starts("--only", "top2_rule")
+    with pytest.raises(SystemExit, match="would replace figures/headline.md in"):
+        starts()
+
+
+def test_a_full_run_and_an_assignment_are_known_without_the_executed_notebooks(starts, tmp_path):
+    for folder in "figures", "data/results":
+        shutil.copytree(reproduce.HOME / folder, tmp_path / folder)
+    main(["solve", str(reproduce.HOME / "data/example/edges.csv"), "--out", str(tmp_path)])
+    assert starts() and starts("seed=1") and starts("--only", "your_data")
+
+
+def test_another_clone_takes_only_the_full_default_run(starts, tmp_path):
+    shutil.copy(reproduce.HOME / "pyproject.toml", tmp_path)
+    shutil.copytree(reproduce.HOME / "figures", tmp_path / "figures")
+    assert starts()
+    for arguments in ["seed=1"], ["--only", "top2_rule"]:
+        with pytest.raises(SystemExit, match="only the full default run"):
+            starts(*arguments)

@@ -194,3 +194,16 @@ def test_no_algorithm_is_left_out_on_a_wide_knapsack(command, tmp_path):
     options = "--elements", table, "--constraint", "knapsack", "--limit", n
     said = command("solve", *map(str, (graph, *options)))
     assert "No time for" not in said and "top2-greedy" in said
+
+
+@pytest.mark.parametrize("role", ["graph", "elements"])
+@pytest.mark.parametrize("name", ["assignment.csv", "assignment.xlsx"])
+def test_the_answer_never_replaces_an_input(command, tmp_path, role, name):
+    inputs = {"graph": GRAPH, "elements": ELEMENTS}
+    content = Path(inputs[role]).read_bytes()
+    (tmp_path / name).write_bytes(content)
+    (tmp_path / "link").symlink_to(tmp_path)
+    inputs[role] = str(tmp_path / "link" / name)
+    with pytest.raises(SystemExit, match="would replace the input"):
+        command("solve", inputs["graph"], "--elements", inputs["elements"], "--out", str(tmp_path))
+    assert (tmp_path / name).read_bytes() == content

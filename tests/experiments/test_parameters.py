@@ -11,9 +11,11 @@ import pandas as pd
 import pytest
 from helpers import PARAMETERS
 
+from ksub.applications.own_data import ASSIGNMENT
 from ksub.command import reproduce
+from ksub.command.ownership import files_of
+from ksub.command.reproduce import notebooks
 from ksub.experiments import compare, instances, summary
-from ksub.experiments.catalogue import ENTRIES
 from ksub.experiments.parameters import RULES, check_parameters
 
 NOTEBOOKS = {path.stem.partition("_")[2]: path for path in reproduce.notebooks(None)}
@@ -71,8 +73,8 @@ def plan_of(kind, given):
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_unusual_parameters_give_every_table(name, tmp_path):
     run(name, output_dir=str(tmp_path), **UNUSUAL[name])
-    files = list(tmp_path.glob("figures/*"))
-    assert files and (name == "your_data" or {file.stem for file in files} <= set(ENTRIES))
+    files = {x.relative_to(tmp_path).as_posix() for x in tmp_path.rglob("*") if x.is_file()}
+    assert files and files <= {*files_of(*notebooks(name)), *ASSIGNMENT}
     for table in tmp_path.glob("figures/*.md"):
         caption, _, body = table.read_text("utf-8").partition("\n\n")
         is_empty = len(body.splitlines()) == 2

@@ -120,3 +120,11 @@ def test_an_edit_changes_the_readers_algorithms_and_never_the_papers(capsys, cel
     assert still.equals(papers) and still.min() >= RATIO
     assert (edited - own).abs().max() > 0.01 and other_mean != mean
     assert "library's: False" in said and "does not cover your edit" in said
+
+
+def test_the_assignment_never_replaces_an_input(solved, tmp_path):
+    solved["elements_file"] = str(tmp_path / "assignment.csv")
+    for folder in tmp_path, tmp_path / ".staging-x":  # the latter is what `make own` passes
+        solved["output_dir"] = str(folder)
+        with pytest.raises(ValueError, match="would replace the input"):
+            solved.run(SETUP)

@@ -67,6 +67,27 @@ def test_make_builds_its_environment_anew_only_in_another_folder(tmp_path):
     assert "-m venv --clear" in plan(first.rename(tmp_path / "my ksub 2"))
 
 
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+@pytest.mark.parametrize("is_link", [True, False])
+def test_make_leaves_an_environment_of_the_users_alone(is_link, tmp_path):
+    own = tmp_path / "own"
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", own], check=True)
+    (own / "mine.txt").touch()
+    for name in "Makefile", "requirements.txt", "pyproject.toml":
+        shutil.copy(ROOT / name, tmp_path)
+    if is_link:
+        (own / "ready").touch()
+        (tmp_path / ".venv").symlink_to(own)
+    else:
+        own = own.rename(tmp_path / ".venv")
+    before = sorted(own.rglob("*"))
+    command = ["make", ".venv/ready", "INSTALL=true", f"PYTHON={sys.executable}"]
+    plain = {"PATH": os.environ["PATH"]}
+    done = subprocess.run(command, cwd=tmp_path, env=plain, capture_output=True, text=True)
+    assert done.returncode and "would change" in done.stdout
+    assert sorted(own.rglob("*")) == before
+
+
 @pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 def test_a_checkout_keeps_our_line_ends(tmp_path):
     def git(*arguments):
