@@ -7,6 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from contextvars import ContextVar
 from itertools import chain
 from numbers import Integral, Real
 from typing import Any
@@ -23,6 +24,8 @@ _ON_THE_WAY = "ksub", "contextlib", "functools", "joblib"  # between a user's li
 Number = Any  # a float, or a Fraction or sympy expression where the same code must be exact
 
 unseeded = threading.local()  # its `count` is of the generators that we have made without a seed
+# The `rng` of a user's algorithm that is running under a seed. It serves its calls without one.
+OUTER_GENERATOR = ContextVar[np.random.Generator | None]("outer generator", default=None)
 
 MOST_GAINS = 500_000_000  # for n × k; one table of gains then takes 4 GB
 
@@ -177,7 +180,7 @@ def generator(seed: Seed) -> np.random.Generator:
     """Return the random generator that `seed` stands for."""
     unseeded.count = getattr(unseeded, "count", 0) + (seed is None)
     if seed is None or isinstance(seed, np.random.Generator):
-        return np.random.default_rng(seed)
+        return np.random.default_rng(seed or OUTER_GENERATOR.get())
     if not isinstance(seed, Real):
         raise TypeError(f"seed must be an int or a numpy.random.Generator, got {seed!r}")
     return np.random.default_rng(whole("seed", seed))
@@ -203,16 +206,6 @@ def matrix(name: str, values: Any) -> sparse.csr_array:
         )
     copy.eliminate_zeros()
     return copy
-
-
-def index_of(table: Any) -> Any:
-    """Return the index of a pandas Series or DataFrame, and None for anything else."""
-    return table.index if hasattr(table, "iloc") else None
-
-
-def columns_of(table: Any) -> Any:
-    """Return the columns of a pandas DataFrame, and None for anything else."""
-    return table.columns if hasattr(table, "iloc") and table.ndim == 2 else None
 
 
 def warn_user(message: str, category: type[Warning] = UserWarning) -> None:

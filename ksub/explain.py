@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ksub.adapters.labels import label_names_of, with_label_names
+from ksub.adapters.labels import with_label_names
 from ksub.oracles import Oracle, checked_oracle
 from ksub.oracles.incremental import IncrementalOracle
 from ksub.progress import progress
@@ -16,7 +16,7 @@ from ksub.witness import ROUNDING
 if TYPE_CHECKING:
     import pandas as pd
 
-ASKED_IN_FULL = 200  # selected elements, up to which each step asks a black box about all
+ASKED_IN_FULL = 200  # selected elements, up to which each step asks about all the others
 
 
 def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, Any] | None = None) -> "pd.DataFrame":
@@ -24,8 +24,7 @@ def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, Any] | None = None) -
 
     Each row is the element that adds most to the rows above it. `gain` is what it adds, and `value`
     is the value of the rows so far. The elements in `fixed` come first, as they are not a choice.
-    For more than 200 elements, the order relies on the gains never rising. If the labels have
-    names, there is the column `label_name` too.
+    If the labels have names, there is the column `label_name` too.
 
     >>> from ksub import Coverage
     >>> covers = [[1, 1, 1, 0], [1, 0, 0, 0], [0, 0, 1, 1]]
@@ -39,17 +38,18 @@ def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, Any] | None = None) -
     import pandas as pd
 
     from ksub.algorithms.fixed import fixed_labels
-    from ksub.algorithms.result import labels_of
     from ksub.engine.oracles import accelerated, objective_of
 
     f = checked_oracle(f)
-    labels = f.solution(labels_of(labels))
+    labels = f.solution(labels)
+    f.check_estimate(labels)
     given = {} if fixed is None else fixed_labels(f, fixed)
     for e in (e for e in given if labels[e] != given[e]):
         raise ValueError(f"{f.names[e]!r} has the label {labels[e]}, but is fixed at {given[e]}")
     selected = np.flatnonzero(labels).tolist()
     incremental = accelerated(f).incremental_at(0 * labels)
-    lazy = objective_of(f) is not None or len(selected) > ASKED_IN_FULL
+    is_long = len(selected) > ASKED_IN_FULL and f.is_known_k_submodular()
+    lazy = objective_of(f) is not None or is_long
     rows = []
     for stage in [e for e in selected if e in given], [e for e in selected if e not in given]:
         steps = _largest_gain_first(incremental, {e: int(labels[e]) for e in stage}, lazy)
@@ -57,7 +57,7 @@ def explain(f: Oracle, labels: Any, *, fixed: Mapping[Any, Any] | None = None) -
             rows.append((e, f.names[e], labels[e], gain, value))
     frame = pd.DataFrame(rows, columns=["element", "name", "label", "gain", "value"])
     frame = frame.astype({"element": int, "label": int, "gain": float, "value": float})
-    return with_label_names(frame, label_names_of(f))
+    return with_label_names(frame, f.label_names)
 
 
 def _largest_gain_first(

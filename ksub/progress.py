@@ -1,16 +1,14 @@
-"""Long work: deadlines, interrupts, workers, and progress bars that appear only in a long run."""
+"""Long work: deadlines, interrupts, and progress bars that appear only in a long run."""
 
 import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import cache
-from importlib import import_module
 from itertools import islice
-from numbers import Integral
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -174,36 +172,6 @@ def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterat
         for item in stream:
             yield item
             shown.update()
-
-
-def in_parallel(
-    work: Callable[[Any], T], jobs: Sequence[Any], title: str, n_jobs: int | None, threads: bool
-) -> Iterator[T]:
-    """Yield `work(job)` for each job in order, as joblib is configured.
-
-    `n_jobs` overrides the configuration, and `threads` holds only where it states no preference.
-    """
-    if n_jobs not in (None, 1):
-        with suppress(ImportError):
-            import_module("joblib")
-    if (joblib := sys.modules.get("joblib")) is None:  # then no workers are configured
-        return progress(map(work, jobs), title, len(jobs))
-    # joblib forgets its configured n_jobs once it is asked to prefer threads, so we pass it on.
-    with joblib.parallel_config() as config:  # what is not set holds a placeholder
-        options = {
-            x: config[x] for x in ("n_jobs", "prefer") if isinstance(config[x], Integral | str)
-        }
-    options.setdefault("prefer", "threads" if threads else None)
-    options |= {} if n_jobs is None else {"n_jobs": n_jobs}
-    if None in (sys.stdout, sys.stderr) and options["prefer"] != "threads" and os.name == "posix":
-        options["n_jobs"] = 1  # joblib cannot start a process without these streams
-    try:
-        pool = joblib.Parallel(return_as="generator", **options)
-    except ValueError:  # The multiprocessing backend cannot stream, nor pickle a lambda itself.
-        pool = joblib.Parallel(**options)
-        work = joblib.wrap_non_picklable_objects(work)
-        jobs = [joblib.wrap_non_picklable_objects(job, keep_wrapper=False) for job in jobs]
-    return progress(pool(map(joblib.delayed(work), jobs)), title, len(jobs))
 
 
 def slices(count: int, title: str, deadline: float = float("inf")) -> Iterator[tuple[int, int]]:

@@ -100,6 +100,33 @@ def find_witness(
     return None
 
 
+def table_violation(table: Floats | Ints, noise: float = 0) -> Violation | None:
+    """Check the two properties of Theorem 2.1 on a whole table; exactly, if it holds integers.
+
+    Comparing solutions that differ in one element is enough: the rest follows by transitivity.
+    """
+    for e in range(table.ndim):
+        layers = np.moveaxis(table, e, -1)
+        gains = layers[..., 1:] - layers[..., :1]  # axes: the other elements, then the label
+        lowest = np.sort(gains, axis=-1)
+        for others in np.argwhere(np.atleast_1d(lowest[..., 0] + lowest[..., 1] < -noise))[:1]:
+            place = others[: table.ndim - 1]
+            return pairwise_violation(e, np.insert(place, e, 0), gains[tuple(place)])
+        for axis in range(e, table.ndim - 1):  # a rise is mutual, so each pair is tried once
+            for *others, i in np.argwhere(gains - gains.take([0], axis) > noise)[:1].tolist():
+                fewer = [*others[:axis], 0, *others[axis + 1 :]]
+                points = np.insert(fewer, e, 0), np.insert(others, e, 0)
+                pair = float(gains[(*fewer, i)]), float(gains[(*others, i)])
+                return Violation(e, (i + 1, i + 1), points, pair)
+    return None
+
+
+def pairwise_violation(e: int, point: Ints, gains: Floats | Ints) -> Violation:
+    """Return the violation that the two lowest of these gains of `e` make."""
+    i, j = sorted(np.argsort(gains, kind="stable")[:2].tolist())
+    return Violation(e, (i + 1, j + 1), (point, point), (float(gains[i]), float(gains[j])))
+
+
 def check_gain(gain: float, before: float, after: float, e: int, label: int) -> None:
     """Refuse a gain from the user's `gains` that is not the difference of two values of `fn`."""
     scale = max(abs(before), abs(after), abs(gain))

@@ -42,7 +42,7 @@ WRONG_VALUES = [
     (lambda: ksub.influence(PATH, [[0.1] * 3, 0.1]), "the graph has 2 edges"),
     (lambda: ksub.influence(PATH, ["p", 0.1]), "not every edge"),
     (lambda: F + Modular([[1, 1]]), "n and k must match"),
-    (lambda: Cut(nx.path_graph("ab"), 2) + Cut(nx.path_graph("ba"), 2), "same order"),
+    (lambda: Cut(nx.path_graph("ab"), 2) + Cut(nx.path_graph("bc"), 2), "no entry for 'a'"),
     (lambda: F([1, 2]), "labels has 2 entries"),
     (lambda: F([0, 3, 0]), "labels[1] is 3"),
     (lambda: F([0, 0.5, 0]), "whole number"),

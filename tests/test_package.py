@@ -21,7 +21,7 @@ from ksub.command import main
 PACKAGE = Path(ksub.__file__).parent
 BLOCKED = ["numba", "pandas", "networkx", "highspy", "joblib", "tqdm", "psutil"]
 LAYERS = [
-    "paper rule witness progress room graph _inputs _subclasses adapters jit",
+    "paper rule witness progress workers _inputs _subclasses adapters jit",
     "oracles constraints",
     "engine",
     "algorithms",

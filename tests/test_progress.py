@@ -14,8 +14,10 @@ from distributed import Client, LocalCluster
 
 import ksub
 from ksub import progress
+from ksub.algorithms import ALGORITHMS
 from ksub.exact import highs
 from ksub.experiments import instances, ratios
+from ksub.workers import in_parallel
 
 
 def knapsack_runs(n_jobs):
@@ -34,7 +36,7 @@ def experiment(n_jobs):
     grid = instances.grid(
         "knapsack", families="cut", ks=4, instances=6, medium_instances=1, seed=0, **sizes
     )
-    return ratios.measure(grid, 2, 3, n_jobs).to_csv()
+    return ratios.compare(grid, ALGORITHMS, n_jobs=n_jobs, trials=3, small_trials=2).to_csv()
 
 
 def test_one_seed_gives_one_result_on_any_number_of_cores():
@@ -126,7 +128,7 @@ def test_a_long_run_needs_no_standard_error(monkeypatch):
     monkeypatch.setenv("KSUB_PROGRESS", "1")
     monkeypatch.setattr(sys, "stderr", None)
     assert ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99)).value == 99
-    assert list(progress.in_parallel(abs, [-1, -2], "", 4, threads=False)) == [1, 2]
+    assert list(in_parallel(abs, [-1, -2], "", 4, threads=False)) == [1, 2]
 
 
 @pytest.mark.parametrize(
@@ -141,11 +143,7 @@ def test_a_long_run_needs_no_standard_error(monkeypatch):
 def test_joblibs_configuration_is_followed(config, n_jobs, threads, in_threads):
     seen = []  # another process could not add to it
     with joblib.parallel_config(**config):
-        list(
-            progress.in_parallel(
-                lambda _: seen.append(threading.get_ident()), "ab", "", n_jobs, threads
-            )
-        )
+        list(in_parallel(lambda _: seen.append(threading.get_ident()), "ab", "", n_jobs, threads))
     assert [ident != threading.get_ident() for ident in seen] == [in_threads] * 2
 
 

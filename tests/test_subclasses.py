@@ -1,20 +1,18 @@
-"""A user's subclass is obeyed, and those of earlier releases keep working."""
+"""A user's subclass is obeyed: a method with a hook's name is a hook."""
 
 import importlib
 import pickle
 import pkgutil
-import re
 import warnings
 from itertools import product
 
 import numpy as np
 import pytest
-from helpers import Own, check_every_entry
+from helpers import check_every_entry
 from reference import design_instance, support
 
 import ksub
 from ksub._subclasses import BUILTIN
-from ksub.recipes import threshold_greedy
 
 HUB = ksub.Modular([[w, 0] for w in (10, 9, 9, 9, 9, 9)])
 F = design_instance()
@@ -141,76 +139,8 @@ def test_what_cannot_be_checked_cannot_be_stated():
     assert not any(run.guarantees for run in check_every_entry(HUB, claimed, claimed.allows))
 
 
-def with_own_names(base, arguments, documented, style):
-    """Return an object whose class uses every undocumented name of ours for something else."""
-    plain = base(*arguments)
-    inner = {name for name in dir(type(plain)) if not name.startswith(("__", "_abc"))}
-    inner -= {name for name in inner if re.match(r"_[A-Z]\w+__", name)}  # Python keeps those apart
-    names = inner | {"room", "cursor", "ceiling", "terms", "parts", "_gains", "_fn", "_times"}
-    theirs = {
-        "attribute": "the user's",
-        "method": lambda self, guest, key: pytest.fail("ksub has called a method of the user's"),
-        "method of n": lambda self, n: 1,
-    }[style]
-    members = dict.fromkeys(names - set(documented.split()), theirs)
-    own = type("Own", (base,), {} if style == "attribute" else members)(*arguments)
-    vars(own).update(members if style == "attribute" else {})
-    return own, plain
-
-
-def everything(f, constraint):
-    ours = ["greedy", "random", "best", threshold_greedy]
-    runs = [ksub.maximize(f, constraint, x, seed=0, fixed=y) for x in ours for y in (None, {0: 0})]
-    found = [ksub.optimum(f, constraint, time_limit=limit) for limit in (None, 30)]
-    return (
-        [(run.order, run.value, run.guarantees) for run in runs],
-        [(x.value, x.upper_bound) for x in [*found, ksub.optimum(f + F, constraint & TWO)]],
-        ksub.expected_value(f, constraint, "random"),
-        ksub.explain(f, runs[0]).gain.tolist(),
-        (f([1, 0, 0, 0, 2]), f.gains([1, 0, 0, 0, 0]).tolist(), constraint.allows([1, 0, 0, 0, 2])),
-    )
-
-
-class Direct(ksub.oracles.Oracle):
-    def evaluate(self, points):
-        return np.array([F(point) for point in points])
-
-
-TWO, STYLES = ksub.Cardinality(2), ["attribute", "method", "method of n"]
+TWO = ksub.Cardinality(2)
 READINGS = np.random.default_rng(0).integers(2, size=(5, 2, 16))
-
-
-@pytest.mark.parametrize("style", STYLES)
-@pytest.mark.parametrize(
-    ("base", "arguments"), [*ORACLES, (ksub.Entropy, [READINGS]), (Direct, [5, 2])]
-)
-def test_an_earlier_oracle_may_use_any_undocumented_name(base, arguments, style):
-    meant_for_us = " evaluate gains_at values_after" * (base is Direct)
-    own, plain = with_own_names(base, arguments, f"gains names monotone{meant_for_us}", style)
-    assert everything(own, TWO) == everything(plain, TWO)
-
-
-@pytest.mark.parametrize("style", STYLES)
-@pytest.mark.parametrize(
-    ("base", "arguments"), [*PARENTS, (Own, [lambda x: not x[1] or np.count_nonzero(x) == 1])]
-)
-def test_an_earlier_constraint_may_use_any_undocumented_name(base, arguments, style):
-    own, plain = with_own_names(base, arguments, "allows is_matroid selected_entries", style)
-    assert everything(F, own) == everything(F, plain)
-
-
-def test_a_function_may_be_built_on_a_method_called_evaluate():
-    class Model(ksub.Function):
-        def __init__(self):
-            super().__init__(self.evaluate, 5, 2)
-
-        def evaluate(self, labels):
-            return F(labels)
-
-        def monotone(self):
-            return False
-
-    assert everything(Model(), TWO) == everything(ksub.Function(F, 5, 2), TWO)
 
 
 def test_an_override_of_evaluate_counts_whatever_its_argument_is_called():
@@ -239,15 +169,13 @@ def test_a_subclass_may_compute_its_argument():
     assert ksub.maximize(F, Odd(), seed=0).order == ksub.maximize(F, TWO, seed=0).order
 
 
-def test_an_oracle_that_defines_evaluate_still_works():
-    from ksub.oracles.base import Oracle
-
-    class Old(Oracle):
+def test_an_oracle_needs_only_evaluate():
+    class Mine(ksub.Oracle):
         def evaluate(self, points):
             return np.array([F(point) for point in points])
 
-    old, three = Old(5, 2), ksub.Cardinality(3)
-    for f in old, old + ksub.Modular(np.zeros((5, 2))):
+    mine, three = Mine(5, 2), ksub.Cardinality(3)
+    for f in mine, mine + ksub.Modular(np.zeros((5, 2))):
         assert ksub.maximize(f, three, seed=0).order == ksub.maximize(F, three, seed=0).order
         assert ksub.optimum(f, three).value == ksub.optimum(F, three).value
 
@@ -331,70 +259,60 @@ def test_an_error_in_evaluate_reaches_the_user_every_time(parent, arguments, eva
             entry(f)
 
 
-def test_an_evaluate_that_may_be_a_helper_or_broken_is_not_left_out_in_silence():
-    f = with_evaluate(*ORACLES[0], lambda self, rows: rows @ np.ones(4))
-    with pytest.warns(UserWarning, match=r"Mine.evaluate raised ValueError.*values of Modular"):
-        assert ksub.optimum(f, TWO).value == 7
-
-
-@pytest.mark.parametrize(
-    ("evaluate", "said"),
-    [
-        (lambda self, rows: rows.sum(axis=-1, keepdims=True), "a value for each row"),
-        (lambda self, rows: min(ksub.Modular.evaluate(self, np.atleast_2d(rows)), [8]), "truth"),
-    ],
-)
-def test_a_broken_hook_is_no_helper_for_working_on_one_solution(evaluate, said):
-    with pytest.raises(ValueError, match=said):
-        ksub.optimum(with_evaluate(*ORACLES[0], evaluate), TWO)
-
-
 @pytest.mark.parametrize(
     "evaluate",
     [
-        lambda self, labels: self.not_yet_set(labels),
-        lambda self, rows: print(rows.sum(axis=1)),
-        lambda self, rows: (row.sum() for row in rows),
+        lambda self, rows: rows.sum(axis=-1, keepdims=True),
+        lambda self, rows: None,
+        lambda self, labels: float(np.count_nonzero(labels)),
+        lambda self, labels: {"value": 1},
+        lambda self, train, test: 1,
     ],
 )
-def test_a_doubtful_evaluate_does_not_stop_an_earlier_program(evaluate):
-    with pytest.warns(UserWarning, match="are used without it"):
-        assert ksub.optimum(with_evaluate(*ORACLES[0], evaluate), TWO).value == 7
+def test_an_evaluate_of_another_kind_is_refused_with_the_rule(evaluate):
+    f = with_evaluate(*ORACLES[0], evaluate)
+    for entry in ENTRIES:
+        with pytest.raises(
+            (ValueError, TypeError), match="(?s)Mine.evaluate.*a value for each row"
+        ):
+            entry(f)
 
 
-def test_monotone_is_inherited_only_with_the_values_that_it_was_said_of():
-    def best_claim(*parents, **members):
-        f = type("Mine", parents, members)(5, 2)
-        return max(ksub.maximize(f, TWO, "greedy").guarantees.values())
+def test_a_value_that_is_no_number_is_refused():
+    f = with_evaluate(*ORACLES[0], lambda self, rows: np.where(rows[:, 4], np.nan, 1))
+    with pytest.raises(ValueError, match="evaluate.*nan"):
+        ksub.optimum(f, TWO)
+
+
+@pytest.mark.parametrize(("parent", "arguments"), ORACLES)
+def test_values_and_gains_may_both_build_on_the_parents(parent, arguments):
+    class Tenfold(parent):
+        def evaluate(self, points):
+            return 10 * super().evaluate(points)
+
+        def gains(self, labels, elements=None):
+            return 10 * super().gains(labels, elements)
+
+    values = [ksub.maximize(kind(*arguments), TWO, "greedy").value for kind in (Tenfold, parent)]
+    assert values[0] == 10 * values[1]
+
+
+def test_a_claim_is_inherited_only_with_the_values_that_it_was_made_of():
+    def guarantee(parent, **members):
+        return ksub.maximize(type("Mine", (parent,), members)(5, 2), TWO, "greedy").guarantee
 
     values = {"evaluate": lambda self, points: np.count_nonzero(points, axis=1)}
-    family = type("Family", (ksub.oracles.Oracle,), {"monotone": True})
-    member = type("Member", (ksub.oracles.Oracle,), {"monotone": True} | values)
-    assert best_claim(family, **values) == best_claim(member) == 1 / 2
-    assert best_claim(member, evaluate=Direct.evaluate) == 1 / 3
+    vouched = type("Vouched", (ksub.Oracle,), {"k_submodular": True} | values)
+    assert guarantee(vouched) == guarantee(vouched, k_submodular=True, **values) == 1 / 3
+    assert guarantee(vouched, **values) is None
 
 
-def test_an_evaluate_that_forgets_to_return_is_refused():
-    class Forgetful(ksub.Modular):
-        def evaluate(self, rows):
-            2 * super().evaluate(rows)
-
-    with pytest.raises(ValueError, match="returned None; it must return a value for each row"):
-        ksub.maximize(Forgetful(np.ones((3, 2))), TWO)
-
-
-@pytest.mark.parametrize(
-    "helper",
-    [
-        lambda self, labels: {"value": self(labels)},
-        lambda self, labels: self(labels) / len(labels.nonzero()[0]),
-        lambda self, labels: ksub.Modular.evaluate(self, np.array([labels]))[0],
-        lambda self: pytest.fail("it takes no solution"),
-        lambda self, train, test: pytest.fail("it takes no solution"),
-    ],
-)
-def test_a_helper_called_evaluate_is_left_alone(helper):
-    assert ksub.optimum(with_evaluate(*ORACLES[0], helper), TWO).value == 7
+def test_a_sum_refuses_a_term_that_has_got_a_hook_since():
+    kind = type("Mine", (ksub.Function,), {})
+    total = kind(F, 5, 2, k_submodular=True) + F
+    kind.evaluate = lambda self, points: points.sum(axis=1) ** 2
+    with pytest.raises(ValueError, match="add the terms again"):
+        ksub.optimum(total, TWO)
 
 
 class Doubled(ksub.Modular):
@@ -425,16 +343,9 @@ def test_values_that_are_assigned_after_a_run_are_obeyed(parent, arguments, wher
             f.evaluate = values
         after = ksub.maximize(f, TWO, "greedy")
         assert after.value == f(after.labels) == pytest.approx(scale * before.value)
-        assert max(after.guarantees.values()) == 1 / 3  # it is not known to be monotone
+        assert not after.guarantees
     delattr(*{"__call__": (kind, where), "evaluate": (kind, where)}.get(where, (f, "evaluate")))
     assert ksub.maximize(f, TWO, "greedy").guarantees == before.guarantees
-
-
-def test_a_helper_may_be_replaced_by_the_hook():
-    f = with_evaluate(*ORACLES[0], lambda self, labels: self(labels))
-    assert ksub.optimum(f, TWO).value == 7
-    type(f).evaluate = lambda self, rows: 2 * ksub.Modular.evaluate(self, rows)
-    assert ksub.optimum(f, TWO).value == 14
 
 
 @pytest.mark.parametrize(("parent", "arguments"), PARENTS)
@@ -480,16 +391,6 @@ def test_an_override_may_come_after_our_class_among_the_parents():
             return 10 * super().__call__(labels)
 
     assert ksub.optimum(type("Mine", (ksub.Modular, Tenfold), {})(*ORACLES[0][1]), TWO).value == 70
-
-
-@pytest.mark.parametrize("kind", [ksub.Cardinality, type("Mine", (ksub.Cardinality,), {})])
-@pytest.mark.parametrize("size", [0, 3])
-def test_an_intersection_follows_its_parts(kind, size):
-    both = (part := kind(1)) & ksub.Knapsack([1] * 5, 4) & ksub.LabelBudgets([5, 5])
-    part.size = size
-    runs = check_every_entry(F, both, lambda x: np.count_nonzero(x) <= size)
-    assert all(both.allows(run.labels) for run in runs) and both.rank(5) == size
-    assert not both.allows([1] * (size + 1) + [0] * (4 - size))
 
 
 @pytest.mark.parametrize("by_subclass", [True, False])

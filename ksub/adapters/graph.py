@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints, index_of, matrix
-from ksub.adapters.libraries import ends_of, foreign_graph, is_edge_view, is_foreign
-from ksub.adapters.names import align_matrix, names_in
+from ksub._inputs import Floats, Ints, matrix
+from ksub.adapters.libraries import ends_of, foreign_graph, is_foreign, is_view
+from ksub.adapters.names import Axis, columns_of, is_frame, leading, order_of, rows_of
 from ksub.adapters.symmetry import symmetric
 
 
@@ -91,7 +91,7 @@ def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
     else:
         entries = square_matrix("graph", graph).tocoo()
         edges = np.column_stack([entries.row, entries.col])
-        names = names_in(index_of(graph)) or list(range(entries.shape[0]))
+        names = list(nodes_of(graph) or range(entries.shape[0]))
         return Graph(names, edges, entries.data, directed=True)
     for j in np.flatnonzero(~np.isfinite(weights) | (weights < 0)):
         u, v = (result.names[end] for end in result.edges[j])
@@ -102,32 +102,41 @@ def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
     return result
 
 
-def square_matrix(name: str, values: Any, names: Any = None) -> sparse.csr_array:
+def nodes_of(table: Any) -> Axis:
+    """Return the axis of a square matrix. Names on one of its sides hold for the other too."""
+    return leading([rows_of(table), columns_of(table)])
+
+
+def square_matrix(name: str, values: Any, names: Axis = None) -> sparse.csr_array:
     """Return a checked adjacency matrix; a DataFrame is put in the order of `names`."""
-    names = names or names_in(index_of(values))
-    result = matrix(name, align_matrix(name, values, names, names))
+    result = matrix(name, values)
     if result.shape[0] != result.shape[1]:
         raise ValueError(f"{name} must be a square matrix, got shape {result.shape}")
-    return result
+    if (nodes := nodes_of(values)) is None:
+        return result
+    if (order := order_of(f"{name}.columns", columns_of(values), "its index", nodes)) is not None:
+        result = result[:, order]
+    order = order_of(name, nodes, "the graph", names or nodes)
+    return result if order is None else result[order][:, order]
 
 
 def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, Any]:
-    """Return the symmetric matrix of any of the three forms, and a graph's names."""
+    """Return the symmetric matrix of any of the three forms, and the axis of its nodes."""
     if not is_graph(graph):
         if weight not in ("weight", None):
             raise ValueError(f"weight is {weight!r}, but a matrix has only 'weight'")
         edges = symmetric(square_matrix("graph", graph))
-        return edges if weight else edges.sign(), None
+        return edges if weight else edges.sign(), nodes_of(graph)
     graph = as_graph(graph, weight)
     edges = graph.adjacency()
     return edges + edges.T if graph.directed else edges, graph.names
 
 
 def pairs_in(edges: Any) -> list[Any]:
-    """Return the entries of a list, the rows of a pandas table, or the ends of a view's edges."""
-    if is_edge_view(edges):
+    """Return the entries of a list, the rows of a DataFrame, or the ends of a view's edges."""
+    if is_view(edges):
         return list(map(ends_of, edges))
-    return list(edges if index_of(edges) is None else np.asarray(edges))
+    return list(np.asarray(edges) if is_frame(edges) else edges)
 
 
 def largest_forest(edges: Ints, nodes: int) -> int:

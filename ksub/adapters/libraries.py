@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ksub._inputs import index_of
+from ksub.adapters.names import has_index
 
 
 class ForeignGraph(NamedTuple):
@@ -20,7 +20,7 @@ class ForeignGraph(NamedTuple):
 def is_foreign(graph: Any) -> bool:
     """Tell whether `graph` is a graph of one of the three libraries."""
     marks = "is_directed", "weighted_edge_list"
-    return index_of(graph) is None and any(hasattr(graph, method) for method in marks)
+    return not has_index(graph) and any(hasattr(graph, method) for method in marks)
 
 
 def foreign_graph(graph: Any) -> ForeignGraph:
@@ -78,9 +78,9 @@ def _names(given: list[Any], numbers: Any) -> list[Hashable]:
     return list(numbers)
 
 
-def is_edge_view(edges: Any) -> bool:
-    """Tell whether `edges` is a library's own view of a graph's edges, such as `graph.edges`."""
-    kind = type(edges)
+def is_view(entries: Any) -> bool:
+    """Tell whether this is a library's own view of a graph, such as `graph.edges`."""
+    kind = type(entries)
     is_rustworkx = kind.__name__ == "WeightedEdgeList"
     return is_rustworkx or kind.__module__.partition(".")[0] in ("networkx", "igraph")
 

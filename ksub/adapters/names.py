@@ -1,90 +1,164 @@
-"""Matching the rows of a pandas object to the elements, by name where both sides have names."""
+"""The one rule by which the entries of an argument find their elements, or their labels.
+
+Each of the two sides has an *axis*: a list of names, or None for a plain list or array.
+
+- If both sides have names, they are matched by name, and must have the same names.
+- Otherwise they are matched by position. A table's default index is no names.
+- If a table's index meets the same numbers in another order, either may be meant. That is refused.
+"""
 
 import unicodedata
-from collections.abc import Hashable
+from collections import Counter
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
-from ksub._inputs import Ints, index_of, warn_user
+from ksub._inputs import Ints
+
+Axis = list[Hashable] | None
 
 
-def names_in(index: Any) -> list[Hashable] | None:
-    """Return the names in a pandas index. The default one, which counts the rows, has none."""
-    if index is None or (index.name is None and index.tolist() == list(range(len(index)))):
+class Index(list[Hashable]):
+    """The names of the rows or the columns of a table."""
+
+
+class DefaultIndex(Index):
+    """The numbers 0, 1, 2, … that a table has in place of names."""
+
+
+class Keys(list[Hashable]):
+    """The names in a dict. Nobody means a dict by position, so they must find their match."""
+
+
+def is_frame(table: Any) -> bool:
+    """Tell whether `table` is a DataFrame, of pandas or of polars."""
+    return hasattr(type(table), "columns") and hasattr(table, "to_numpy")
+
+
+def has_index(table: Any) -> bool:
+    """Tell whether `table` is a Series or DataFrame of pandas. Those of polars have no index."""
+    return hasattr(table, "iloc")
+
+
+def rows_of(table: Any) -> Axis:
+    """Return the axis of the rows of `table`."""
+    return _axis(table.index) if has_index(table) else None
+
+
+def columns_of(table: Any) -> Axis:
+    """Return the axis of the columns of `table`."""
+    if not is_frame(table):
         return None
-    return index.tolist()
+    if has_index(table):
+        return _axis(table.columns)
+    numbers = range(len(table.columns))
+    is_default = list(table.columns) == [f"column_{j}" for j in numbers]
+    return DefaultIndex(numbers) if is_default else Index(table.columns)
 
 
-def positions(name: str, index: Any, wanted: list[Hashable] | None) -> Ints | None:
-    """Return where each `wanted` name stands in a pandas `index`; None to match by position.
+def _axis(index: Any) -> Index:
+    names = index.tolist()
+    is_default = index.name is None and names == list(range(len(names)))
+    return DefaultIndex(names) if is_default else Index(names)
 
-    A name may be a number on one side and text on the other: a file's node "7" is pandas' 7.
+
+def has_names(axis: Axis) -> bool:
+    """Tell whether an axis has names."""
+    return axis is not None and not isinstance(axis, DefaultIndex)
+
+
+def leading(axes: Iterable[Axis]) -> Axis:
+    """Return the axis that the others follow: the first with names, or else the first of all."""
+    return max((axis for axis in axes if axis is not None), key=has_names, default=None)
+
+
+def order_of(
+    name: str, given: Axis, other: str, wanted: Axis, of_labels: bool = False
+) -> Ints | None:
+    """Return where each `wanted` name stands among the `given` ones; None if nothing moves.
+
+    `name` and `other` say what the two sides are called.
+
+    >>> order_of("costs", ["b", "c", "a"], "the oracle", ["a", "b", "c"])
+    array([2, 0, 1])
     """
-    if wanted is None:
-        warn_if_shuffled(name, index)
-    if index is None or wanted is None or (given := index.tolist()) == wanted:
-        return None
-    numbered = all(type(x) is int for x in given)
-    if not set(wanted) <= set(given):
-        given, wanted = [matching_key(x) for x in given], [matching_key(x) for x in wanted]
-    if names_in(index) is None:
-        if set(given) == set(wanted) and given != wanted:
-            warn_user(
-                f"{name} has the default index, so it is matched by position, though the elements "
-                "are named by the same numbers in another order; to match by name, call "
-                ".rename_axis('name') on it, and to keep positions, .to_numpy()"
-            )
-        return None
-    if numbered and set(given).isdisjoint(wanted) and not all(str(x).isdigit() for x in wanted):
-        warn_if_shuffled(name, index)
-        return None  # the row numbers of a filtered or sorted table
-    row = {key: j for j, key in enumerate(given)}
-    for j, key in enumerate(given):
-        if row[key] != j:
-            raise ValueError(f"{name} has two entries named {key!r}; keep one")
-    if missing := [key for key in wanted if key not in row]:
-        spare = set(given) - set(wanted)
-        hint = f", and one for {min(spare, key=str)!r}, which is no element" if spare else ""
-        more = f" and {len(missing) - 5} more" if len(missing) > 5 else ""
+    if given and wanted and has_names(given) and has_names(wanted):
+        return _order_by_name(name, given, other, wanted)
+    if isinstance(given, Keys):
         raise ValueError(
-            f"{name} has no entry for {', '.join(map(repr, missing[:5]))}{more}{hint}; "
-            "its index is matched to the elements' names (.to_numpy() matches by position)"
+            f"{name} names the labels {listed(given)}, but {other} has no names for its labels; "
+            "give it label_names"
         )
-    return np.array([row[key] for key in wanted], np.int64)
-
-
-def warn_if_shuffled(name: str, index: Any, of_labels: bool = False) -> None:
-    """Warn if an index that is about to be ignored holds the positions in another order.
-
-    That is what `sort_values` leaves, and either order may be meant. Labels may count from 1.
-    """
-    if index is None or index.is_monotonic_increasing:
-        return
-    given, unless = set(index.tolist()), " unless both sides name the labels alike"
-    for first in range(1 + of_labels):
-        if given == set(range(first, first + len(index))):
-            warn_user(
-                f"{name} is matched by position{unless * first}, though its index holds the "
-                f"numbers {first} to {first + len(index) - 1} in another order; to go by the "
-                f"index, call sort_index({'axis=1' * name.endswith('.columns')}) on it, and to go "
-                "by position, to_numpy()"
+    for side, axis, opposite in (name, given, wanted), (other, wanted, given):
+        meets_an_index = isinstance(axis, Index) or isinstance(opposite, DefaultIndex)
+        if axis and has_names(axis) and meets_an_index and _is_shuffled(axis, of_labels):
+            raise ValueError(
+                f"{name} and {other} could be matched by position or by number, since {side} "
+                f"has the numbers in another order: {listed(axis)}. To go by number, put both in "
+                "order, as sort_index() does, or name a default index with rename_axis('name'). To "
+                "go by position, pass the table as .to_numpy()"
             )
+    return None
+
+
+def _is_shuffled(names: list[Hashable], of_labels: bool) -> bool:
+    """Tell whether the names are the positions in another order. Labels may count from 1."""
+    spell = str if isinstance(names[0], str) else int
+    for first in (0, 1) if of_labels else (0,):
+        positions = [spell(j) for j in range(first, first + len(names))]
+        if names != positions and set(names) == set(positions):
+            return True
+    return False
+
+
+def _order_by_name(
+    name: str, given: list[Hashable], other: str, wanted: list[Hashable]
+) -> Ints | None:
+    if given == wanted:
+        return None
+    is_dict = isinstance(given, Keys)
+    if set(given) != set(wanted):
+        given = [matching_key(x) for x in given]
+        wanted = [matching_key(x) for x in wanted]
+    place = {key: j for j, key in enumerate(given)}
+    known = set(wanted)
+    if place.keys() != known:
+        faults = []
+        if missing := [key for key in wanted if key not in place]:
+            faults.append(f"no entry for {listed(missing)}")
+        if spare := [key for key in given if key not in known]:
+            faults.append(f"an entry for {listed(spare)}, which {other} lacks")
+        by_position = "" if is_dict else ", or pass .to_numpy() to match by position"
+        raise ValueError(
+            f"{name} has {', and '.join(faults)}; give it the same names as {other}{by_position}"
+        )
+    for side, keys in (name, given), (other, wanted):
+        if len(keys) > len(known):
+            twice = Counter(keys).most_common(1)[0][0]
+            raise ValueError(f"{side} has two entries named {twice!r}; keep one")
+    return None if given == wanted else np.array([place[key] for key in wanted], np.int64)
 
 
 def matching_key(name: Hashable) -> str:
-    """Return what two sources must agree on: systems differ in how they store an accent."""
+    """Return a name as text, so that a file's node "7" is pandas' 7, and an accent one sign."""
     return unicodedata.normalize("NFC", str(name))
 
 
-def by_name(name: str, table: Any, wanted: list[Hashable] | None) -> Any:
-    """Return a Series or DataFrame in the order of the `wanted` names; anything else as it is."""
-    order = positions(name, index_of(table), wanted)
+def listed(names: list[Hashable]) -> str:
+    """Return the first few names, for a message."""
+    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return ", ".join(map(repr, names[:5])) + more
+
+
+def by_name(name: str, table: Any, other: str, wanted: Axis) -> Any:
+    """Return `table` with its rows in the order of the `wanted` names."""
+    order = order_of(name, rows_of(table), other, wanted)
     return table if order is None else table.iloc[order]
 
 
-def align_matrix(name: str, values: Any, rows: Any, columns: Any) -> Any:
-    """Return a DataFrame with these `rows` and `columns`, by name; anything else as it is."""
-    if index_of(values) is None or values.ndim != 2:
-        return values
-    return by_name(name, by_name(f"{name}.columns", values.T, columns).T, rows)
+def align_matrix(name: str, table: Any, other: str, rows: Axis, columns: Axis) -> Any:
+    """Return `table` with its rows and its columns in the order of these names."""
+    table = by_name(name, table, other, rows)
+    order = order_of(f"{name}.columns", columns_of(table), other, columns)
+    return table if order is None else np.asarray(table)[:, order]

@@ -19,7 +19,7 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
-from ksub.adapters.labels import all_label_names, label_names_of, number_of_label
+from ksub.adapters.names import has_index, has_names, listed, matching_key, order_of, rows_of
 from ksub.algorithms.result import Outcome
 from ksub.constraints import (
     Cardinality,
@@ -62,7 +62,10 @@ def run_with_fixed(
 
 def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
     """Check the argument `fixed`, and return it in numbers, of the elements and of the labels."""
-    if _inputs.index_of(fixed) is not None and fixed.ndim == 1:  # a pandas Series
+    if has_index(fixed) and fixed.ndim == 1:  # a pandas Series
+        if not has_names(rows_of(fixed)) and len(fixed) == f.n:
+            order_of("fixed", rows_of(fixed), "the oracle", f.element_axis)  # refuses a doubt
+            fixed = fixed.set_axis(f.names)
         fixed = fixed.dropna()
         if not fixed.index.is_unique:
             raise ValueError("fixed has two entries for one element; keep one")
@@ -75,32 +78,46 @@ def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
         known = f"the elements have no names, and are numbered from 0 to {f.n - 1}"
     else:
         number = f.number_of_name
+        if not number.keys() >= fixed.keys():
+            as_text = {matching_key(name): e for name, e in number.items()}
+            keys = (key for key in fixed if matching_key(key) in as_text)
+            number = {key: as_text[matching_key(key)] for key in keys} | number
         known = f"the elements have names such as {', '.join(map(repr, f.given_names[:3]))}"
     for key in fixed:
         if key not in number:
             raise ValueError(f"fixed names {key!r}, which is an unknown element; {known}")
-        if len(number) < f.n and f.given_names and f.given_names.count(key) > 1:
+        has_twins = f.given_names and len(f.number_of_name) < f.n
+        if has_twins and f.names.count(f.names[number[key]]) > 1:
             raise ValueError(f"fixed names {key!r}, but two elements have that name")
-    names = all_label_names(f)
-    return {number[key]: _label_number(key, label, f.k, names) for key, label in fixed.items()}
+    numbers = {number[key]: _label_number(key, label, f) for key, label in fixed.items()}
+    if len(numbers) < len(fixed):
+        raise ValueError("fixed has two entries for one element; keep one")
+    return numbers
 
 
-def _label_number(key: Any, label: Any, k: int, names: list[list[Any]]) -> int:
-    """Return the label that `fixed` gives to `key`. A number up to k is never read as a name."""
-    named = number_of_label(label, names) if names else None
-    if _is_number_below(label, k + 1):
-        if named and named != label:
-            _inputs.warn_user(
-                f"fixed has the label {label!r}, which is read as a number, though it is also the "
-                f"name of label {named}; name the labels with words to avoid that doubt"
+def _label_number(key: Any, label: Any, f: Oracle) -> int:
+    """Return the label that `fixed` gives to `key`, by its number or by its name."""
+    names = f.label_names or []
+    texts = list(map(matching_key, names))
+    named = None
+    if not _inputs.is_missing(label) and label in names:
+        named = names.index(label) + 1
+    elif matching_key(label) in texts:
+        named = texts.index(matching_key(label)) + 1
+    if _is_number_below(label, f.k + 1):
+        if named is not None and named != label:
+            raise ValueError(
+                f"fixed has the label {label!r}, which is a number and also the name of label "
+                f"{named}; write the name as text, as in {texts[named - 1]!r}, or name the "
+                "labels with words"
             )
         return int(label)
-    if not named:
-        by_name = f", one of the names {', '.join(map(repr, names[0]))}" if names else ""
+    if named is None:
+        by_name = f", one of the names {listed(names)}" if names else ""
         hint = "" if names or not isinstance(label, str) else "; the oracle has no label_names"
         raise ValueError(
             f"fixed gives {key!r} the label {label!r}; a label is a whole number from 1 to "
-            f"k = {k}{by_name}, or 0 for an element that must not be selected{hint}"
+            f"k = {f.k}{by_name}, or 0 for an element that must not be selected{hint}"
         )
     return named
 
@@ -134,9 +151,11 @@ class Reduction:
         for term in (term for term in terms if isinstance(term, CompiledOracle)):
             self.offset += term(self.given)
         self.f = reduce(Sum, (_rest_of_oracle(term, self) for term in terms))
-        self.f.monotone, self.f.given_label_names = f.monotone, label_names_of(f)
+        self.f.k_submodular = f.is_known_k_submodular()
+        self.f.monotone = f.is_known_monotone()
+        self.f.label_names = f.label_names and list(f.label_names)
         if named and f.given_names is not None:
-            self.f.given_names = list(compress(f.given_names, is_free.tobytes()))
+            self.f.element_axis = list(compress(f.given_names, is_free.tobytes()))
         self.constraint = self._rest_of_constraint(constraint)
 
     def whole(self, labels: Any) -> Ints:

@@ -1,13 +1,14 @@
 """`maximize`: one entry to every algorithm under every constraint."""
 
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from functools import partial
 from numbers import Integral
 from typing import Any
 
 from ksub import _inputs
 from ksub._inputs import Seed
-from ksub.adapters.labels import label_names_of
+from ksub.algorithms.chance import following
 from ksub.algorithms.fixed import run_with_fixed
 from ksub.algorithms.guarantees import proved
 from ksub.algorithms.lazy import run_lazily
@@ -78,7 +79,8 @@ def maximize(
 
     def run(f: Oracle, constraint: Constraint) -> Outcome:
         if callable(algorithm):
-            return run_own(f, constraint, algorithm, rng, lazy)
+            with nullcontext() if seed is None else following(rng):
+                return run_own(f, constraint, algorithm, rng, lazy)
         if algorithm == "random":
             return run_random(f, constraint, rng)
         if lazy or lazy is None:
@@ -154,16 +156,17 @@ def _result(
         raise ValueError(
             f"{constraint} refuses {labels}, though it allowed each step there; {CLOSED_DOWNWARD}"
         )
+    f.check_estimate(labels)
     names = list(POLICIES) if algorithm == "best" else [algorithm]  # it is below none of the three
     names = [] if violation or rule else names
-    claims = [proved(name, constraint, f.n, f.monotone, epsilon) for name in names]
+    claims = [proved(name, constraint, f.n, f.is_known_monotone(), epsilon) for name in names]
+    if any(claims) and not f.is_known_k_submodular():
+        claims = []
     if any(claims) and constraint.calls_user_code:
         check_matroid(constraint, f.n, found=order)
     usual = max((min(claim.values()) for claim in claims if claim), default=None)
     every = {source: ratio for claim in claims for source, ratio in claim.items()}
-    return Result(
-        labels, float(value), queries, usual, order, f.given_names, every, label_names_of(f)
-    )
+    return Result(labels, float(value), queries, usual, order, f.given_names, every, f.label_names)
 
 
 def _unfinished_result(f: Oracle, outcome: Any) -> Result | None:
@@ -171,4 +174,4 @@ def _unfinished_result(f: Oracle, outcome: Any) -> Result | None:
     if not isinstance(outcome, Outcome):
         return None
     labels, order, value, queries, _ = outcome
-    return Result(labels, float(value), queries, None, order, f.given_names, {}, label_names_of(f))
+    return Result(labels, float(value), queries, None, order, f.given_names, {}, f.label_names)

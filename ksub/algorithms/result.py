@@ -1,13 +1,13 @@
 """What a run returns."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Ints, index_of
-from ksub.adapters.labels import LabelNames, with_label_names
+from ksub._inputs import Ints
+from ksub.adapters.labels import with_label_names
+from ksub.adapters.names import Axis
 from ksub.witness import Violation
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ class Result:
     `guarantee` is a share of the optimum that the algorithm reaches on average; one run may fall
     below it. It is the share that holds in general, and `guarantees` maps a source to each share
     that is proved for this case, so its largest may be higher. It is None if nothing is proved,
-    as for "random" or an algorithm of your own, and if the run saw that f is not k-submodular.
+    as for "random" or an algorithm of your own, and unless f is known to be k-submodular.
 
     `order` lists the selected elements as they were selected (by index, for "best" and your own).
     """
@@ -31,9 +31,9 @@ class Result:
     queries: int
     guarantee: float | None
     order: list[int] = field(repr=False)
-    _names: list[Hashable] | None = field(repr=False)
+    _names: Axis = field(repr=False)
     guarantees: dict[str, float] = field(repr=False, default_factory=dict)
-    _label_names: LabelNames = field(repr=False, default=None)
+    _label_names: Axis = field(repr=False, default=None)
 
     def to_frame(self) -> "pd.DataFrame":
         """Return a pandas DataFrame with the number, name and label of each selected element.
@@ -56,8 +56,3 @@ class Outcome(NamedTuple):
     value: float
     queries: int
     violation: Violation | None = None
-
-
-def labels_of(answer: Any) -> Any:
-    """Return the labels of a `Result` or its like. A Series may have an element of that name."""
-    return answer if index_of(answer) is not None else getattr(answer, "labels", answer)

@@ -1,6 +1,7 @@
 """Runs an algorithm of the user's, any `callable(f, constraint, rng)`, and checks its answer."""
 
 import inspect
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ksub._inputs import Ints
-from ksub.algorithms.result import Outcome, labels_of
+from ksub.algorithms.result import Outcome
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
 from ksub.engine.oracles import Counted
@@ -37,7 +38,7 @@ def checked_answer(algorithm: Any, answer: Any, f: Oracle, constraint: Constrain
     try:
         if answer is None:
             raise ValueError("it returned None")
-        labels = f.solution(labels_of(answer))
+        labels = f.solution(answer)
     except (TypeError, ValueError) as error:
         raise ValueError(
             f"{name} must return a label from 0 to {f.k} for each of {f.n} elements: {error}"
@@ -59,7 +60,12 @@ def name_of(algorithm: Any) -> str:
     if isinstance(algorithm, partial) and not hasattr(algorithm, "__name__"):
         options = ", ".join(f"{name}={name_of(x)}" for name, x in algorithm.keywords.items())
         return f"{name_of(algorithm.func)}({options})"
-    return getattr(algorithm, "__name__", str(algorithm))
+    return without_addresses(getattr(algorithm, "__name__", None) or str(algorithm))
+
+
+def without_addresses(text: str) -> str:
+    """Drop the addresses in memory from the text of an object, as they differ from run to run."""
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", text)
 
 
 def takes_lazy(algorithm: Callable[..., Any]) -> bool:

@@ -16,7 +16,7 @@ from ksub.engine.coins import MatroidCoins
 from ksub.engine.problem import problem_for
 from ksub.experiments.runs import half_width
 from ksub.oracles.influence import PILOT, influence
-from ksub.oracles.spread import arcs_of, reachable
+from ksub.oracles.spread import arcs_of, reaches
 from ksub.progress import clock
 from ksub.rule import POLICIES
 
@@ -87,34 +87,10 @@ def fresh_reach(
 
     It runs cascades until that is half the share `error`, or until `seconds` have passed.
     """
-    rng, n = np.random.default_rng(seed), graph.n
-    topics = [  # node n starts all seeds of a topic
-        arcs_of(graph, chance, model).with_source(n, np.flatnonzero(labels == label))
-        for label, chance in enumerate(probabilities, 1)
-    ]
-    reach, runs, deadline = np.zeros(0), 16, clock() + seconds
-    while True:
-        reached = [reachable(arcs, n + 1, np.full(runs, n), rng) for arcs in topics]
-        reach = np.r_[reach, np.diff(sum(reached[1:], reached[0]).indptr) - 1]
+    topics = [arcs_of(graph, chance, model) for chance in probabilities]
+    deadline = clock() + seconds
+    for reach in reaches(topics, graph.n, labels, np.random.default_rng(seed)):
         precise = len(reach) >= 64 and half_width(reach) <= error / 2 * reach.mean()
         if precise or clock() > deadline or len(reach) > MOST_SAMPLES:
-            return float(reach.mean()), half_width(reach)
-        runs = int(np.clip(2e6 / (reach.mean() + 1), 16, len(reach)))
-
-
-def simulate(graph: Graph, probabilities: Floats, labels: Ints, runs: int, seed: Seed) -> Floats:
-    """Return how many nodes each run reaches, in NumPy: a check on the compiled cascades."""
-    rng, (tails, heads) = np.random.default_rng(seed), graph.edges.T
-    if not graph.directed:
-        tails, heads = np.r_[tails, heads], np.r_[heads, tails]
-        probabilities = np.tile(probabilities, 2)
-    reach = np.zeros(runs)
-    for run in range(runs):
-        anyone = np.zeros(graph.n, bool)
-        for label, chance in enumerate(probabilities, 1):
-            live, active = rng.random(len(chance)) < chance, labels == label
-            while len(new := heads[live & active[tails] & ~active[heads]]):
-                active[new] = True
-            anyone |= active
-        reach[run] = anyone.sum()
-    return reach
+            break
+    return float(reach.mean()), half_width(reach)

@@ -31,10 +31,6 @@ class Answer:
     comparison: pd.DataFrame
     picks: pd.DataFrame
 
-    def __getitem__(self, position: int) -> Any:
-        """Let `labels, comparison = solve(...)` work."""
-        return (self.labels, self.comparison)[position]
-
 
 def solve(
     graph: Graph,
@@ -100,7 +96,8 @@ def solve(
         needed = without_idle_picks(f, labels, fixed)
         value, picks = f(needed), explain(f, needed, fixed=fixed)
         share, where = certified_share(value, bound), " on the samples" * (samples > 0)
-        verdict = "proven optimal" if bound.proven else f"at least {share:.1%} of optimal"
+        verdict = f"at least {share:.1%} of optimal" if share >= 0 else "not proven optimal"
+        verdict = "proven optimal" if bound.proven else verdict
         say(f"The answer has the value {value:.10g}{where}: {verdict}.")
         if not bound.proven:
             say(f"The upper bound on the optimum is {bound.upper_bound:.10g}.")

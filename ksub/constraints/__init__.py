@@ -1,7 +1,6 @@
 """Constraints: which solutions are feasible. The base class and `a & b` are in `base`."""
 
-from ksub.constraints.base import Constraint, Intersection, in_paper, parts_of
-from ksub.constraints.checks import checked_constraint
+from ksub.constraints.base import Constraint, Intersection, checked_constraint, in_paper, parts_of
 from ksub.constraints.knapsack import Knapsack
 from ksub.constraints.label_budgets import LabelBudgets
 from ksub.constraints.label_knapsack import LabelKnapsack

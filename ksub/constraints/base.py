@@ -3,32 +3,27 @@
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
-from ksub._subclasses import builtin, builtin_class
+from ksub._subclasses import builtin, builtin_class, has_hook, vouches
+from ksub.adapters.names import has_index, has_names, order_of
+from ksub.adapters.solutions import is_answer
 from ksub.constraints.linear import LinearForm, joined
-from ksub.constraints.overrides import (
-    forget_statements,
-    keeps_allows,
-    stated_rank,
-    vouches_for_matroid,
-    with_its_arguments,
-)
 from ksub.oracles import Oracle
-from ksub.room import WithRoom
 
 CLOSED_DOWNWARD = (
-    "a feasible solution must stay feasible when an element is unselected. For a limit of the form "
-    '"at least", see "Lower limits" in docs/your-own.md'
+    "a feasible solution must stay feasible when an element is unselected. So a limit of the form "
+    '"at least" is no constraint; to require certain elements, pass fixed='
 )
 
 
 @builtin
-class Constraint(WithRoom, ABC):
+class Constraint(ABC):
     """The feasible solutions. To write a constraint of your own, define `allows` in a subclass.
 
     A feasible solution must stay feasible when an element is unselected. Nothing else is assumed.
@@ -45,6 +40,7 @@ class Constraint(WithRoom, ABC):
     is_cardinality = is_graphic = False
     reads_labels = False  # whether a built-in constraint depends on more than the selection
     calls_user_code = True  # so that all we know of it is what `allows` answers
+    read_only: tuple[str, ...] = ()  # the arguments that a built-in class keeps under their names
 
     def rank(self, n: int) -> int:
         """Return a number of elements that no feasible solution exceeds; a matroid's rank."""
@@ -66,10 +62,6 @@ class Constraint(WithRoom, ABC):
         """Return this constraint on the elements of `f`, or raise if the two do not belong."""
         return self
 
-    def aligned_with(self, parts: list["Constraint"], f: Oracle | None = None) -> Self:
-        """Return this one of the `parts` of `a & b`, with its labels in the order of the others."""
-        return self
-
     def __and__(self, other: "Constraint") -> "Constraint":
         """Return the constraint that allows only what both allow."""
         return Intersection(self, other) if isinstance(other, Constraint) else NotImplemented
@@ -77,10 +69,23 @@ class Constraint(WithRoom, ABC):
     def __repr__(self) -> str:
         return type(self).__name__
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        parent = builtin_class(self)
+        if name not in parent.read_only or name not in vars(self):
+            super().__setattr__(name, value)
+        elif not np.array_equal(value, vars(self)[name]):
+            raise AttributeError(
+                f"the {name} of a {parent.__name__} cannot be changed; make a new one"
+            )
+
     def __init_subclass__(cls, **options: Any) -> None:
-        """A subclass that overrides `allows` does not inherit what its parent stated."""
+        """What a class states holds for its `allows`. A subclass with another starts afresh."""
         super().__init_subclass__(**options)
-        forget_statements(cls, Constraint)
+        owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
+        since_then = cls.__mro__[: cls.__mro__.index(owner) + 1]
+        for statement in "is_matroid", "is_knapsack", "rank":
+            if not any(statement in vars(parent) for parent in since_then):
+                setattr(cls, statement, vars(Constraint)[statement])
 
 
 @builtin
@@ -97,7 +102,7 @@ class Intersection(Constraint):
     """
 
     def __init__(self, *constraints: Constraint) -> None:
-        self.parts = [part for each in constraints for part in parts_of(each)]
+        self.parts = _in_one_order([part for each in constraints for part in parts_of(each)])
         parts = list(map(as_builtin, self.parts))
         others = [part for part in parts if not part.is_cardinality]
         self.is_matroid = len(others) <= 1 and all(part.is_matroid for part in others)
@@ -107,7 +112,12 @@ class Intersection(Constraint):
         self.calls_user_code = forests > 1 or any(part.calls_user_code for part in parts)
 
     def allows(self, labels: Any) -> bool:
-        return all(as_builtin(part).allows(labels) for part in aligned_parts(self))
+        vector = labels.labels if is_answer(labels) else labels
+        for part in self.parts:
+            needs_names = _is_named(part, "element_axis") or _is_named(part, "label_axis")
+            if not part.allows(labels if needs_names else vector):
+                return False
+        return True
 
     def rank(self, n: int) -> int:
         parts = map(as_builtin, self.parts)
@@ -115,16 +125,43 @@ class Intersection(Constraint):
         return min((part.rank(n) for part in known), default=n)
 
     def linear_form(self, n: int) -> LinearForm | None:
-        forms = [as_builtin(part).linear_form(n) for part in aligned_parts(self)]
+        forms = [as_builtin(part).linear_form(n) for part in self.parts]
         return joined(forms, n) if all(forms) else None
 
     def matched(self, f: Oracle) -> Self:
-        aligned = copy.copy(self)
-        aligned.parts = [builtin_class(part).matched(part, f) for part in aligned_parts(self, f)]
-        return aligned
+        for kind, wanted in ("element_axis", f.element_axis), ("label_axis", f.label_names):
+            named = [part for part in self.parts if _is_named(part, kind) and not has_names(wanted)]
+            for a, b in pairwise(named):
+                if order_of(f"{a}", getattr(a, kind), f"{b}", getattr(b, kind)) is not None:
+                    raise ValueError(
+                        f"{a} and {b} list their names in different orders, and the oracle has "
+                        "none to settle it; give it names or label_names"
+                    )
+        twin = copy.copy(self)
+        twin.parts = [part.matched(f) for part in self.parts]
+        return twin
 
     def __repr__(self) -> str:
         return " & ".join(repr(as_given(part)) for part in self.parts)
+
+
+def _is_named(part: Constraint, axis: str) -> bool:
+    return has_names(getattr(part, axis, None))
+
+
+def _in_one_order(parts: list[Any]) -> list[Constraint]:
+    """Let the parts that name the labels follow a table of costs, in case no oracle leads."""
+
+    def is_table(part: Any) -> bool:
+        return _is_named(part, "label_axis") and part.label_argument == "costs.columns"
+
+    table = next(filter(is_table, parts), None)
+    aligned = []
+    for part in parts:
+        if table is not None and _is_named(part, "label_axis") and not is_table(part):
+            part = part.with_labels_of("costs.columns", table.label_axis)
+        aligned.append(part)
+    return aligned
 
 
 @builtin
@@ -134,48 +171,50 @@ class OwnConstraint(Constraint):
     def __init__(self, inner: Constraint, extend: Callable[[Any], Ints] | None = None) -> None:
         self.inner, self.extend = inner, extend
         # The flag of an intersection is one that we have set, and speaks of its parts alone.
-        self.is_matroid = not isinstance(inner, Intersection) and vouches_for_matroid(inner)
+        is_claimed = vouches(inner, "is_matroid", {"allows"})
+        self.is_matroid = is_claimed and not isinstance(inner, Intersection)
 
     def allows(self, labels: Any) -> bool:
         return self.inner.allows(self.extend(labels) if self.extend else labels)
-
-    def rank(self, n: int) -> int:
-        """A `rank(n)` of the user's is passed on as a hint. No guarantee or bound rests on it."""
-        return super().rank(n) if self.is_matroid else stated_rank(self.inner, n)
 
     def __repr__(self) -> str:
         return repr(self.inner)
 
 
-def as_builtin(constraint: Constraint) -> Constraint:
-    """Return the same constraint as an object of one of our classes."""
-    if not keeps_allows(constraint):
-        ours: Constraint = OwnConstraint(constraint)
-    elif isinstance(constraint, Intersection):
-        return Intersection(*map(as_builtin, aligned_parts(constraint)))
-    elif type(constraint) is builtin_class(constraint):
-        return constraint
-    else:
-        ours = with_its_arguments(constraint)
-    vars(ours)["stands_for"] = constraint
+def checked_constraint(constraint: Any, f: Oracle) -> Constraint:
+    """Refuse anything but a constraint. Return it in the order of `f`, as `as_builtin` does."""
+    if not isinstance(constraint, Constraint):
+        raise TypeError(f"constraint must be one such as Cardinality(10), got {constraint!r}")
+    ours = as_builtin(constraint.matched(f))
+    for part in parts_of(ours):
+        if part.calls_user_code and not part.allows(np.zeros(f.n, np.int64)):
+            raise ValueError(
+                f"{part} refuses the empty set, which every constraint must allow: "
+                f"{CLOSED_DOWNWARD}"
+            )
     return ours
 
 
+def as_builtin(constraint: Constraint) -> Constraint:
+    """Return the same constraint, with each `allows` of the user's in an `OwnConstraint`."""
+    if has_hook(constraint, "allows"):
+        return OwnConstraint(constraint)
+    if isinstance(constraint, Intersection):
+        return Intersection(*map(as_builtin, constraint.parts))
+    return constraint
+
+
 def as_given(constraint: Constraint) -> Constraint:
-    """Undo `as_builtin`."""
-    return vars(constraint).get("stands_for", constraint)
+    """Return the user's own object for an `OwnConstraint`, which their algorithm may read."""
+    is_wrapper = isinstance(constraint, OwnConstraint) and constraint.extend is None
+    return constraint.inner if is_wrapper else constraint  # type: ignore[attr-defined]
 
 
 def parts_of(constraint: Constraint) -> list[Constraint]:
     """Return the constraints that `&` has joined, or a list of the one constraint."""
-    if isinstance(constraint, Intersection) and keeps_allows(constraint):
+    if isinstance(constraint, Intersection) and not has_hook(constraint, "allows"):
         return constraint.parts
     return [constraint]
-
-
-def aligned_parts(both: Intersection, f: Oracle | None = None) -> list[Constraint]:
-    """Return the parts as they are now, with the labels that they name in one order."""
-    return [builtin_class(part).aligned_with(part, both.parts, f) for part in both.parts]
 
 
 def in_paper(constraint: Constraint) -> bool:
@@ -192,8 +231,15 @@ def fill(constraint: Constraint, n: int, order: Iterable[int]) -> list[int]:
     return taken
 
 
+def marks_of(labels: Any) -> Any:
+    """Return a vector that is 0 for the unselected elements of a solution, and only for those."""
+    if is_answer(labels):
+        return labels.labels
+    if has_index(labels):  # it may hold the names of labels
+        labels = (labels != 0).astype(float).where(labels.notna())
+    return labels if _inputs.is_plain_vector(labels) else _inputs.numbers("labels", labels, ndim=1)
+
+
 def selected_in(labels: Any) -> Ints:
     """Return the selected elements of a solution."""
-    if not _inputs.is_plain_vector(labels):
-        labels = _inputs.numbers("labels", labels, ndim=1)
-    return labels.astype(bool).nonzero()[0]  # several times faster than on integers
+    return marks_of(labels).astype(bool).nonzero()[0]  # several times faster than on integers

@@ -8,42 +8,33 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
-from ksub._subclasses import builtin, builtin_class
+from ksub._subclasses import builtin
+from ksub.adapters.names import has_index, is_frame, rows_of
+from ksub.constraints.base import selected_in
+from ksub.constraints.entries import WithEntries
 from ksub.constraints.linear import LinearForm, one_row
-from ksub.constraints.per_element import PerElement
 
 # Costs may exceed the budget by this share of it, so that 0.1 + 0.1 + 0.1 fits 0.3.
-BUDGET_TOLERANCE = 1e-12  # a share of the budget; float32 and float16 get their own precision
+BUDGET_TOLERANCE = 1e-12
 
 
 @builtin
-class Budgeted(PerElement):
+class Budgeted(WithEntries):
     """A constraint with `costs` and a `budget`, which it compares in whole numbers."""
 
-    calls_user_code = False
+    read_only = "costs", "budget"
+    element_argument = "costs"
     costs: Floats
+    budget: Any
     whole_costs: Ints
 
-    def __init__(self, costs: Any) -> None:
-        super().__init__("costs", costs, len(self.costs))
-        self.__setstate__({})
-
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name not in ("costs", "budget") or name not in vars(self):
-            super().__setattr__(name, value)
-        elif not np.array_equal(value, vars(self)[name]):
-            kind = builtin_class(self).__name__
-            raise AttributeError(f"the {name} of a {kind} cannot be changed; make a new one")
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        for array in map(vars(self).get, ["costs", "budget"]):
-            if isinstance(array, np.ndarray):  # NumPy makes the array of a copy writable again
-                array.flags.writeable = False
+    def __init__(self, given: Any, costs: Floats, budget: Any) -> None:
+        self.element_axis = rows_of(given)
+        self.entry_count = len(costs)
+        self.__setstate__({"costs": costs, "budget": budget})
 
     def entries_in_order(self, order: Ints) -> dict[str, Any]:
-        (costs := self.costs[order]).flags.writeable = False
-        return {"costs": costs, "whole_costs": self.whole_costs[order]}
+        return {"costs": self.costs[order], "whole_costs": self.whole_costs[order]}
 
     @abstractmethod
     def shares(self) -> Floats:
@@ -55,7 +46,8 @@ class Knapsack(Budgeted):
     """The `costs` of the selected elements may add up to `budget`, in any unit.
 
     Zero costs and costs over the budget are allowed. Integer costs are compared exactly, up to
-    2⁶². Others may exceed the budget by a part in 10¹², or by the rounding of their own precision.
+    2⁶². Others may exceed the budget by a part in 10¹². A float32 or float16 stands for the
+    shortest decimal that gives it back.
 
     >>> Knapsack([0.1, 0.1, 0.1], 0.3).allows([1, 1, 1])
     True
@@ -64,20 +56,19 @@ class Knapsack(Budgeted):
     is_knapsack = True
 
     def __init__(self, costs: Any, budget: float) -> None:
-        self.costs = _inputs.numbers("costs", costs, signed=False)
+        exact = exact_costs(costs)
         by_label = "for costs or budgets that depend on the label, use LabelKnapsack(costs, budget)"
-        if self.costs.ndim != 1:
-            raise ValueError(
-                f"costs must have 1 dimension, got shape {self.costs.shape}; {by_label}"
-            )
+        if exact.ndim != 1:
+            raise ValueError(f"costs must have 1 dimension, got shape {exact.shape}; {by_label}")
         if isinstance(budget, list | tuple) or np.ndim(budget):
             raise TypeError(f"budget must be a number, got {budget!r}; {by_label}")
-        self.budget = _inputs.amount("budget", budget)
-        self.whole_costs, self.whole_budget = in_whole_numbers(np.asarray(costs), budget)
-        super().__init__(costs)
+        budget = exact_budget("budget", budget)
+        self.whole_costs, self.whole_budget = in_whole_numbers(exact, budget)
+        super().__init__(costs, exact.astype(np.float64, copy=False), float(budget))
 
     def allows(self, labels: Any) -> bool:
-        return sum(self.whole_costs[self.selected_entries(labels)].tolist()) <= self.whole_budget
+        selected = selected_in(self.in_own_order(labels))
+        return sum(self.whole_costs[selected].tolist()) <= self.whole_budget
 
     def rank(self, n: int) -> int:
         return most_that_fit(self.whole_costs, self.whole_budget)
@@ -104,20 +95,45 @@ class Knapsack(Budgeted):
         return f"Knapsack({self.entry_count} costs, budget {self.budget:g})"
 
 
-def in_whole_numbers(costs: Any, budget: Any) -> tuple[Ints, int]:
+def exact_costs(costs: Any) -> Any:
+    """Return a checked copy of the costs: as integers if they are, and otherwise as float64."""
+    floats = _inputs.numbers("costs", costs, signed=False)
+    exact = _as_decimals(costs)
+    return np.array(exact, order="C") if exact.dtype.kind in "iuf" else floats
+
+
+def exact_budget(name: str, budget: Any) -> float:
+    """Return a checked budget. An integer keeps all its digits."""
+    _inputs.amount(name, budget)
+    return _as_decimals(budget).item()
+
+
+def _as_decimals(values: Any) -> Any:
+    """Return an array in which each narrow float is the shortest decimal that gives it back."""
+    if is_frame(values) and values.shape[1]:
+        by_position = values.iloc if has_index(values) else values
+        return np.column_stack([_as_decimals(by_position[:, j]) for j in range(values.shape[1])])
+    array = np.asarray(values)
+    if array.dtype.kind != "f":
+        return array
+    if array.itemsize < 8:
+        return array.astype(str).astype(np.float64)
+    if isinstance(values, list | tuple) and not {int, float}.issuperset(map(type, values)):
+        return np.array([_as_decimals(part) for part in values], np.float64)  # of mixed types
+    return array.astype(np.float64, copy=False)
+
+
+def in_whole_numbers(costs: Any, budget: float) -> tuple[Ints, int]:
     """Scale the costs so that the budget is about 2⁶⁰, and round them down to integers.
 
     Their sums are then exact, so whether a set fits does not depend on the order of adding it up.
     """
-    given = [x.dtype for x in (costs, np.asarray(budget)) if x.dtype.kind == "f"]
-    budget = np.asarray(budget).item()  # a float16 cannot even be compared with 2⁵³
     if costs.dtype.kind in "iu" and 2**53 <= budget < 2**62:  # too long for a float to hold
         return np.minimum(costs.astype(np.uint64), 2**62).astype(np.int64), int(budget)
-    tolerance = max([BUDGET_TOLERANCE, *(float(np.finfo(kind).eps) for kind in given)])
     costs, shift = costs.astype(np.float64), 61 - math.frexp(budget)[1]
     limit = int(math.ldexp(budget, shift))
     if budget >= 2**53 or (costs % 1).any():
-        limit += int(limit * tolerance)
+        limit += int(limit * BUDGET_TOLERANCE)
     with np.errstate(over="ignore"):
         sizes = np.minimum(np.ldexp(costs, shift), 2.0**62)
     return np.where((costs > 0) & (budget == 0), 1, sizes).astype(np.int64), limit

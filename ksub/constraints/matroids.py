@@ -1,7 +1,7 @@
 """Matroids, the constraints of Algorithm 1, and the check that a user's test is one."""
 
 import textwrap
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from itertools import chain, pairwise
 from typing import Any
 
@@ -11,10 +11,12 @@ from ksub import _inputs
 from ksub._inputs import Ints
 from ksub._subclasses import builtin
 from ksub.adapters.graph import largest_forest, pairs_in
-from ksub.adapters.names import warn_if_shuffled
+from ksub.adapters.libraries import is_view
+from ksub.adapters.names import is_frame, rows_of
+from ksub.adapters.solutions import in_order
 from ksub.constraints.base import Constraint, fill, selected_in
+from ksub.constraints.entries import WithEntries
 from ksub.constraints.linear import LinearForm, one_row
-from ksub.constraints.per_element import PerElement
 
 
 @builtin
@@ -26,6 +28,7 @@ class Cardinality(Constraint):
     """
 
     is_matroid, is_cardinality, calls_user_code = True, True, False
+    read_only = ("size",)
 
     def __init__(self, size: int) -> None:
         self.size = _inputs.whole("size", size)
@@ -44,7 +47,7 @@ class Cardinality(Constraint):
 
 
 @builtin
-class PartitionMatroid(PerElement):
+class PartitionMatroid(WithEntries):
     """At most so many elements from each group.
 
     `groups[e]` is the group of element e, any hashable value. `capacities` is one number for all
@@ -54,11 +57,18 @@ class PartitionMatroid(PerElement):
     True
     """
 
-    is_matroid, calls_user_code = True, False
+    is_matroid = True
+    element_argument = "groups"
 
     def __init__(self, groups: Iterable[Hashable], capacities: int | Mapping[Any, int]) -> None:
+        if isinstance(groups, Set) or is_view(groups) or is_frame(groups):
+            raise TypeError(
+                f"groups must have one entry for each element, got {type(groups).__name__}; for a "
+                "view of (element, group) pairs, pass pd.Series(dict(view))"
+            )
         self.group_numbers, names = _inputs.number_values("groups", groups)
-        super().__init__("groups", groups, len(self.group_numbers))
+        self.element_axis = rows_of(groups)
+        self.entry_count = len(self.group_numbers)
         if hasattr(capacities, "items"):
             given = {g: _inputs.whole(f"capacities[{g!r}]", c) for g, c in capacities.items()}
             for name in names:
@@ -73,7 +83,7 @@ class PartitionMatroid(PerElement):
         self.group_ranks = np.minimum(members, np.array(limits, np.float64)).astype(np.int64)
 
     def allows(self, labels: Any) -> bool:
-        used = np.bincount(self.group_numbers[self.selected_entries(labels)])
+        used = np.bincount(self.group_numbers[selected_in(self.in_own_order(labels))])
         return bool((used <= self.group_ranks[: len(used)]).all())
 
     def rank(self, n: int) -> int:
@@ -87,22 +97,22 @@ class PartitionMatroid(PerElement):
 
     def entries_in_order(self, order: Ints) -> dict[str, Any]:
         groups, kept = _inputs.number_values("groups", self.group_numbers[order])
-        ranks = np.minimum(self.group_ranks[kept], np.bincount(groups))
-        return {"group_numbers": groups, "group_ranks": ranks}
+        return {"group_numbers": groups, "group_ranks": self.group_ranks[kept]}
 
     def __repr__(self) -> str:
         return f"PartitionMatroid({self.entry_count} elements in {len(self.group_ranks)} groups)"
 
 
 @builtin
-class GraphicMatroid(PerElement):
+class GraphicMatroid(WithEntries):
     """Element e is the pair of nodes `edges[e]`, and the selected edges may form no cycle.
 
     >>> GraphicMatroid([("a", "b"), ("b", "c"), ("c", "a")]).allows([1, 1, 2])
     False
     """
 
-    is_matroid, is_graphic, calls_user_code = True, True, False
+    is_matroid = is_graphic = True
+    element_argument = "edges"
 
     def __init__(self, edges: Iterable[Any]) -> None:
         _inputs.refuse_masked("edges", edges)
@@ -112,10 +122,11 @@ class GraphicMatroid(PerElement):
                 raise ValueError(f"edges[{e}] is {pair!r}; each edge must be a pair of nodes")
         ends, nodes = _inputs.number_values("the ends of edges", chain.from_iterable(pairs))
         self.edge_ends, self.node_count = ends.reshape(-1, 2), len(nodes)
-        super().__init__("edges", edges, len(pairs))
+        self.element_axis = rows_of(edges)
+        self.entry_count = len(pairs)
 
     def allows(self, labels: Any) -> bool:
-        selected = self.selected_entries(labels)
+        selected = selected_in(self.in_own_order(labels))
         return largest_forest(self.edge_ends[selected], self.node_count) == len(selected)
 
     def rank(self, n: int) -> int:
@@ -137,6 +148,7 @@ class Matroid(Constraint):
     """
 
     is_matroid = True
+    read_only = ("is_independent",)
 
     def __init__(self, is_independent: Callable[[list[int]], bool]) -> None:
         if not callable(is_independent):
@@ -144,7 +156,7 @@ class Matroid(Constraint):
         self.is_independent = is_independent
 
     def allows(self, labels: Any) -> bool:
-        warn_if_shuffled("labels", _inputs.index_of(labels))
+        labels = in_order(labels, "the matroid", None, None)
         return bool(self.is_independent(selected_in(labels).tolist()))
 
     def independence_test(self, n: int) -> Callable[[list[int]], bool]:

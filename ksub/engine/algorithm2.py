@@ -15,9 +15,10 @@ from ksub.engine.problem import Path, Problem, salvaging
 from ksub.engine.queue import LazyQueue, lined_up, make_queue
 from ksub.engine.run import Run
 from ksub.jit import copy_into, native, shared
-from ksub.progress import check_deadline, clock, in_parallel, slices
+from ksub.progress import check_deadline, clock, slices
 from ksub.rule import Policy, is_worth_guessing
 from ksub.witness import Violation
+from ksub.workers import in_parallel
 
 EPSILON = 0.01  # for runs with a time limit, and as advice for one that takes over LONG_SECONDS
 LONG_SECONDS = 3.0

@@ -8,7 +8,6 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
-from ksub.adapters.labels import label_names_of
 from ksub.engine import objective as arrays
 from ksub.engine.incremental import set_labels, start_incremental
 from ksub.engine.objective import SparseObjective
@@ -22,6 +21,7 @@ class CompiledOracle(Oracle):
     """A structured oracle as arrays: the same function, evaluated by compiled code."""
 
     batched = True
+    k_submodular = True
 
     def __init__(self, objective: SparseObjective) -> None:
         super().__init__(*objective.bonus.shape)
@@ -45,9 +45,11 @@ class Counted(Oracle):
     """The oracle that a user's algorithm gets. It counts 1 for a value, and k for k gains."""
 
     def __init__(self, inner: Oracle) -> None:
-        super().__init__(inner.n, inner.k, inner.given_names, label_names_of(inner))
+        # As plain lists, the names let an algorithm pass arrays in this order.
+        names = inner.given_names and list(inner.given_names)
+        super().__init__(inner.n, inner.k, names, inner.label_names and list(inner.label_names))
         self.inner, self.fast, self.queries = inner, accelerated(inner), 0
-        self.batched, self.monotone = inner.batched, inner.monotone
+        self.batched, self.monotone = inner.batched, inner.is_known_monotone()
         self._latest = b"", 0.0  # a solution and its value
 
     def evaluate(self, points: Ints) -> Floats:
@@ -63,6 +65,9 @@ class Counted(Oracle):
             self._latest = point.tobytes(), incremental.value()
             self.queries += 1
         return np.array([incremental.values(e) for e in elements.tolist()]) - self._latest[1]
+
+    def is_known_k_submodular(self) -> bool:
+        return self.inner.is_known_k_submodular()
 
     def rounding(self) -> float:
         return self.inner.rounding()

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from ksub._inputs import Ints
-from ksub.constraints.base import Constraint, OwnConstraint
+from ksub.constraints.base import Constraint
 from ksub.constraints.prices import prices
 from ksub.engine.capacity import RemainingCapacity, full_capacity
 from ksub.engine.incremental import set_labels, start_incremental
@@ -68,9 +68,8 @@ class Problem:
         self.f, self.constraint, self.deadline = f, constraint, deadline
         self.form, self.prices = constraint.linear_form(f.n), prices(constraint, f.n)
         # Finding the rank of a user's matroid could use up a time limit, and a bound will do.
-        is_hint = isinstance(constraint, OwnConstraint) and not constraint.is_matroid
         is_slow = constraint.calls_user_code and deadline < math.inf
-        self.rank = f.n if is_hint or is_slow else constraint.rank(f.n)
+        self.rank = f.n if is_slow else constraint.rank(f.n)
         self.elements = self.form.usable() if self.form else np.arange(f.n if self.rank else 0)
         self.violation: Violation | None = None
         self.has_advised = False  # that a smaller number of guesses would do

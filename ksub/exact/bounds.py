@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import zip_longest
 from typing import Any
 
@@ -19,6 +20,7 @@ from ksub.exact.semidefinite import cut_bounds
 from ksub.oracles import Oracle
 
 ROUNDS = 300
+MOST_UNITS = 2**32  # in one weight, for a unit that is not exact
 
 
 def grain(numbers: Floats) -> float:
@@ -34,8 +36,34 @@ def grain(numbers: Floats) -> float:
 
 def grain_of(objective: SparseObjective) -> float:
     """Return a number that divides every value of `objective`, or 0 if its values are rounded."""
-    parts = objective.bonus.ravel(), objective.edge_weight / 2, objective.item_weight
-    return grain(np.concatenate(parts))
+    return grain(_weights(objective))
+
+
+def unit_of(objective: SparseObjective) -> float:
+    """Return a number that divides every value but for rounding, as 0.1 may; 0 if we find none."""
+    sizes = np.unique(np.abs(_weights(objective)))
+    sizes = sizes[sizes > 0]
+
+    def misfits(unit: float) -> Floats:
+        multiples = sizes / unit
+        return multiples[np.abs(multiples - np.rint(multiples)) > 1e-15 * multiples]
+
+    if not len(sizes):
+        return 0.0
+    finest = sizes[-1] / MOST_UNITS
+    for decimal in 10.0 ** -np.arange(10):
+        if finest < decimal <= sizes[0] and not len(misfits(decimal)):
+            return float(decimal)
+    parts = 1  # into which the smallest weight is divided
+    while sizes[0] / parts > finest:
+        if not len(odd := misfits(sizes[0] / parts)):
+            return float(sizes[0] / parts)
+        parts *= max(2, Fraction(odd[0]).limit_denominator(10**6).denominator)
+    return 0.0
+
+
+def _weights(objective: SparseObjective) -> Floats:
+    return np.r_[objective.bonus.ravel(), objective.edge_weight / 2, objective.item_weight]
 
 
 def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
@@ -135,6 +163,8 @@ def ceiling(f: Oracle, constraint: Constraint) -> float:
 
 def singleton_bound(problem: Problem) -> float:
     """Bound any k-submodular function: no element adds more than its best singleton gain."""
+    if not problem.f.is_known_k_submodular():
+        return math.inf
     if problem.constraint.calls_user_code and len(problem.elements) < problem.f.n:
         return math.inf  # only the user's word says that the others never fit
     worth = np.zeros(problem.singles.shape)

@@ -131,6 +131,8 @@ def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
 class ConePoint(Oracle):
     """The function that has `values[j]` at the cone's state j."""
 
+    k_submodular = True
+
     def __init__(self, cone: Cone, values: Floats | Ints) -> None:
         super().__init__(cone.n, cone.k)
         self.cone, self.values = cone, np.asarray(values, np.float64)

@@ -71,7 +71,7 @@ def supports(
     return found if extend([], range(f.n)) else None
 
 
-def _within_budgets(sizes: list[int], n: int, limit: int) -> list[Ints] | None:
+def _within_budgets(sizes: Sequence[int], n: int, limit: int) -> list[Ints] | None:
     """Return the ways to label 0, 1, 2, ... elements; None if over `limit` solutions have them."""
     by_size: list[Ints] = [np.zeros((1, 0), np.int64)]
     count = 0

@@ -96,6 +96,8 @@ def mean_value(
     """`expected_value`, with another limit on the runs of a user's algorithm."""
     f, constraint = check_request(f, constraint, algorithm, rule)
     number, epsilon = Fraction if exact else float, checked_epsilon(epsilon, algorithm)
+    if f.is_estimate:  # one run stands for all, as its answer is held against the true value
+        maximize(f, constraint, algorithm, seed=0, rule=rule, fixed=fixed, epsilon=epsilon)
     if fixed is not None:
         rest = Reduction(f, constraint, fixed, named=callable(algorithm))
         with rest.explaining_errors():

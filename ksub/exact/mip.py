@@ -45,6 +45,9 @@ def solve(
     With `losses`, the choices that cannot help are left out. `has_help` says that another thread
     looks for solutions.
 
+    A bound keeps the slack of HiGHS's tolerances. So it is met only if it leaves no room for the
+    next higher value that the objective can have.
+
     HiGHS takes a number within 10⁻⁶ of an integer for that integer. With large costs or gains, the
     rounded answer may then be infeasible, or worth less than HiGHS believes. So we test and
     evaluate it ourselves. If it falls short of the bound, we solve again, with the costs in digits
@@ -70,11 +73,11 @@ def solve(
             bound, earlier = max(bound, earlier), bound
         elif attempt:
             bound = math.inf
-        meets = bound <= search.value + min(2 * slack, form.finest / 2 or math.inf)
-        yield max(search.value, bound + slack), meets and form.finest > 0
+        meets = form.finest > 0 and bound - search.value + slack < form.finest
+        yield max(search.value, bound + slack), meets
         if answer.failure:
             raise highs.Failure(answer.failure)
-        if meets or not answer.finished:
+        if meets or bound <= search.value + 2 * slack or not answer.finished:
             return
 
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from itertools import chain
 from typing import Any
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
+from ksub.adapters.names import Axis
 from ksub.algorithms.fixed import Reduction, fixed_labels
 from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
 from ksub.constraints.prices import has_budget
@@ -33,6 +34,7 @@ ENTRIES_PER_SECOND = 100_000  # HiGHS does not get through its first relaxation 
 RELAXED_PER_SECOND = 15_000_000  # entries of an objective, in one step of the relaxations
 GRACE_SECONDS = 1.0  # past the limit, for a black box to finish its singleton gains
 CHECKED_ELEMENTS = 500  # past this, checking a matroid test takes longer than it is worth
+SOLVED = 1e-8  # once HiGHS leaves no more than this share open, a search is not worth its time
 CLOSE = 1e-14  # a bound that is within this share of a value meets it, but for rounding
 
 
@@ -40,13 +42,15 @@ CLOSE = 1e-14  # a bound that is within this share of a value meets it, but for 
 class Optimum:
     """A feasible solution, and a number that no feasible solution exceeds.
 
-    `proven` says that the two meet. Otherwise `value / upper_bound` is a certified ratio.
+    `proven` says that the two meet. The bound is infinite if nothing is known.
     """
 
     labels: Ints
     value: float
     upper_bound: float
     proven: bool
+    _names: Axis = field(repr=False, default=None)
+    _label_names: Axis = field(repr=False, default=None)
 
 
 def optimum(
@@ -64,8 +68,11 @@ def optimum(
 
     With a `time_limit` in seconds nothing is refused: the result is the best solution and the
     best bound found by then. Compiled objectives spend the time on a search, while a second thread
-    works on the bound. A black box's bound assumes that it is k-submodular; it is infinite if the
-    search disproves that, or if there is no time for the n × k singleton gains.
+    works on the bound. Short of enumeration, a black box has a finite bound only if it is known
+    to be k-submodular, and there is time for its n × k singleton gains.
+
+    HiGHS computes with tolerances. So its bound proves an optimum only if all weights are multiples
+    of one unit, such as whole numbers or tenths. Otherwise the bound stays a little higher.
 
     If HiGHS fails, there is a warning, and the result is the best found so far.
     With `fixed`, the maximum and its bound are over the solutions that have those labels.
@@ -82,7 +89,11 @@ def optimum(
     deadline = clock() + seconds
     if constraint.is_matroid and constraint.calls_user_code and f.n <= CHECKED_ELEMENTS:
         _warn_unless_matroid(constraint, f.n, clock() + seconds / 4)
-    return _with_fixed(lambda search: search.run(seconds), f, constraint, deadline, fixed)
+    named = partial(replace, _names=f.given_names, _label_names=f.label_names)
+    with carrying(lambda found: named(found) if isinstance(found, Optimum) else None):
+        found = _with_fixed(lambda search: search.run(seconds), f, constraint, deadline, fixed)
+    f.check_estimate(found.labels)
+    return named(found)
 
 
 def _with_fixed(
@@ -138,6 +149,7 @@ class _BoundedSearch(Search):
         self.objective, self.form = objective_of(f), constraint.linear_form(f.n)
         self.violation: Violation | None = None
         self.searches_cores = False
+        self.is_solved = False  # whether HiGHS has left a gap of no more than its slack
         self.failure = ""  # how HiGHS has failed, if it has
         self.grain = bounds.grain_of(self.objective) if self.objective else 0.0
 
@@ -190,7 +202,7 @@ class _BoundedSearch(Search):
     def check_bound(self) -> None:
         """Give up a black box's bound once the search has disproved what it assumes."""
         exceeded = self.value > self.bound + self.f.rounding() * abs(self.value)
-        if self.objective is None and (self.violation or exceeded):
+        if self.objective is None and self.bound < math.inf and (self.violation or exceeded):
             seen = "Not k-submodular: a value exceeds its singleton gains."
             seen = self.reword(self.violation) if self.violation else seen
             _inputs.warn_user(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning)
@@ -258,6 +270,7 @@ class _BoundedSearch(Search):
             for bound, meets in steps:
                 self.tighten(self.value if meets else bound, rounded=not meets)
                 check_deadline(self.deadline)
+            self.is_solved = self.bound <= self.value + SOLVED * abs(self.value)
 
     @contextmanager
     def _outliving_highs(self) -> Iterator[None]:
@@ -287,7 +300,9 @@ class _BoundedSearch(Search):
     def use_time(self, seconds: float) -> None:
         """Start from the greedy and local search, and improve both solution and bound."""
         self.bound = bounds.ceiling(self.f, self.constraint)
-        grace, reserve = (GRACE_SECONDS, 0.0) if self.objective is None else (0.0, seconds / 2)
+        needs_singles = self.objective is None and self.f.is_known_k_submodular()
+        grace = GRACE_SECONDS if needs_singles else 0.0
+        reserve = 0.0 if self.objective is None else seconds / 2
         problem = problem_for(self.f, self.constraint, self.deadline + grace)
         self.tighten_by_singles(problem)
         problem.deadline = self.deadline
@@ -325,7 +340,7 @@ class _BoundedSearch(Search):
         return self.losses
 
     def _time_to_close(self) -> float:
-        return -math.inf if self.is_closed() else self.time_left()
+        return -math.inf if self.is_closed() or self.is_solved else self.time_left()
 
     def _prove(self) -> None:
         if self.objective and not self.is_closed():
@@ -341,7 +356,7 @@ class _BoundedSearch(Search):
         total = self.time_left()
         with Bar("searching", round(max(total, 1))) as shown:
             for _ in steps:
-                if self.is_closed():
+                if self.is_closed() or self.is_solved:
                     break
                 note = f"{self.value:g} of at most {self.bound:g}"
                 shown.update(int(total - self.time_left()) - shown.done, note)

@@ -46,14 +46,17 @@ class OutsideChance:
         self.names: set[str] = set()  # that the user's code mentions
         shared = *gc.get_referents(random.random), np.random.mtrand.get_bit_generator()
         self.generators = [x for x in (*shared, *self._reach(algorithm)) if _has_state(x)]
-        self.makes_generators, self.before = bool(self.names & _MAKERS), self._states()
+        self.makes_generators = bool(self.names & _MAKERS)
+        self.states = list(map(_state_of, self.generators))
+        self.unseeded = getattr(_inputs.unseeded, "count", 0)
+
+    def has_drawn(self) -> bool:
+        """Tell whether any of the generators has been drawn from since this object was made."""
+        return list(map(_state_of, self.generators)) != self.states
 
     def is_used(self) -> bool:
-        """Tell whether any of them has been drawn from since this object was made."""
-        return self._states() != self.before
-
-    def _states(self) -> list[Any]:
-        return [getattr(_inputs.unseeded, "count", 0), *map(_state_of, self.generators)]
+        """Like `has_drawn`, but a call of ours without a seed counts too."""
+        return self.has_drawn() or getattr(_inputs.unseeded, "count", 0) != self.unseeded
 
     def _reach(self, start: Any) -> Iterator[Any]:
         seen, waiting = {id(start): start}, deque([start])
@@ -88,7 +91,7 @@ def _names_in(code: CodeType) -> list[str]:
 def _state_of(generator: Any) -> Any:
     if isinstance(generator, random.Random):
         return generator.getstate()
-    return pickle.dumps((generator.state, generator.seed_seq))  # the latter counts what it spawned
+    return pickle.dumps(generator.state), getattr(generator.seed_seq, "n_children_spawned", 0)
 
 
 def _has_state(x: Any) -> bool:

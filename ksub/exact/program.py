@@ -16,7 +16,7 @@ from ksub.constraints import Constraint
 from ksub.constraints.knapsack import most_that_fit
 from ksub.constraints.linear import LinearForm
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
-from ksub.exact.bounds import grain
+from ksub.exact.bounds import grain, unit_of
 
 # HiGHS works to an absolute gap of 1e-6. The largest gain is scaled to between these powers of
 # two: as far up as it takes to lift the smallest difference that matters well above that gap.
@@ -41,8 +41,8 @@ def is_modular(objective: SparseObjective) -> bool:
 class Form(NamedTuple):
     """A `model` for HiGHS, whose gains are ours over 2 to the `exponent`.
 
-    `finest` is the smallest difference of values that matters. It is 0 if HiGHS cannot see so small
-    a difference beside the largest gain.
+    Two values that differ do so by at least `finest`. It is 0 if no such number is known, or if
+    HiGHS cannot see so small a difference beside the largest gain.
     """
 
     model: dict[str, Any]
@@ -171,8 +171,10 @@ def _model(
     gain = np.r_[linear.ravel(), -np.repeat(edges.data[live], k), objective.item_weight * coverable]
 
     top = objective.singles[usable].max(initial=0)
-    finest = grain(gain) or max(1e-3 * np.abs(gain[gain != 0]).min(initial=top), 1e-14 * top)
-    high, low = math.frexp(top)[1], math.frexp(finest)[1]
+    finest = (grain(gain) or unit_of(objective)) if gain.any() else math.inf
+    smallest = np.abs(gain[gain != 0]).min(initial=top)
+    high = math.frexp(top)[1]
+    low = math.frexp(finest or max(1e-3 * smallest, 1e-14 * top))[1]
     exponent = int(np.clip(low + 8, high - MOST_BITS, high - LEAST_BITS))
     model = {
         "gain": np.r_[np.ldexp(gain, -exponent), np.zeros(extra)],
@@ -181,4 +183,4 @@ def _model(
         "upper": np.r_[usable.ravel(), np.ones(m * k + items), np.full(extra, n + 1)],
         "integral": np.repeat([True, False, True], [n * k, m * k + items, extra]),
     }
-    return Form(model, exponent, (finest or math.inf) if low - exponent >= -14 else 0.0)
+    return Form(model, exponent, finest if low - exponent >= -14 else 0.0)

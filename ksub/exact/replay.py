@@ -179,7 +179,7 @@ class _Remembered(Counted):
     def __init__(self, f: Oracle, number: Any) -> None:
         super().__init__(f)
         self.number = number
-        self.value = cache(lambda labels: f(np.array(labels, np.int64)))
+        self.value = cache(lambda labels: float(f.evaluate(np.array([labels], np.int64))[0]))
         self._row = cache(self._gains_of)
 
     def __call__(self, labels: Any) -> Number:

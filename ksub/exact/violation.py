@@ -3,12 +3,12 @@
 import numpy as np
 
 from ksub import _inputs
-from ksub._inputs import Floats, Ints, Seed
+from ksub._inputs import Seed
 from ksub.engine.oracles import accelerated
 from ksub.exact.enumeration import tabulate
 from ksub.oracles import Oracle, Table, checked_oracle
 from ksub.progress import progress
-from ksub.witness import Violation
+from ksub.witness import Violation, pairwise_violation, table_violation
 
 EXHAUSTIVE_LIMIT = 600_000  # values: n = 12 at k = 2, and n = 9 at k = 3
 
@@ -24,7 +24,9 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
     """
     f = checked_oracle(f)
     samples, rng = _inputs.whole("samples", samples, 1), _inputs.generator(seed)
-    if isinstance(f, Table) or (f.k + 1) ** min(f.n, 64) <= EXHAUSTIVE_LIMIT:
+    if isinstance(f, Table):
+        return f.first_violation
+    if (f.k + 1) ** min(f.n, 64) <= EXHAUSTIVE_LIMIT:
         table = tabulate(f)
         return table_violation(table, f.rounding() * np.abs(table).max())
     tries = (_sample(accelerated(f), rng) for _ in progress(range(samples), "sampling", samples))
@@ -34,32 +36,6 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
         f"{f} is too large to check exhaustively; sampling up to {samples} places {outcome}"
     )
     return witness
-
-
-def table_violation(table: Floats | Ints, noise: float = 0) -> Violation | None:
-    """Check the two properties of Theorem 2.1 on a whole table; exactly, if it holds integers.
-
-    Comparing solutions that differ in one element is enough: the rest follows by transitivity.
-    """
-    for e in range(table.ndim):
-        layers = np.moveaxis(table, e, -1)
-        gains = layers[..., 1:] - layers[..., :1]  # axes: the other elements, then the label
-        lowest = np.sort(gains, axis=-1)
-        for others in np.argwhere(np.atleast_1d(lowest[..., 0] + lowest[..., 1] < -noise))[:1]:
-            place = others[: table.ndim - 1]
-            return _pairwise(e, np.insert(place, e, 0), gains[tuple(place)])
-        for axis in range(table.ndim - 1):
-            for *others, i in np.argwhere(gains - gains.take([0], axis) > noise)[:1].tolist():
-                fewer = [*others[:axis], 0, *others[axis + 1 :]]
-                points = np.insert(fewer, e, 0), np.insert(others, e, 0)
-                pair = float(gains[(*fewer, i)]), float(gains[(*others, i)])
-                return Violation(e, (i + 1, i + 1), points, pair)
-    return None
-
-
-def _pairwise(e: int, point: Ints, gains: Floats | Ints) -> Violation:
-    i, j = sorted(np.argsort(gains, kind="stable")[:2].tolist())
-    return Violation(e, (i + 1, j + 1), (point, point), (float(gains[i]), float(gains[j])))
 
 
 def _sample(f: Oracle, rng: np.random.Generator) -> Violation | None:
@@ -76,7 +52,7 @@ def _sample(f: Oracle, rng: np.random.Generator) -> Violation | None:
     noise = f.rounding() * np.abs(values).max()
     for point, gains in (smaller, before), (larger, after):
         if np.sort(gains)[:2].sum() < -noise:
-            return _pairwise(e, point, gains)
+            return pairwise_violation(e, point, gains)
     for i in np.flatnonzero(after - before > noise).tolist():
         return Violation(e, (i + 1, i + 1), (smaller, larger), (before[i], after[i]))
     return None

@@ -13,8 +13,6 @@ import pandas as pd
 from ksub import _inputs, jit
 from ksub._inputs import Ints
 from ksub._subclasses import builtin
-from ksub.adapters.labels import label_names_of, label_order
-from ksub.adapters.names import matching_key
 from ksub.algorithms import Result, maximize
 from ksub.algorithms.fixed import fixed_labels
 from ksub.algorithms.maximize import check_lazy, check_request, checked_epsilon
@@ -22,9 +20,11 @@ from ksub.algorithms.user_algorithm import check_signature, takes_lazy
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
 from ksub.engine.oracles import Counted, accelerated
-from ksub.experiments.runs import Trials, half_width, options_of, run_count, seed_of
+from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
 from ksub.oracles import Oracle, checked_oracle
-from ksub.progress import in_parallel, stopwatch
+from ksub.oracles.base import orders_for
+from ksub.progress import stopwatch
+from ksub.workers import in_parallel
 
 LAZY, PLAIN, AS_WRITTEN = "lazy", "plain", "as written"  # the values of the column `counting`
 # A process's first run is some hundredths of a second slower. The median hides that, but the greedy
@@ -40,6 +40,7 @@ class _Job(NamedTuple):
     constraint: Constraint
     options: dict[str, Any]
     runs: range
+    seed: list[int]
 
 
 def budget_curves(
@@ -75,12 +76,12 @@ def budget_curves(
     """
     f, seed = checked_oracle(f), _inputs.whole("seed", seed)
     score = None if test is None else _Test(test, f)
-    jobs = _plan(f, constraints, options_of(algorithms), trials, bool(lazy))
+    jobs = _plan(f, constraints, options_of(algorithms), trials, bool(lazy), seed)
     # A job brings a copy of the oracle to its worker. Without workers, single runs cost no more,
     # and the progress bar moves more often.
     if joblib.effective_n_jobs(n_jobs) == 1:
         jobs = [job._replace(runs=job.runs[j : j + 1]) for job in jobs for j in job.runs]
-    measured = in_parallel(partial(_measure, f, score, seed), jobs, "curves", n_jobs, threads=False)
+    measured = in_parallel(partial(_measure, f, score), jobs, "curves", n_jobs, threads=False)
     cells: dict[tuple[str, Any, str], list[tuple[float, ...]]] = {}
     for job, runs in zip(jobs, measured, strict=True):
         cells.setdefault((job.algorithm, job.budget, _counting(job.options)), []).extend(runs)
@@ -99,7 +100,12 @@ def budget_curves(
 
 
 def _plan(
-    f: Oracle, constraints: Any, algorithms: dict[str, dict[str, Any]], trials: Trials, lazy: bool
+    f: Oracle,
+    constraints: Any,
+    algorithms: dict[str, dict[str, Any]],
+    trials: Trials,
+    lazy: bool,
+    seed: int,
 ) -> list[_Job]:
     """Return a job for each budget and algorithm, or raise if one of them cannot run."""
     if hasattr(constraints, "__len__") and not len(constraints) or not algorithms:
@@ -119,7 +125,7 @@ def _plan(
             except (TypeError, ValueError) as error:
                 kind = TypeError if isinstance(error, TypeError) else ValueError
                 raise kind(f"{name!r} cannot run at the budget {budget!r}: {error}") from error
-            jobs.append(_Job(name, budget, constraint, options, runs))
+            jobs.append(_Job(name, budget, constraint, options, runs, seed_of(seed, budget, name)))
     return jobs
 
 
@@ -174,36 +180,31 @@ class _Test:
     def __init__(self, test: Any, f: Oracle) -> None:
         if not isinstance(test, Oracle):
             raise TypeError(f"test must be an oracle, as f is; got {test!r}")
-        if (test.n, test.k) != (f.n, f.k):
-            raise ValueError(
-                f"test has {test.n} elements and {test.k} labels, but f has {f.n} and {f.k}; "
-                "it must score the same solutions"
-            )
-        self.oracle, self.elements = checked_oracle(test), np.arange(f.n)
-        labels = label_order("test", label_names_of(test), label_names_of(f), "f") or range(f.k)
-        self.labels = np.r_[0, np.add(labels, 1)]
-        if f.given_names is not None and self.oracle.given_names not in (None, f.given_names):
-            place = {matching_key(name): e for e, name in enumerate(f.names)}
-            if odd := [name for name in self.oracle.names if matching_key(name) not in place]:
-                raise ValueError(f"test has an element named {odd[0]!r}, and f has none")
-            self.elements = np.array([place[matching_key(name)] for name in self.oracle.names])
+        self.oracle = checked_oracle(test)
+        self.orders = orders_for("f", f, "test", self.oracle)
 
     def __call__(self, solution: Ints) -> float:
-        return accelerated(self.oracle)(self.labels[solution[self.elements]])
+        if self.orders:
+            elements, labels = self.orders
+            solution = np.argsort(np.r_[0, labels + 1])[solution[elements]]
+        self.oracle.check_estimate(solution)
+        return accelerated(self.oracle)(solution)
 
 
-def _measure(f: Oracle, score: _Test | None, seed: int, job: _Job) -> list[tuple[float, ...]]:
+def _measure(f: Oracle, score: _Test | None, job: _Job) -> list[tuple[float, ...]]:
     """Return the value, the value under `f`, the queries and the seconds of each run."""
     jit.compile_small_problems()
     accelerated(f)  # its arrays are built once, and belong to no algorithm's time
 
     def timed(run: int) -> tuple[Result, float]:
-        rng = np.random.default_rng([*seed_of(seed, job.budget, job.algorithm), run])
+        rng = np.random.default_rng([*job.seed, run])
         began = stopwatch()
         return maximize(f, job.constraint, seed=rng, n_jobs=1, **job.options), stopwatch() - began
 
     runs: list[tuple[float, ...]] = []
-    for result, seconds in map(timed, job.runs):
+    with repeatable(job.algorithm, job.options["algorithm"]):
+        timed_runs = list(map(timed, job.runs))
+    for result, seconds in timed_runs:
         if job.options["algorithm"] == "greedy" and seconds < SHORT_SECONDS:
             seconds = timed(0)[1]
         value = score(result.labels) if score else result.value

@@ -223,8 +223,7 @@ def check_parameters(notebook: str, variables: MutableMapping[str, Any]) -> None
     >>> given
     {'family_sizes': [10, 20], 'family_trials': 100, 'seed': 0}
     """
-    # A copy of a notebook from an earlier release lacks the later parameters.
-    for name, rule in (item for item in RULES[notebook].items() if item[0] in variables):
+    for name, rule in RULES[notebook].items():
         try:
             variables[name] = rule.read(variables[name])
         except (TypeError, ValueError, LookupError, OSError):

@@ -9,7 +9,6 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import NullLocator
 
 from ksub.experiments.style import COLOURS, colours, draw_bounds
 from ksub.experiments.tables import headline
@@ -118,60 +117,6 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> 
     figure.suptitle(f"The top-2 rule wins in the worst case; on random instances {usually}")
     figure.legend(
         *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
-    )
-    return figure
-
-
-def over_budget(rows: pd.DataFrame, column: str, title: str) -> Figure:
-    """Draw "value", "ratio" or "queries" against the budget, for each family and constraint.
-
-    Copies of notebook 10 from version 0.2.0 call this.
-    """
-    shape, palette = (rows.family.nunique(), rows.constraint.nunique()), colours(rows.algorithm)
-    figure, panels = plt.subplots(
-        *shape,
-        figsize=(5.5 + 1.7 * shape[1], 2.3 + 1.9 * shape[0]),
-        squeeze=False,
-        sharex=True,
-        sharey="row",
-    )
-    names = {"value": "mean value", "ratio": "certified ratio", "queries": "oracle queries"}
-    groups = rows.groupby(["family", "constraint"], sort=False)
-    for axes, ((family, constraint), part) in zip(panels.flat, groups, strict=True):
-        for algorithm, own in part.groupby("algorithm", sort=False):
-            error = (own.ratio_high - own.ratio) * {"value": own.optimum, "ratio": 1, "queries": 0}[
-                column
-            ]
-            style = "o-" if algorithm in COLOURS else "s--"
-            if column != "queries" or algorithm != "random":
-                axes.errorbar(
-                    own.budget,
-                    own[column],
-                    error,
-                    fmt=style,
-                    ms=3,
-                    c=palette[algorithm],
-                    label=algorithm,
-                )
-        if column == "ratio":
-            axes.axhline(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
-        if column == "value":
-            axes.plot(own.budget, own.optimum, "k:", label="upper bound")
-        axes.set(xscale="log", yscale="log" if column == "queries" else "linear")
-        axes.set_xticks(
-            budgets := rows.budget.unique(), [f"{b:.1%}".replace(".0", "") for b in budgets]
-        )
-        axes.xaxis.set_minor_locator(NullLocator())
-        axes.set_title(
-            f"{family}, {_kind(constraint)}",
-            size=10,
-            parse_math=False,
-        )
-    figure.supylabel(names[column], size=12)
-    panels[-1, shape[1] // 2].set_xlabel(BUDGET_AXIS)
-    figure.suptitle(title)
-    figure.legend(
-        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=5, frameon=False
     )
     return figure
 

@@ -16,8 +16,6 @@ from ksub.files.output import replacing, to_latex, to_markdown, write_for_spread
 from ksub.files.replace import destination, one_at_a_time
 from ksub.progress import announce_compiling, is_quiet
 
-__all__ = ["Output", "locate"]
-
 
 def without_nan(frame: pd.DataFrame) -> pd.DataFrame:
     """Return a table for display, with an empty cell where there is no number."""

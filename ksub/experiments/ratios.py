@@ -9,24 +9,28 @@ import numpy as np
 import pandas as pd
 
 from ksub import _inputs
-from ksub.algorithms import ALGORITHMS, Result, maximize
+from ksub.algorithms import Result, maximize
 from ksub.algorithms.fixed import fixed_labels
 from ksub.constraints import Constraint, checked_constraint
 from ksub.constraints.base import as_given
 from ksub.engine.oracles import objective_of
 from ksub.exact.chain import NoExactMean
-from ksub.exact.enumeration import supports, tabulate
+from ksub.exact.enumeration import solution_limit, supports, tabulate
 from ksub.exact.expectation import mean_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
 from ksub.experiments.controls import negative_steps
 from ksub.experiments.instances import Instance
-from ksub.experiments.runs import Trials, half_width, options_of, run_count, seed_of
+from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
 from ksub.oracles import Oracle, Table, checked_oracle
-from ksub.progress import in_parallel
+from ksub.workers import in_parallel
 
 SMALL_SOLUTIONS = 300_000  # up to here, an instance of yours gets exact means
 PROVABLE_ELEMENTS = 100  # up to here, it gets an optimum by the integer program
 OWN_RUNS = 10_000  # an algorithm of yours with more runs than this is sampled
+NO_BOUND = (
+    "is too large to enumerate, and its objective is not known to be k-submodular, so its optimum "
+    "has no bound; try find_violation, and vouch for a function of yours with k_submodular=True"
+)
 FALSE_ALARM = 1e-6  # the chance that the runs on a hard instance speak against a true guarantee
 
 
@@ -52,6 +56,9 @@ def compare(
         constraint to that. Where it can be had, the mean is exact.
     small_trials : the same on small instances, if it differs.
 
+    Raises ValueError where there is no ratio: if the empty solution is worth less than 0, or if the
+    objective is too large to enumerate and not known to be k-submodular.
+
     >>> from ksub import Cardinality, Modular
     >>> compare({"one": (Modular([[2, 1]]), Cardinality(1))}, ["top2", "greedy"]).ratio.tolist()
     [0.833333, 1.0]
@@ -60,21 +67,16 @@ def compare(
     if not (options := options_of(algorithms)) or not jobs:
         raise ValueError("compare needs at least one instance and one algorithm")
     small = trials if small_trials is None else _inputs.whole("small_trials", small_trials, 2)
-    work = partial(_rows, options, _inputs.whole("seed", seed), small, trials)
+    seed = _inputs.whole("seed", seed)
+    seeded = [(key, x, {name: seed_of(seed, key, name) for name in options}) for key, x in jobs]
+    work = partial(_rows, options, seed, small, trials)
     # The slow instances come last; starting with them keeps all workers busy to the end.
-    batches = list(in_parallel(work, jobs[::-1], "instances", n_jobs, threads=False))[::-1]
+    batches = list(in_parallel(work, seeded[::-1], "instances", n_jobs, threads=False))[::-1]
     rows = pd.DataFrame([row for batch in batches for row in batch])
     rounded = settled(rows[["ratio", "ratio_low", "ratio_high", "queries", "negative_steps"]])
     return rows.assign(**rounded).assign(
         **{column: rows[column].map(_short) for column in ("optimum", "value")}
     )
-
-
-def measure(
-    instances: list[Instance], small_trials: int, trials: int, n_jobs: int | None = None
-) -> pd.DataFrame:
-    """Compare our five algorithms on the recipes of a grid."""
-    return compare(instances, ALGORITHMS, n_jobs=n_jobs, trials=trials, small_trials=small_trials)
 
 
 def fewer_for_best(trials: int) -> Callable[[str, Constraint], int]:
@@ -95,17 +97,29 @@ def settled(frame: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
 def _rows(
     algorithms: dict[str, dict[str, Any]], seed: int, small_trials: Any, trials: Any, job: Any
 ) -> list[dict[str, Any]]:
-    ours, (f, constraint, rng, about) = isinstance(job[1], Instance), _described(*job)
+    instance_name, instance, seeds = job
+    ours = isinstance(instance, Instance)
+    f, constraint, rng, about = _described(instance_name, instance)
     small = about["scale"] == "small"
+    title = f"the instance {about['instance']!r}"
+    if (empty := f(np.zeros(f.n, np.int64))) < 0:
+        raise ValueError(
+            f"the empty solution of {title} is worth {empty:g}, and ratios make no sense with "
+            "negative values; subtract f(0) from the objective"
+        )
+    if about["scale"] == "large" and not f.is_known_k_submodular():
+        raise ValueError(f"{title} {NO_BOUND}")
     table = (
         Table(tabulate(f), names=f.given_names, label_names=f.label_names) if small and ours else f
     )
     runs = {}
     for name, options in algorithms.items():
         if seed or not ours:  # a recipe brings the generator of the published run
-            rng = np.random.default_rng(seed_of(seed, job[0], name))
+            rng = np.random.default_rng(seeds[name])
         count = run_count(small_trials if small else trials, name, options, constraint)
-        runs[name] = [maximize(f, constraint, seed=rng, n_jobs=1, **options) for _ in range(count)]
+        run_once = partial(maximize, f, constraint, seed=rng, n_jobs=1, **options)
+        with repeatable(name, options["algorithm"]):
+            runs[name] = [run_once() for _ in range(count)]
 
     bounds: dict[str, Optimum] = {}  # for each value of `fixed` that an algorithm is given
     fixing = {
@@ -118,10 +132,10 @@ def _rows(
             alike = (run for other in runs if fixing[other] == key for run in runs[other])
             bounds[key] = quick_certificate(f, constraint, max(alike, key=lambda r: r.value), fixed)
         elif key not in bounds and about["scale"] == "hard" and fixed is None:
-            best = f(solution := job[1].solved().solution)
+            best = f(solution := instance.solved().solution)
             bounds[key] = Optimum(solution, best, best, True)
         elif key not in bounds:
-            seconds = job[1].time_limit if ours else None
+            seconds = instance.time_limit if ours else None
             bounds[key] = optimum(table, constraint, time_limit=seconds, fixed=fixed)
     rows = []
     for name, results in runs.items():
@@ -136,6 +150,12 @@ def _rows(
             _check_guarantee(about, name, results, mean, bound)
         is_papers = is_whole and algorithms[name]["algorithm"] == "top2"
         top = bound.upper_bound
+        if top == np.inf:
+            raise ValueError(f"{title} {NO_BOUND}")
+        if top <= 0 and not top == value == 0:
+            raise ValueError(
+                f"{name!r} has no ratio on {title}: its value is {value:g}, the optimum {top:g}"
+            )
         ratio, low, high = (x / top if top else 1.0 for x in (value, value - error, value + error))
         rows.append(
             about
@@ -147,7 +167,7 @@ def _rows(
             }
             | {"optimum": top, "value": value, "ratio": ratio, "ratio_low": low, "ratio_high": high}
             | {"queries": np.mean([run.queries for run in results]), "proven": bound.proven}
-            | {"seed": job[1].seed[0] if ours else seed}
+            | {"seed": instance.seed[0] if ours else seed}
             | {"negative_steps": negative_steps(table, results) if is_papers else np.nan}
         )
     return rows
@@ -162,10 +182,13 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         raise TypeError(f"the instance {name!r} must be a pair (f, constraint), got {instance!r}")
     f = checked_oracle(instance[0])
     constraint = checked_constraint(instance[1], f)
-    provable = f.n <= PROVABLE_ELEMENTS and objective_of(f) and constraint.linear_form(f.n)
-    scale = (
-        "small" if supports(f, constraint, SMALL_SOLUTIONS) else "medium" if provable else "large"
-    )
+    if supports(f, constraint, SMALL_SOLUTIONS):
+        scale = "small"
+    elif f.is_known_k_submodular():
+        has_program = f.n <= PROVABLE_ELEMENTS and objective_of(f) and constraint.linear_form(f.n)
+        scale = "medium" if has_program else "large"
+    else:
+        scale = "medium" if supports(f, constraint, solution_limit(f.n)) else "large"
     family = name[0] if isinstance(name, tuple) else "own"
     return (
         f,

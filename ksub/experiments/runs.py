@@ -1,7 +1,8 @@
 """What `compare` and `budget_curves` share: the algorithms, their runs, and an interval."""
 
 import zlib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,8 +10,10 @@ from scipy.special import stdtrit
 
 from ksub import _inputs
 from ksub._inputs import Floats
-from ksub.algorithms.user_algorithm import name_of
+from ksub.algorithms.user_algorithm import name_of, without_addresses
 from ksub.constraints import Constraint
+from ksub.exact.outside_chance import OutsideChance
+from ksub.workers import IN_A_WORKER
 
 Trials = int | Callable[[str, Constraint], int]
 
@@ -41,7 +44,27 @@ def run_count(trials: Trials, name: str, options: dict[str, Any], constraint: Co
 
 def seed_of(seed: int, instance: Any, algorithm: str) -> list[int]:
     """Return a seed that depends on two names, and not on what else is compared."""
-    return [seed, zlib.crc32(repr((instance, algorithm)).encode())]
+    names = _sorted_sets((instance, algorithm))
+    return [seed, zlib.crc32(without_addresses(repr(names)).encode())]
+
+
+def _sorted_sets(name: Any) -> Any:
+    """Sort each set in a name, since each process lists a set of words in an order of its own."""
+    if isinstance(name, frozenset):
+        return sorted(repr(_sorted_sets(part)) for part in name)
+    return tuple(map(_sorted_sets, name)) if type(name) is tuple else name
+
+
+@contextmanager
+def repeatable(name: str, algorithm: Any) -> Iterator[None]:
+    """Refuse the runs in a block if a worker sees them draw numbers that the seed does not fix."""
+    outside = OutsideChance(algorithm) if callable(algorithm) and IN_A_WORKER.get() else None
+    yield
+    if outside and outside.has_drawn():
+        raise ValueError(
+            f"{name!r} takes random numbers from outside its rng, so its results would depend on "
+            "the workers; take them all from rng, or pass n_jobs=1"
+        )
 
 
 def half_width(values: Floats, beyond: float = 0.025) -> float:

@@ -27,7 +27,10 @@ class Blocks(Oracle):
 
     Label i of element e adds `counts[e, i - 1]` to the counts of the block `block_of[e]`. A block
     is worth `worth(block, *its counts)`, which must be 0 while none of its elements is selected.
+    Each family must choose a `worth` that makes the sum k-submodular.
     """
+
+    k_submodular = True
 
     def __init__(self, block_of: Ints, counts: Ints, worth: Callable[..., float]) -> None:
         super().__init__(*counts.shape[:2])

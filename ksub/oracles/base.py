@@ -11,22 +11,15 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
-from ksub._subclasses import as_parent, builtin, builtin_class, is_replaced
-from ksub.adapters.labels import LabelNames, checked_label_names, joined_label_names, label_names_of
-from ksub.adapters.names import by_name
-from ksub.oracles.incremental import IncrementalOracle, IncrementalRelabelled, IncrementalSum
-from ksub.oracles.overrides import (
-    is_from_scratch,
-    keeps_monotone,
-    overrides,
-    overrides_evaluate,
-    own_shortcuts,
-    vouches_for_monotone,
-)
+from ksub._subclasses import builtin, builtin_class, has_hook, vouches
+from ksub.adapters.labels import checked_label_names
+from ksub.adapters.names import Axis, Index, has_names, leading, order_of
+from ksub.adapters.solutions import in_order
+from ksub.oracles.incremental import IncrementalOracle, IncrementalReordered, IncrementalSum
 from ksub.witness import ROUNDING, Precision, check_gain
 
 Names = Iterable[Hashable] | None
-Cursor = IncrementalOracle  # its name in an earlier release
+HOOKS = "__call__", "evaluate", "gains"
 
 
 @builtin
@@ -34,25 +27,33 @@ class Oracle(ABC):
     """A function of label vectors: entry e is 0 if element e is unselected, else 1..k."""
 
     batched = False  # whether it computes gains directly, and not as differences of values
-    monotone = False  # whether no gain can be negative, by construction
+    is_estimate = False  # whether a value must pass `check_estimate` before it is reported
+    # Guarantees and bounds rest on these two claims.
+    k_submodular = False
+    monotone = False  # it is k-submodular, and no gain is negative
 
     def __init__(self, n: int, k: int, names: Names = None, label_names: Names = None) -> None:
         self.n, self.k = n, k
         _inputs.table_size(n, k)
         self.given_label_names = checked_label_names(label_names, k)
-        self.given_names = None if names is None else list(names)
-        if self.given_names is not None and len(self.given_names) != n:
-            raise ValueError(f"names has {len(self.given_names)} entries for {n} elements")
+        self.element_axis = names if names is None or isinstance(names, Index) else list(names)
+        if self.element_axis is not None and len(self.element_axis) != n:
+            raise ValueError(f"names has {len(self.element_axis)} entries for {n} elements")
+
+    @property
+    def given_names(self) -> Axis:
+        """The elements' names; None if they have none."""
+        return self.element_axis if has_names(self.element_axis) else None
 
     @cached_property
     def names(self) -> list[Hashable]:
         """The elements' names; their numbers if they have none."""
-        return list(range(self.n)) if self.given_names is None else self.given_names
+        return list(self.given_names or range(self.n))
 
     @cached_property
-    def label_names(self) -> LabelNames:
+    def label_names(self) -> Axis:
         """The names of the labels 1 to k; None if they have none."""
-        return vars(self).get("given_label_names")
+        return self.given_label_names
 
     @cached_property
     def number_of_name(self) -> dict[Hashable, int]:
@@ -60,9 +61,9 @@ class Oracle(ABC):
         return {name: e for e, name in enumerate(self.given_names or [])}
 
     def __call__(self, labels: Any) -> float:
-        is_direct = builtin_class(self) is Oracle or overrides_evaluate(self)
-        f = self if is_direct else _inherited(self)
-        return float(f.evaluate(Oracle.solution(self, labels)[None])[0])
+        point = self.solution(labels)
+        self.check_estimate(point)
+        return float(_values_of(self, point[None])[0])
 
     def gains(self, labels: Any, elements: Any = None) -> Floats:
         """Return a row of k gains for each of `elements`, by default all; zeros if it is selected.
@@ -71,7 +72,7 @@ class Oracle(ABC):
         >>> Cut([[0, 4], [4, 0]], k=2).gains([1, 0]).tolist()
         [[0.0, 0.0], [-2.0, 2.0]]
         """
-        point = Oracle.solution(self, labels)
+        point = self.solution(labels)
         if elements is None:
             elements = np.arange(self.n)
         elif getattr(elements, "dtype", None) == np.bool_:
@@ -82,7 +83,7 @@ class Oracle(ABC):
         if not unselected.any():
             return np.zeros((len(wanted), self.k))
         # If a subclass overrides `gains`, it is what called us, and it wants its parent's answer.
-        f = _inherited(self) if "gains" in overrides(self) else checked_oracle(self)
+        f = self if has_hook(self, "gains") else checked_oracle(self)
         found = f.gains_at(point, wanted[unselected])
         gains = np.zeros((len(wanted), self.k), found.dtype)
         gains[unselected] = found
@@ -99,7 +100,7 @@ class Oracle(ABC):
 
     def solution(self, labels: Any) -> Ints:
         """Return a checked copy of `labels`. The methods below take only checked solutions."""
-        labels = by_name("labels", labels, self.given_names)
+        labels = in_order(labels, "the oracle", self.element_axis, self.label_names)
         point = _inputs.integers("labels", labels, self.k, "a label")
         if len(point) != self.n:
             raise ValueError(f"labels has {len(point)} entries, but the oracle has n = {self.n}")
@@ -113,12 +114,28 @@ class Oracle(ABC):
         """Return the value after giving the unselected element `e` each label in turn."""
         points = point[None].repeat(self.k, axis=0)
         points[:, e] = np.arange(1, self.k + 1)
-        return self.evaluate(points)
+        return self._inherited_values(points)
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         """Return the gains of unselected elements."""
         after = np.array([self.values_after(point, e) for e in elements.tolist()])
-        return after - self.evaluate(point[None])[0]
+        return after - self._inherited_values(point[None])[0]
+
+    def _inherited_values(self, points: Ints) -> Floats:
+        """Return the values that `gains_at` belongs to: the built-in class's, if it has any."""
+        parent = builtin_class(self)
+        return self.evaluate(points) if parent is Oracle else parent.evaluate(self, points)
+
+    def is_known_k_submodular(self) -> bool:
+        """Tell whether there is a reason to give guarantees and bounds."""
+        return True in (self.k_submodular, self.monotone)
+
+    def is_known_monotone(self) -> bool:
+        """Tell whether there is a reason to give the guarantees for monotone objectives too."""
+        return True in (self.monotone,) and self.is_known_k_submodular()
+
+    def check_estimate(self, point: Ints) -> None:  # noqa: B027
+        """Raise if the value of `point` comes from samples, and is far from the true one."""
 
     def rounding(self) -> float:
         """Return the relative error that the values may carry."""
@@ -132,13 +149,9 @@ class Oracle(ABC):
         """Bound the optimum without a query. `modular_bound` does so for any (n, k) weights."""
         return math.inf
 
-    def in_order_of(self, other: "Oracle") -> "Oracle":
-        """Return this function with its elements in the order of `other`, if an index tells it."""
-        return self
-
-    def relabelled(self, order: list[int]) -> "Oracle":
-        """Return the function whose label i + 1 is the label `order[i]` + 1 of this one."""
-        return _Relabelled(self, order)
+    def reordered(self, elements: Ints, labels: Ints) -> "Oracle":
+        """Return this function with its elements and labels, counted from 0, in these orders."""
+        return _Reordered(self, elements, labels)
 
 
 @builtin
@@ -148,6 +161,9 @@ class Function(Oracle):
     `fn` gets its own integer array of length `n` on each call. A NaN or infinite answer raises
     ValueError. `gains(labels, elements)`, if given, is a faster way to the array of `f.gains`.
     It is asked only about unselected elements, and is spot-checked against `fn`.
+
+    With `k_submodular=True` you vouch for `fn`. Only then do its runs get guarantees, and its
+    optimum a bound.
 
     >>> Function(lambda x: len(set(x) - {0}), n=3, k=2)([2, 0, 2])
     1.0
@@ -162,25 +178,33 @@ class Function(Oracle):
         names: Names = None,
         label_names: Names = None,
         gains: Callable[[Ints, Ints], Any] | None = None,
+        k_submodular: bool = False,
     ) -> None:
         if not callable(fn):
             raise TypeError(f"fn must be callable, got {fn!r}")
         if gains is not None and not callable(gains):
             raise TypeError(f"gains must be a function of (labels, elements), got {gains!r}")
+        if not isinstance(k_submodular, bool | np.bool_):
+            raise TypeError(f"k_submodular must be True or False, got {k_submodular!r}")
+        if k_submodular:
+            self.k_submodular = True
         super().__init__(_inputs.whole("n", n), _inputs.label_count(k), names, label_names)
         self.__fn, self.__gains = fn, gains
         self.__precision, self.__gain_precision = Precision(), Precision()
         if gains is not None and self.n:
-            _inherited(self).__spot_check()
+            self.__spot_check()
 
     @cached_property
     def batched(self) -> bool:  # type: ignore[override]
         return self.__gains is not None
 
     def evaluate(self, points: Ints) -> Floats:
-        values = np.array([self.__ask(point) for point in points], np.float64)
+        values = self._ask_each(points)
         self.__precision.note(values)
         return values
+
+    def _ask_each(self, points: Ints) -> Floats:
+        return np.array([self.__ask(point) for point in points], np.float64)
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         if self.__gains is None:
@@ -217,7 +241,8 @@ class Function(Oracle):
         for selected in 0, min(3, self.n - 1), min(30, self.n // 2):
             order, point = rng.permutation(self.n), np.zeros(self.n, np.int64)
             point[order[:selected]] = rng.integers(1, self.k + 1, selected)
-            before, elements = self.evaluate(point[None])[0], order[selected : selected + 3]
+            before = self._inherited_values(point[None])[0]
+            elements = order[selected : selected + 3]
             for e, gains in zip(elements.tolist(), self.gains_at(point, elements), strict=True):
                 for label, after in enumerate(self.values_after(point, e), 1):
                     check_gain(gains[label - 1], before, after, e, label)
@@ -229,27 +254,30 @@ class Sum(Oracle):
 
     def __init__(self, f: Oracle, g: Oracle) -> None:
         f, g = checked_oracle(f), checked_oracle(g)
-        order, label_names = joined_label_names(f, g)
-        g = g.in_order_of(f)
-        f = f.in_order_of(g)
-        if (f.n, f.k) != (g.n, g.k):
-            raise ValueError(f"cannot add {f} and {g}: n and k must match")
-        if f.given_names is not None and g.given_names is not None and f.names != g.names:
-            e = next(e for e in range(f.n) if f.names[e] != g.names[e])
-            raise ValueError(
-                f"cannot add {f} and {g}: element {e} is {f.names[e]!r} in one and "
-                f"{g.names[e]!r} in the other; list the elements in the same order"
-            )
-        names = g.given_names if f.given_names is None else f.given_names
-        super().__init__(f.n, f.k, names, label_names[0] if label_names else None)
-        self.further_label_names = label_names[1:]
-        terms, others = (h.parts if isinstance(h, Sum) else [h] for h in (f, g))
-        terms = terms + [part.relabelled(order) if order else part for part in others]
-        merging: list[Any] = [part for part in terms if hasattr(part, "merged_with")]
-        self.parts: list[Oracle] = [part for part in terms if part not in merging]
+        # A graph or a list of names sets the order of the elements, before any table does.
+        axes = sorted([f.element_axis, g.element_axis], key=lambda axis: isinstance(axis, Index))
+        names = leading(axes)
+        label_names = leading([f.label_names, g.label_names])
+        super().__init__(len(names) if names else f.n, f.k, names, label_names)
+        self.k_submodular = f.is_known_k_submodular() and g.is_known_k_submodular()
+        terms: list[Any] = []
+        self.estimates: list[Oracle] = []
+        for term in f, g:
+            orders = orders_for(f"the term {term}", term, "the other term", self)
+            for part in term.parts if isinstance(term, Sum) else [term]:
+                terms.append(part.reordered(*orders) if orders else part)
+            if term.is_estimate:
+                self.estimates.append(_Reordered(term, *orders) if orders else term)
+        merging = [part for part in terms if hasattr(part, "merged_with")]
+        self.parts: list[Oracle] = [part for part in terms if not hasattr(part, "merged_with")]
         self.parts += [merging[0].merged_with(merging[1])] if merging[1:] else merging
         self.batched = all(part.batched for part in self.parts)
-        self.monotone = all(part.monotone for part in self.parts)
+        self.monotone = all(part.is_known_monotone() for part in self.parts)
+        self.is_estimate = bool(self.estimates)
+
+    def check_estimate(self, point: Ints) -> None:
+        for term in self.estimates:
+            term.check_estimate(point)
 
     def evaluate(self, points: Ints) -> Floats:
         with np.errstate(over="ignore"):
@@ -270,68 +298,106 @@ class Sum(Oracle):
         return reduce(operator.add, (part.upper_bound(modular_bound) for part in self.parts))
 
 
-@builtin
-class _Relabelled(Oracle):
-    """A black box with its labels in another order."""
+def orders_for(name: str, f: Oracle, other: str, wanted: Oracle) -> tuple[Ints, Ints] | None:
+    """Return the orders that match the elements and labels of `f` to `wanted`; None if they do."""
+    elements = order_of(name, f.element_axis, other, wanted.element_axis)
+    labels = order_of(name, f.label_names, other, wanted.label_names, of_labels=True)
+    if (f.n, f.k) != (wanted.n, wanted.k):
+        raise ValueError(
+            f"{name} has {f.n} elements and {f.k} labels, but {other} has {wanted.n} and "
+            f"{wanted.k}; n and k must match"
+        )
+    if elements is None and labels is None:
+        return None
+    return (
+        np.arange(f.n) if elements is None else elements,
+        np.arange(f.k) if labels is None else labels,
+    )
 
-    def __init__(self, f: Oracle, order: list[int]) -> None:
-        super().__init__(f.n, f.k, f.given_names)
-        self.inner, self.order, self.inner_label = f, order, np.r_[0, np.add(order, 1)]
-        self.batched, self.monotone = f.batched, f.monotone
+
+@builtin
+class _Reordered(Oracle):
+    """An oracle with its elements and its labels in other orders."""
+
+    def __init__(self, f: Oracle, elements: Ints, labels: Ints) -> None:
+        super().__init__(f.n, f.k)
+        self.inner = f
+        self.batched = f.batched
+        self.monotone = f.is_known_monotone()
+        self.elements, self.labels = elements, labels
+        self.inner_label = np.r_[0, labels + 1]
+        self.outer_element = np.argsort(elements)
+
+    def inner_points(self, points: Ints) -> Ints:
+        """Return solutions as the inner oracle numbers them."""
+        return self.inner_label[points].take(self.outer_element, axis=-1)
 
     def evaluate(self, points: Ints) -> Floats:
-        return self.inner.evaluate(self.inner_label[points])
+        return self.inner.evaluate(self.inner_points(points))
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
-        return self.inner.gains_at(self.inner_label[point], elements).take(self.order, axis=1)
+        gains = self.inner.gains_at(self.inner_points(point), self.elements[elements])
+        return gains.take(self.labels, axis=1)
+
+    def check_estimate(self, point: Ints) -> None:
+        self.inner.check_estimate(self.inner_points(point))
 
     def rounding(self) -> float:
         return self.inner.rounding()
 
     def incremental_at(self, labels: Ints) -> IncrementalOracle:
-        return IncrementalRelabelled(self, labels)
+        return IncrementalReordered(self, labels)
 
     def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
-        return self.inner.upper_bound(lambda worth: modular_bound(worth.take(self.order, axis=1)))
+        entries = np.ix_(self.elements, self.labels)
+        return self.inner.upper_bound(lambda worth: modular_bound(worth[entries]))
 
 
 def checked_oracle(f: Any) -> Oracle:
-    """Refuse anything but an oracle, and return it in a built-in class.
-
-    If a user's subclass overrides values or gains, it is wrapped in `Function`. No shortcut through
-    its parent's data can then skip the override.
-    """
+    """Refuse anything but an oracle. Return it as a black box if it has a hook of the user's."""
     if not isinstance(f, Oracle):
         raise TypeError(f"f must be an oracle, got {f!r}; wrap a callable as Function(fn, n, k)")
-    if not (hooks := overrides(f)):
-        return _inherited(f)
-    gains = f.gains if "gains" in hooks else None
-    black_box = Function(
-        f, f.n, f.k, names=f.given_names, label_names=label_names_of(f), gains=gains
-    )
-    black_box.monotone = vouches_for_monotone(f)
-    return black_box
+    if isinstance(f, Sum) and any(map(_has_hooks, f.parts)):
+        raise ValueError(f"a term of {f} has got a hook since it was added; add the terms again")
+    return _Hooked(f) if _has_hooks(f) else f
 
 
-def _inherited(f: Oracle) -> Any:
-    """Return what the built-in parent of `f` makes of its data."""
-    if type(f) is builtin_class(f) and not (is_replaced(f, "evaluate") or is_replaced(f, "gains")):
-        return f
-    parent = _Own(f) if is_from_scratch(f) else as_parent(f)
-    parent.monotone = keeps_monotone(f)
-    parent.given_label_names = label_names_of(f)
-    vars(parent).update(item for item in vars(f).items() if item[0] == "names")
-    return parent
+def _has_hooks(f: Oracle) -> bool:
+    return any(has_hook(f, name) for name in HOOKS)
 
 
 @builtin
-class _Own(Oracle):
-    """Stands for a user's subclass of `Oracle` itself, which defines `evaluate`."""
+class _Hooked(Function):
+    """A user's subclass, which is asked through its hooks alone."""
 
     def __init__(self, f: Oracle) -> None:
-        super().__init__(f.n, f.k, f.given_names)
-        self.inner, self.batched = f, f.batched is True
-        vars(self).update(own_shortcuts(f))
+        self.inner = f
+        gains = f.gains if has_hook(f, "gains") else None
+        super().__init__(f, f.n, f.k, names=f.element_axis, label_names=f.label_names, gains=gains)
+        self.k_submodular = vouches(f, "k_submodular", {"__call__", "evaluate"})
+        self.monotone = vouches(f, "monotone", {"__call__", "evaluate"})
 
-    def evaluate(self, points: Ints) -> Floats:
-        return self.inner.evaluate(points)
+    def _ask_each(self, points: Ints) -> Floats:
+        if has_hook(self.inner, "__call__"):
+            return super()._ask_each(points)
+        return _inputs.numbers("evaluate(points)", _values_of(self.inner, points.copy()))
+
+    def __repr__(self) -> str:
+        return repr(self.inner)
+
+
+def _values_of(f: Oracle, points: Ints) -> Floats:
+    """Call `f.evaluate`, which may be a hook that its author did not mean as one."""
+    rule = "it gets a solution in each row, and must return a value for each row, in a vector"
+    try:
+        values = f.evaluate(points)
+    except Exception as error:
+        if has_hook(f, "evaluate"):
+            error.add_note(f"{type(f).__name__}.evaluate is a hook: {rule}.")
+        raise
+    if np.shape(values) != (len(points),):
+        raise ValueError(
+            f"{type(f).__name__}.evaluate returned {values!r}; {rule}. If it has another purpose, "
+            "rename it"
+        )
+    return values

@@ -1,6 +1,8 @@
 """Sensor placement with k types of sensor."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Sequence
+from itertools import chain
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from ksub import _inputs
 from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
-from ksub.adapters.names import warn_if_shuffled
+from ksub.adapters.labels import adopt_names
+from ksub.adapters.names import Axis, align_matrix, by_name, columns_of, is_frame, leading, rows_of
 from ksub.oracles.base import Names, Oracle
 from ksub.oracles.incremental import IncrementalOracle
 
@@ -25,10 +28,13 @@ class Entropy(Oracle):
     2.0
     """
 
-    monotone = True
+    k_submodular = monotone = True
 
     def __init__(self, readings: Any, *, names: Names = None, label_names: Names = None) -> None:
         _inputs.refuse_masked("readings", readings)
+        types = None
+        if isinstance(readings, list | tuple):
+            readings, types = _aligned(readings)
         try:
             array = np.asarray(readings)
             if array.dtype.kind in "US" and not isinstance(readings, np.ndarray):
@@ -37,20 +43,21 @@ class Entropy(Oracle):
             raise ValueError("readings must be rectangular, of shape (n, k, t)") from None
         if array.ndim != 3 or array.shape[2] == 0:
             raise ValueError(f"readings must have shape (n, k, t) with t ≥ 1, got {array.shape}")
-        array = _comparable(array)
-        if isinstance(readings, list | tuple):
-            _warn_if_times_differ(readings)
         n, k, t = array.shape
-        super().__init__(
-            n, _inputs.label_count(k, "the second side of readings"), names, label_names
-        )
+        k = _inputs.label_count(k, "the second side of readings")
+        order, label_names = adopt_names("the index of readings", types, label_names, k)
+        super().__init__(n, k, names, label_names)
+        are_numbers = all(isinstance(x, Real) for x in array.flat[:1])
+        array = _comparable(array)
+        if (order != np.arange(k)).any():
+            array = array[:, order]
         if array.dtype.kind in "US" or not np.array_equal(symbols := _bytes(array), array):
             symbols = np.unique(array, return_inverse=True)[1].reshape(array.shape)
         self.reading_symbols = symbols
         self.time_count = t
         self.symbol_count = int(self.reading_symbols.max(initial=0)) + 1
-        if self.symbol_count > min(t / 2, 100):
-            _warn_if_continuous(array)
+        if are_numbers and self.symbol_count > min(t / 2, 100):
+            _refuse_measurements(array)
         shares = np.arange(1, t + 1) / t
         self.class_bits = np.r_[0.0, -shares * np.log2(shares)]  # of a class of each size
 
@@ -92,27 +99,33 @@ def _comparable(readings: Any) -> Any:
     return _inputs.numbers("readings", readings) if are_floats else codes
 
 
-def _warn_if_times_differ(places: Iterable[Any]) -> None:
-    """Times are matched by position. That is harmless if all sensors list them in one order."""
-    times: list[Any] = []
-    for place in places:
-        is_list = isinstance(place, list | tuple)
-        times += map(_inputs.index_of, place) if is_list else [_inputs.columns_of(place)]
-    if any(index is None or not index.equals(times[0]) for index in times):
-        for index in times:
-            warn_if_shuffled("a sensor in readings", index)
+def _aligned(places: Sequence[Any]) -> tuple[list[Any], Axis]:
+    """Match the times of all sensors, and the types in all DataFrames. Return the types too."""
+    frames = [place for place in places if is_frame(place)]
+    sensors = [sensor for place in places if isinstance(place, list | tuple) for sensor in place]
+    types = leading(map(rows_of, frames))
+    times = leading(chain(map(columns_of, frames), map(rows_of, sensors)))
+    aligned = []
+    for e, place in enumerate(places):
+        if isinstance(place, list | tuple):
+            aligned.append([by_name(f"readings[{e}]", x, "another sensor", times) for x in place])
+        else:
+            aligned.append(align_matrix(f"readings[{e}]", place, "another place", types, times))
+    return aligned, types
 
 
-def _warn_if_continuous(readings: Any) -> None:
+def _refuse_measurements(readings: Any) -> None:
     """If hardly a reading repeats, one sensor tells all times apart, and all sensors tie."""
     t = readings.shape[2]
-    sensors = readings.reshape(-1, t)[:: 1 + readings.size // t // 50]
-    distinct = max((len(np.unique(sensor)) for sensor in sensors), default=0)
-    has_fractions = readings.dtype.kind == "f" and (sensors % 1).any()
-    if distinct > (min(t / 2, 100) if has_fractions else max(t / 2, 30)) and distinct > 4:
-        _inputs.warn_user(
-            f"a sensor has {distinct} different values among its {t} readings, and each counts as "
-            "a symbol of its own; bin measurements first, as with np.digitize(readings, edges)"
+    ordered = np.sort(readings, axis=2)
+    distinct = 1 + (ordered[..., 1:] != ordered[..., :-1]).sum(axis=2).max(initial=0)
+    has_fractions = readings.dtype.kind == "f" and (readings % 1).any()
+    most = min(t / 2, 100) if has_fractions else max(t / 2, 30)
+    if distinct > max(most, 4):
+        raise ValueError(
+            f"a sensor has {distinct} different values among its {t} readings, and each would "
+            "count as a symbol of its own; bin measurements first, as with "
+            "np.digitize(readings, edges). If they are symbols, pass them as text"
         )
 
 

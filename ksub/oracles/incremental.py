@@ -57,26 +57,26 @@ class IncrementalSum(IncrementalOracle):
             part.set(e, label)
 
 
-class IncrementalRelabelled(IncrementalOracle):
-    """Follows an oracle that numbers the labels in another order."""
+class IncrementalReordered(IncrementalOracle):
+    """Follows an oracle that numbers the elements and the labels in other orders."""
 
     def __init__(self, f: Any, labels: Ints) -> None:
         super().__init__(f, labels)
-        self.inner = f.inner.incremental_at(f.inner_label[self.labels])
+        self.inner = f.inner.incremental_at(f.inner_points(self.labels))
 
     def value(self) -> float:
         return self.inner.value()
 
     def values(self, e: int) -> list[float]:
-        values = self.inner.values(e)
-        return [values[i] for i in self.f.order]
+        values = self.inner.values(int(self.f.elements[e]))
+        return [values[i] for i in self.f.labels]
 
     def gains(self, elements: Ints) -> Floats:
-        return self.inner.gains(elements).take(self.f.order, axis=1)
+        return self.inner.gains(self.f.elements[elements]).take(self.f.labels, axis=1)
 
     def set(self, e: int, label: int) -> None:
         super().set(e, label)
-        self.inner.set(e, int(self.f.inner_label[label]))
+        self.inner.set(int(self.f.elements[e]), int(self.f.inner_label[label]))
 
 
 def _add_in_order(values: Iterable[float]) -> float:

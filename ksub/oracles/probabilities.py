@@ -9,20 +9,26 @@ from scipy import sparse
 from ksub import _inputs
 from ksub._inputs import Floats
 from ksub.adapters.graph import Graph, as_graph, square_matrix
-from ksub.adapters.labels import LabelNames, adopt_names, for_each_label, names_of_axis
+from ksub.adapters.labels import adopt_names, for_each_label
 from ksub.adapters.libraries import foreign_graph, is_foreign
-from ksub.adapters.names import matching_key, warn_if_shuffled
+from ksub.adapters.names import (
+    Axis,
+    Keys,
+    columns_of,
+    has_index,
+    has_names,
+    is_frame,
+    matching_key,
+    order_of,
+    rows_of,
+)
 
 _ONE_FOR_EACH_TOPIC = "probabilities must have an entry for each topic, as in [p, p] for two"
-_NOT_BY_EDGE = (
-    "the columns of probabilities cannot be read as topics unless its rows are indexed by edge, as "
-    "after set_index(['source', 'target'])"
-)
 
 
 def edge_chances(
     probabilities: Any, graph: Any, network: Graph, label_names: Any = None
-) -> tuple[list[Floats], LabelNames]:
+) -> tuple[list[Floats], Axis]:
     """Return each topic's probabilities, and the topics' names.
 
     The probabilities are those along the edges, and then back along them if undirected.
@@ -31,27 +37,31 @@ def edge_chances(
     k = _inputs.label_count(len(topics), "the number of topics in probabilities")
     order, names = adopt_names("probabilities", names, label_names, k)
     both = [_both_ways(f"probabilities[{i}]", topics[i], graph, network) for i in order]
-    if _inputs.columns_of(probabilities) is not None and not _is_by_edge(probabilities):
-        _inputs.warn_user(f"{_NOT_BY_EDGE}; the graph's attributes of those names are used instead")
     return [chances[0] if network.directed else chances.ravel() for chances in both], names
 
 
-def _topics(probabilities: Any, network: Graph) -> tuple[list[Any], LabelNames]:
+def _topics(probabilities: Any, network: Graph) -> tuple[list[Any], Axis]:
     """Return the entry of each topic, and the names that the entries come with."""
-    columns = _inputs.columns_of(probabilities)
-    if columns is not None and _is_by_edge(probabilities):
-        names = names_of_axis("probabilities.columns", columns)
-        return [column for _, column in probabilities.items()], names
+    if is_frame(probabilities):
+        if not _is_by_edge(probabilities):
+            raise ValueError(
+                "the columns of probabilities cannot be read as topics unless its rows are indexed "
+                "by edge, as after pandas' set_index(['source', 'target']); and if it is one "
+                f"matrix, {_ONE_FOR_EACH_TOPIC}"
+            )
+        return [column for _, column in probabilities.items()], columns_of(probabilities)
     if isinstance(probabilities, str) or not isinstance(probabilities, Iterable):
         raise TypeError(f"{_ONE_FOR_EACH_TOPIC}, got {probabilities!r}")
     if _is_by_edge(probabilities):
         raise ValueError(f"{_ONE_FOR_EACH_TOPIC}, but it has one for each edge")
     topics, names = for_each_label("probabilities", probabilities)
-    _refuse_one_matrix(probabilities, topics, network)
-    if columns is not None and not all(isinstance(topic, str) for topic in topics):
-        raise ValueError(_NOT_BY_EDGE)
+    if not isinstance(probabilities, Mapping):
+        _refuse_one_matrix(probabilities, topics, network)
     own = [getattr(topic, "name", topic) for topic in topics]  # of an attribute, or of a Series
-    return topics, names or (own if all(isinstance(name, str) for name in own) else None)
+    are_names = all(isinstance(name, str) for name in own) and len(set(own)) == len(own)
+    if are_names and not has_names(names):
+        return topics, Keys(own)
+    return topics, names
 
 
 def _refuse_one_matrix(probabilities: Any, topics: list[Any], network: Graph) -> None:
@@ -62,8 +72,10 @@ def _refuse_one_matrix(probabilities: Any, topics: list[Any], network: Graph) ->
     if is_array and (n != network.m or not isinstance(probabilities, np.ndarray)):
         raise ValueError(f"{_ONE_FOR_EACH_TOPIC}, but it is one matrix")
     if n == network.m and (is_array or _lies_on_edges(sparse.csr_array(np.array(topics)), network)):
-        doubt = f"its rows are read as {n} topics, though it could be one topic's matrix"
-        _inputs.warn_user(f"{_ONE_FOR_EACH_TOPIC}; {doubt}")
+        raise ValueError(
+            f"{_ONE_FOR_EACH_TOPIC}, and this could be one topic's matrix; if its rows are {n} "
+            "topics, pass them in a dict, under their names"
+        )
 
 
 def _both_ways(name: str, given: Any, graph: Any, network: Graph) -> Floats:
@@ -72,10 +84,10 @@ def _both_ways(name: str, given: Any, graph: Any, network: Graph) -> Floats:
         return _from_matrix(name, given, network)
     if _is_by_edge(given):
         return _from_pairs(name, given, graph, network)
-    index = _inputs.index_of(given)
-    if index is not None and index.dtype.kind not in "iu" and set(index) == set(network.names):
+    is_named = has_index(given) and given.index.dtype.kind not in "iu"
+    if is_named and set(given.index) == set(network.names):
         raise ValueError(f"{name} is indexed by node; index it by edge, as in {{(u, v): chance}}")
-    warn_if_shuffled(name, index)
+    order_of(name, rows_of(given), "graph.edges", None)  # refuses a shuffled index
     if isinstance(given, str):
         given = _attribute(name, given, graph)
     along = _inputs.numbers(name, given, signed=False)
@@ -99,7 +111,7 @@ def _attribute(name: str, attribute: str, graph: Any) -> Floats:
 
 def _is_by_edge(given: Any) -> bool:
     """Tell whether `given` is a dict or a pandas object whose keys are pairs of nodes."""
-    keys = given if isinstance(given, Mapping) else _inputs.index_of(given)
+    keys = given if isinstance(given, Mapping) else given.index if has_index(given) else None
     return keys is not None and isinstance(next(iter(keys), None), tuple)
 
 
@@ -126,7 +138,7 @@ def _from_matrix(name: str, given: Any, network: Graph) -> Floats:
     if table.shape[0] != network.n:
         raise ValueError(f"{name} has shape {table.shape}, but the graph has {network.n} nodes")
     chances = _at_edges(table, network)
-    if _inputs.index_of(given) is not None or not all(str(x).isdecimal() for x in network.names):
+    if is_frame(given) or not all(str(x).isdecimal() for x in network.names):
         return chances
     # The nodes are numbers, so the matrix may list them by number, and not as the graph does.
     place = np.argsort(np.argsort([int(str(x)) for x in network.names]))
@@ -134,15 +146,11 @@ def _from_matrix(name: str, given: Any, network: Graph) -> Floats:
     fits, fits_by_number = _lies_on_edges(table, network), _lies_on_edges(by_number, network)
     if np.array_equal(chances, _at_edges(by_number, network)) or (fits and not fits_by_number):
         return chances
-    doubt = (
-        f"{name} is matched by position, but the graph's nodes are numbers in another order, "
-        f"{str(network.names[:3])[:-1]}, ...]; to say which row is which node, pass "
+    raise ValueError(
+        f"{name} could be matched by position or by number, as the graph's nodes are numbers in "
+        f"another order, {str(network.names[:3])[:-1]}, ...]; to say which row is which node, pass "
         "pd.DataFrame(matrix, nodes, nodes).rename_axis(index='from', columns='to')"
     )
-    if fits_by_number and not fits:
-        raise ValueError(doubt)
-    _inputs.warn_user(doubt)
-    return chances
 
 
 def _at_edges(table: sparse.csr_array, network: Graph) -> Floats:

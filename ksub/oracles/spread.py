@@ -6,6 +6,7 @@ Kempe, Kleinberg and Tardos (2003) show that the nodes reached along live arcs a
 as those that the model activates.
 """
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -97,6 +98,20 @@ def reachable(arcs: Arcs, n: int, roots: Ints, rng: np.random.Generator) -> spar
     ]
     nodes = np.concatenate(pieces)
     return compressed(np.ones(len(nodes), np.bool_), nodes, np.r_[0, np.cumsum(sizes)], n)
+
+
+def reaches(topics: list[Arcs], n: int, labels: Ints, rng: np.random.Generator) -> Iterator[Floats]:
+    """Simulate ever more cascades from the seeds in `labels`. Yield the reach of all so far."""
+    topics = [  # node n starts all seeds of a topic
+        arcs.with_source(n, np.flatnonzero(labels == label)) for label, arcs in enumerate(topics, 1)
+    ]
+    reach = np.zeros(0)
+    runs = 16
+    while True:
+        reached = [reachable(arcs, n + 1, np.full(runs, n), rng) for arcs in topics]
+        reach = np.r_[reach, np.diff(sum(reached[1:], reached[0]).indptr) - 1]
+        yield reach
+        runs = int(np.clip(2e6 / (reach.mean() + 1), 16, len(reach)))
 
 
 def _walk(

@@ -12,8 +12,8 @@ from ksub import _inputs
 from ksub._inputs import Floats, Ints, matrix
 from ksub._subclasses import builtin
 from ksub.adapters.graph import undirected_edges
-from ksub.adapters.labels import adopt_names, for_each_label, names_of_axis
-from ksub.adapters.names import align_matrix, by_name, names_in, positions, warn_if_shuffled
+from ksub.adapters.labels import adopt_names, for_each_label
+from ksub.adapters.names import align_matrix, by_name, columns_of, leading, rows_of
 from ksub.oracles.base import Names, Oracle
 
 
@@ -36,6 +36,7 @@ class Structured(Oracle):
     """
 
     batched = True
+    k_submodular = True
 
     def __init__(
         self,
@@ -44,13 +45,9 @@ class Structured(Oracle):
         covers: sparse.csr_array | None = None,
         item_weights: Floats | None = None,
         names: Names = None,
-        index: Any = None,
         label_names: Names = None,
     ) -> None:
         n, k = bonus.shape
-        self.pandas_index = index if names is None else None
-        if self.pandas_index is not None:
-            names = names_in(index)
         super().__init__(n, k, names, label_names)
         edges = sparse.csr_array((n, n)) if edges is None else edges
         covers = sparse.csr_array((n * k, 0), dtype=bool) if covers is None else covers
@@ -64,7 +61,16 @@ class Structured(Oracle):
             if not np.isfinite(np.abs(singles).sum()):
                 raise ValueError("the sum of the weights overflows a float; scale them down")
         self.sparse_terms = Terms(bonus, edges, covers, item_weights, singles)
-        self.monotone = bool((bonus >= half_degree).all())  # the cut can lose at most that much
+        self.__is_monotone = bool((bonus >= half_degree).all())  # a cut can lose that much
+
+    @property
+    def monotone(self) -> bool:
+        """What the data say, unless the user has made the claim, which `vouches` looks for."""
+        return vars(self).get("monotone", self.__is_monotone)
+
+    @monotone.setter
+    def monotone(self, claim: bool) -> None:
+        vars(self)["monotone"] = claim
 
     def evaluate(self, points: Ints) -> Floats:
         values = np.zeros(len(points))
@@ -93,23 +99,11 @@ class Structured(Oracle):
         item_weights = np.concatenate([a.item_weights, b.item_weights])
         return Structured(a.bonus + b.bonus, a.edges + b.edges, covers, item_weights)
 
-    def in_order_of(self, other: Oracle) -> Oracle:
-        if other.given_names is None and getattr(other, "pandas_index", None) is None:
-            warn_if_shuffled(f"the table of {self}", self.pandas_index)
-        if self.pandas_index is None or other.given_names in (None, self.given_names):
-            return self
-        f, order = self.sparse_terms, positions(repr(self), self.pandas_index, other.given_names)
-        if order is None:
-            return Structured(f.bonus, f.edges, f.covers, f.item_weights)
-        if len(order) < self.n and f.edges.nnz:
-            return self  # a graph with further nodes is another problem
-        edges, covers = f.edges[order][:, order], f.covers[slots(order, self.k)]
-        return Structured(f.bonus[order], edges, covers, f.item_weights, other.given_names)
-
-    def relabelled(self, order: list[int]) -> Oracle:
-        f, rows = self.sparse_terms, np.arange(self.n * self.k).reshape(-1, self.k)[:, order]
-        bonus = f.bonus.take(order, axis=1)
-        return Structured(bonus, f.edges, f.covers[rows.ravel()], f.item_weights)
+    def reordered(self, elements: Ints, labels: Ints) -> Oracle:
+        f = self.sparse_terms
+        bonus = f.bonus[np.ix_(elements, labels)]
+        covers = f.covers[np.ravel(elements[:, None] * self.k + labels)]
+        return Structured(bonus, f.edges[elements][:, elements], covers, f.item_weights)
 
 
 @builtin
@@ -125,13 +119,11 @@ class Modular(Structured):
     """
 
     def __init__(self, weights: Any, *, names: Names = None, label_names: Names = None) -> None:
-        names = None if names is None else list(names)
-        rows = weights if names is None else by_name("weights", weights, names)
-        bonus = _inputs.numbers("weights", rows, ndim=2)
+        names = rows_of(weights) if names is None else list(names)
+        bonus = _inputs.numbers("weights", by_name("weights", weights, "names", names), ndim=2)
         k = _inputs.label_count(bonus.shape[1], "the number of columns of weights")
-        columns = names_of_axis("weights.columns", _inputs.columns_of(weights))
-        order, label_names = adopt_names("weights", columns, label_names, k)
-        if order != sorted(order):
+        order, label_names = adopt_names("weights.columns", columns_of(weights), label_names, k)
+        if (order != np.arange(k)).any():
             bonus = bonus.take(order, axis=1)
         lowest = np.partition(bonus, 1, axis=1)
         rounding = 4 * np.spacing(np.abs(lowest[:, 1]))
@@ -140,9 +132,7 @@ class Modular(Structured):
                 f"weights row {e} is {bonus[e].tolist()}: {lowest[e, 0]} + {lowest[e, 1]} < 0 "
                 "breaks pairwise monotonicity; any two entries of a row must sum to at least 0"
             )
-        super().__init__(
-            bonus, names=names, index=_inputs.index_of(weights), label_names=label_names
-        )
+        super().__init__(bonus, names=names, label_names=label_names)
 
 
 def _modular_values(f: Terms, labels: Ints, selected: Ints) -> Floats:
@@ -172,8 +162,8 @@ class Cut(Structured):
         _inputs.table_size(edges.shape[0], k)
         if (loops := edges.diagonal()).any():
             edges = edges - sparse.diags_array(loops, format="csr")
-        no_bonus, index = np.zeros((edges.shape[0], k)), _inputs.index_of(graph)
-        super().__init__(no_bonus, edges, names=names, index=index, label_names=label_names)
+        no_bonus = np.zeros((edges.shape[0], k))
+        super().__init__(no_bonus, edges, names=names, label_names=label_names)
 
 
 def _add_cut_values(f: Terms, labels: Ints, selected: Ints, shares: Floats) -> None:
@@ -194,8 +184,8 @@ class Coverage(Structured):
     """The total weight of the items that the selected elements cover.
 
     `covers` holds k matrices of shape (n, m), dense or sparse. Element e with label i covers
-    item j if `covers[i - 1][e, j]` is not 0. `weights` has one entry ≥ 0 for each item, by
-    default 1. If `covers` is a dict, its keys name the labels.
+    item j if `covers[i - 1][e, j]` is not 0; fractions and scores are refused. `weights` has one
+    entry ≥ 0 for each item, by default 1. If `covers` is a dict, its keys name the labels.
 
     >>> Coverage([[[1, 1, 0], [0, 1, 0]], [[0, 0, 0], [0, 1, 1]]], weights=[1, 2, 4])([1, 2])
     7.0
@@ -206,21 +196,21 @@ class Coverage(Structured):
     ) -> None:
         if sparse.issparse(covers) or not isinstance(covers, Iterable):
             raise TypeError(f"covers must be a list of k matrices, got {type(covers).__name__}")
-        names = None if names is None else list(names)
         covers, keys = for_each_label("covers", covers)
-        index, items = _inputs.index_of(covers[0]) if covers else None, None
-        if any(_inputs.index_of(layer) is not None for layer in covers):
-            rows = names_in(index) if names is None else names
-            items = names_in(_inputs.columns_of(covers[0]))
-            covers = [align_matrix(f"covers[{i}]", x, rows, items) for i, x in enumerate(covers)]
-            _warn_of_plain_parts(covers, weights, has_names=names is not None)
+        other = "the first DataFrame in covers" if names is None else "names"
+        names = leading(map(rows_of, covers)) if names is None else list(names)
+        items = leading(map(columns_of, covers))
+        covers = [
+            align_matrix(f"covers[{i}]", layer, other, names, items)
+            for i, layer in enumerate(covers)
+        ]
         layers = [_marks(f"covers[{i}]", layer) for i, layer in enumerate(covers)]
         k = _inputs.label_count(len(layers), "the number of matrices in covers")
         n, m = layers[0].shape
         for i, layer in enumerate(layers):
             if layer.shape != (n, m):
                 raise ValueError(f"covers[{i}] has shape {layer.shape}, but covers[0] has {(n, m)}")
-        weights = np.ones(m) if weights is None else by_name("weights", weights, items)
+        weights = np.ones(m) if weights is None else by_name("weights", weights, "covers", items)
         weights = _inputs.numbers("weights", weights, ndim=1, signed=False)
         if len(weights) != m:
             raise ValueError(f"weights has {len(weights)} entries, but covers has {m} items")
@@ -228,25 +218,20 @@ class Coverage(Structured):
         by_element = np.arange(n * k).reshape(k, n)[order].T.ravel()  # an element's rows together
         stacked = sparse.vstack(layers, format="csr")[by_element]
         del layers, layer  # large cascades leave no room for a spare copy
-        super().__init__(np.zeros((n, k)), None, stacked, weights, names, index, label_names)
-
-
-def _warn_of_plain_parts(covers: list[Any], weights: Any, has_names: bool) -> None:
-    """Parts without an index follow the first frame by position, even if that is shuffled."""
-    has_array = any(_inputs.index_of(layer) is None for layer in covers)
-    if has_array and not has_names:
-        warn_if_shuffled("covers[0]", _inputs.index_of(covers[0]))
-    if has_array or (weights is not None and _inputs.index_of(weights) is None):
-        warn_if_shuffled("covers[0].columns", _inputs.columns_of(covers[0]))
+        super().__init__(np.zeros((n, k)), None, stacked, weights, names, label_names)
 
 
 def _marks(name: str, values: Any) -> sparse.csr_array:
-    """Return which entries are not 0. Warn of fractions, and of a table that is full of scores."""
+    """Return which entries are not 0. Refuse fractions, and a table that is full of scores."""
     table = matrix(name, values)
     others = table.data[table.data != 1]
-    if (others % 1).any() or 2 * len(others) > math.prod(table.shape):
-        mend = f"pass `{name} > threshold`, or write facility location as a Function"
-        _inputs.warn_user(f"{name} is read as 0 or 1, not as similarities; {mend}")
+    fractions = others[others % 1 != 0]
+    if len(fractions) or 2 * len(others) > math.prod(table.shape):
+        score = (fractions if len(fractions) else others)[0]
+        raise ValueError(
+            f"{name} has entries such as {score:g}, but an item is either covered or not; pass "
+            f"`{name} > 0` or another threshold, or write facility location as a Function"
+        )
     return table.astype(bool)
 
 

@@ -1,5 +1,6 @@
 """A function that is written out in full."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ from ksub._inputs import Floats, Ints
 from ksub._subclasses import builtin
 from ksub.oracles.base import Names, Oracle
 from ksub.oracles.incremental import IncrementalOracle
-from ksub.witness import Precision
+from ksub.witness import ROUNDING, Precision, Violation, table_violation
 
 
 @builtin
 class Table(Oracle):
     """A function written out in full: `values[tuple(labels)]`, of shape (k + 1,) * n.
+
+    It gets guarantees and bounds only if a check of all its values shows it to be k-submodular.
 
     >>> Table([[0, 2, 0], [1, 1, 1], [1, 3, 1]])([2, 1])
     3.0
@@ -33,6 +36,18 @@ class Table(Oracle):
 
     def evaluate(self, points: Ints) -> Floats:
         return self.flat_table[points @ self.flat_strides]
+
+    @cached_property
+    def first_violation(self) -> Violation | None:
+        """What a check of the whole table finds. Whole numbers are compared exactly."""
+        largest = np.abs(self.flat_table).max()
+        is_whole = largest < 2**50 and not (self.flat_table % 1).any()
+        is_exact = is_whole and self.rounding() == ROUNDING
+        noise = 0 if is_exact else self.rounding() * largest
+        return table_violation(self.flat_table.reshape((self.k + 1,) * self.n), noise)
+
+    def is_known_k_submodular(self) -> bool:
+        return self.first_violation is None
 
     def rounding(self) -> float:
         return self.__precision.rounding()

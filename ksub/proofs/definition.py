@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ksub._inputs import Floats, Ints
 from ksub.exact.cone import Cone
-from ksub.exact.violation import table_violation
+from ksub.witness import table_violation
 
 
 def pair_slacks(table: NDArray[Any]) -> tuple[Ints, NDArray[Any]]:

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import optimize, sparse
 
 from ksub._inputs import Floats, Ints, warn_user
+from ksub.algorithms.chance import following
 from ksub.algorithms.user_algorithm import checked_answer
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
@@ -35,7 +36,8 @@ def mean_of(f: Oracle, constraint: Constraint, algorithm: Any) -> Fraction | flo
     except NoExactMean as cause:
         note = f"the ratio is an estimate from {FINAL_RUNS:,} runs: {str(cause).split(';')[0]}"
         warn_user(note)
-        return _sampled_mean(f, constraint, algorithm, FINAL_RUNS, seed=0)
+        with following(np.random.default_rng(0)):
+            return _sampled_mean(f, constraint, algorithm, FINAL_RUNS, seed=0)
 
 
 def _sampled_mean(f: Oracle, constraint: Constraint, algorithm: Any, runs: int, seed: int) -> float:

@@ -7,10 +7,12 @@ from itertools import permutations, product
 import networkx as nx
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from helpers import check_every_entry, solutions
 
 import ksub
+from ksub.experiments import budget_curves
 from ksub.recipes import threshold_greedy
 
 MACHINES, JOBS = ["lathe", "mill", "press"], ["axle", "bolt", "cog", "dowel"]
@@ -63,7 +65,7 @@ def test_costs_and_budgets_go_by_name(columns, budgets, form):
 @pytest.mark.parametrize("scale", [1, np.float32(0.1), 2**57 + 1])
 def test_named_budgets_beside_costs_without_those_names(order, scale):
     hours, free = (HOURS * scale).astype(type(scale)), (FREE * scale).astype(type(scale))[order]
-    for costs in hours.to_numpy(), hours[::-1].set_axis(["h1", "h2", "h3"], axis=1):
+    for costs in hours.to_numpy(), hours[::-1].set_axis(range(3), axis=1):
         check_every_entry(F, ksub.LabelKnapsack(costs, free), fits_hours)
     used = by_hand(pd.DataFrame(dict.fromkeys(MACHINES, HOURS.mill)))
     constraint = ksub.LabelKnapsack(hours.mill, free)
@@ -75,57 +77,37 @@ def test_named_costs_under_one_budget(order):
     check_every_entry(F, ksub.LabelKnapsack(HOURS[order], 8), lambda x: sum(HOURS_USED(x)) <= 8)
 
 
-def test_budgets_without_names_go_with_their_columns_and_say_so():
-    with pytest.warns(UserWarning, match="each budget goes with the column at its position"):
-        check_every_entry(F, ksub.LabelKnapsack(HOURS[TURNED], FREE[TURNED].tolist()), fits_hours)
-    ksub.optimum(F, ksub.LabelKnapsack(HOURS[TURNED], [4, 4, 4]))  # no doubt, so no warning
+def test_budgets_without_names_cannot_follow_columns_in_another_order():
+    with pytest.raises(ValueError, match="could follow either; name them"):
+        ksub.optimum(F, ksub.LabelKnapsack(HOURS[TURNED], FREE[TURNED].tolist()))
+    check_every_entry(F, ksub.LabelKnapsack(HOURS, FREE.tolist()), fits_hours)
+    equal = ksub.LabelKnapsack(HOURS[TURNED], [4, 4, 4])
+    check_every_entry(F, equal, lambda x: max(HOURS_USED(x)) <= 4)
 
 
-@pytest.mark.parametrize("columns", [None, ["p1", "p2", "p3"]])
-def test_a_constraint_agrees_with_itself_if_the_oracle_lacks_the_names(columns):
-    f = ksub.Modular(pd.DataFrame(PROFIT.to_numpy(), columns=columns))
+def test_polars_columns_go_by_name():
+    f = ksub.Modular(pl.DataFrame(PROFIT.to_dict("list")))
+    hours = pl.DataFrame(HOURS[TURNED].to_dict("list"))
+    assert f.label_names == MACHINES
+    check_every_entry(f, ksub.LabelKnapsack(hours, FREE), fits_hours)
+    check_every_entry(f, ksub.LabelKnapsack(pl.DataFrame(HOURS.to_numpy()), FREE), fits_hours)
+    assert (f + ksub.Modular(hours))([1, 2, 3, 0]) == 12 + 8
+
+
+def test_the_costs_lead_if_the_oracle_lacks_the_names():
     hours = ksub.LabelKnapsack(HOURS, FREE[TURNED])
-    assert all(hours.allows(x) == fits_hours(x) for x in solutions(f))
     for form, step in product([pd.Series, dict], [1, -1]):
         first, second = [hours, ksub.LabelBudgets(form(PLACES[TURNED]))][::step]
         both = first & ksub.Cardinality(3) & second
-        assert all(both.allows(x) == (fits_hours(x) and fits_places(x)) for x in solutions(f))
-        check_every_entry(f, both, lambda x: fits_hours(x) and fits_places(x))
+        runs = check_every_entry(PLAIN, both, lambda x: fits_hours(x) and fits_places(x))
+        assert all(map(both.allows, runs))
 
 
-def test_two_orders_that_the_oracle_does_not_settle_get_a_warning():
+def test_two_orders_that_the_oracle_does_not_settle_are_refused():
     both = ksub.LabelBudgets(PLACES) & ksub.LabelBudgets(PLACES[TURNED])
     check_every_entry(F, both, fits_places)
-    with pytest.warns(UserWarning, match="taken to be the former.*label_names"):
-        check_every_entry(PLAIN, both, fits_places)
-
-
-def test_a_part_in_another_order_may_change_later():
-    both = ksub.LabelKnapsack(HOURS, 99) & (part := ksub.LabelBudgets(FREE[TURNED]))
-    part.sizes = PLACES[TURNED].tolist()
-    for f in F, PLAIN:
-        check_every_entry(f, both, fits_places)
-
-
-def test_a_sum_answers_to_the_names_of_all_its_terms():
-    zero = ksub.Modular(0 * PROFIT.values, label_names=["p1", "p2", "p3"])
-    turned = ksub.Modular(HOURS[TURNED]) + ksub.Modular(0 * PROFIT.values, label_names="yzx")
-    total = zero + F + turned
-    assert total.label_names == zero.label_names
-    assert all(total(x) == F(x) + sum(HOURS_USED(x)) for x in solutions(F))
-    for places in PLACES[TURNED], PLACES.set_axis(list("xyz"))[::-1]:
-        check_every_entry(total, ksub.LabelBudgets(places), fits_places)
-    assert ksub.optimum(total, ONE, fixed={"axle": "press"}).labels[0] == 3
-
-
-def test_what_pandas_adds_to_a_name_does_not_count():
-    counted = pd.DataFrame({"machine": ["press", "mill", "lathe"] + ["lathe"] * 2 + ["press"]})
-    check_every_entry(F, ksub.LabelBudgets(counted.value_counts() - 1), fits_places)
-    pivoted = ksub.Modular(pd.concat({"profit": PROFIT}, axis=1))
-    check_every_entry(pivoted, ksub.LabelBudgets(PLACES[TURNED]), fits_places)
-    days = pd.date_range("2026-01-01", periods=3)
-    by_day = ksub.LabelBudgets(PLACES.set_axis(days.date)[::-1])
-    check_every_entry(ksub.Modular(PROFIT.set_axis(days, axis=1)), by_day, fits_places)
+    with pytest.raises(ValueError, match="different orders.*label_names"):
+        ksub.optimum(PLAIN, both)
 
 
 def test_names_reach_the_parts_of_an_intersection_and_subclasses():
@@ -138,20 +120,12 @@ def test_names_reach_the_parts_of_an_intersection_and_subclasses():
     check_every_entry(F, both, lambda x: fits_hours(x) and fits_places(x) and not x[0])
 
 
-def test_names_with_nothing_in_common_go_by_position():
-    check_every_entry(F, ksub.LabelBudgets(PLACES.set_axis(list("zyx"))), fits_places)
-    constraint = ksub.LabelKnapsack(HOURS.set_axis(list("cba"), axis=1), FREE.set_axis([7, 9, 8]))
-    check_every_entry(F, constraint, fits_hours)
-    total = F + ksub.Modular(HOURS.set_axis(list("cba"), axis=1))
-    assert (total([1, 0, 0, 0]), total.label_names) == (11, MACHINES)
-
-
 @pytest.mark.parametrize(
     ("names", "odd"),
     [
-        (["lathe", "mil", "press"], "'mil'.*'mill'"),
-        (["mill", "mill", "lathe"], "'press'"),
-        (["Mill", "Press ", "Lathe"], "'Mill'.*'mill'"),
+        (["lathe", "mil", "press"], "'mil'"),
+        (["Mill", "Press ", "Lathe"], "'Press '"),
+        (["hours_lathe", "hours_mill", "hours_press"], "'hours_mill'"),
     ],
 )
 @pytest.mark.parametrize(
@@ -165,28 +139,25 @@ def test_names_with_nothing_in_common_go_by_position():
             PLAIN, ksub.LabelKnapsack(HOURS, 5) & ksub.LabelBudgets(PLACES.set_axis(names))
         ),
         lambda names: ksub.Modular(PROFIT.set_axis(names, axis=1), label_names=MACHINES),
+        lambda names: F + ksub.Modular(PROFIT.set_axis(names, axis=1)),
+        lambda names: F + ksub.Modular(pl.DataFrame(PROFIT.to_numpy(), names)),
+        lambda names: budget_curves(
+            F, {1: ONE}, "greedy", test=ksub.Cut(RING, 3, label_names=names)
+        ),
     ],
 )
-def test_a_likely_typo_is_named(use, names, odd):
-    with pytest.warns(UserWarning, match=f"by position.*{odd}") as seen:
+def test_other_names_are_refused_with_the_difference(use, names, odd):
+    with pytest.raises(ValueError, match=rf"{odd}.*to_numpy\(\)"):
         use(names)
-    assert seen[0].filename == __file__
-
-
-def test_a_typo_in_a_sum_is_named_once():
-    with pytest.warns(UserWarning, match="'mil'") as seen:
-        total = ksub.Function(F, 4, 3, label_names=["lathe", "mil", "press"])
-        total = ksub.Function(F, 4, 3, label_names=MACHINES) + total + F
-    assert len(seen) == 1 and ksub.maximize(total, ONE, "greedy").value == 27
 
 
 def test_a_dict_is_never_read_by_position():
     for f, said in (
-        (F, "has 'lathe', 'mill'"),
+        (F, "which the oracle lacks"),
         (ksub.Cut(np.ones((4, 4)), 3), "give it label_names"),
     ):
         for kind in ksub.LabelBudgets, lambda limits: ksub.LabelKnapsack([1] * 4, limits):
-            with pytest.raises(ValueError, match=f"names the labels 'x', 'y', 'z'.*{said}"):
+            with pytest.raises(ValueError, match=f"'x', 'y', 'z'.*{said}"):
                 ksub.maximize(f, kind({"x": 1, "y": 2, "z": 0}), "greedy")
     with pytest.raises(TypeError, match="keys are the labels' names"):
         ksub.LabelBudgets({1: 2, 2: 0})
@@ -205,20 +176,26 @@ def test_names_may_be_numbers_text_or_tuples():
 
 
 @pytest.mark.parametrize(
-    "make",
+    ("make", "wanted"),
     [
-        lambda order: ksub.LabelBudgets(PLACES[order]),
-        lambda order: ksub.LabelKnapsack(HOURS[order], FREE),
-        lambda order: ONE & type("Mine", (ksub.LabelBudgets,), {})(PLACES[order]),
+        (lambda order: ksub.LabelBudgets(PLACES[order]), "press"),
+        (lambda order: ksub.LabelKnapsack(HOURS[order], FREE), "mill"),
+        (lambda order: ONE & type("Mine", (ksub.LabelBudgets,), {})(PLACES[order]), "press"),
     ],
 )
-def test_a_check_by_hand_warns_if_the_run_had_another_order(make):
+def test_a_constraint_that_names_the_labels_judges_only_their_names(make, wanted):
     same, turned = make(MACHINES), make(TURNED)
-    assert same.allows(ksub.maximize(F, same, "greedy").labels)
     run = ksub.maximize(F, turned, "greedy")
-    with pytest.warns(UserWarning, match="order of f.label_names"):
-        turned.allows(run.labels)
-    again = ksub.maximize(ksub.Modular(PROFIT[TURNED]), turned, threshold_greedy)  # in silence
+    on_the_mill = ksub.maximize(F, ONE, fixed={"bolt": "mill"}), "mill"
+    on_the_press = ksub.maximize(F, ONE, fixed={"bolt": "press"}), "press"
+    for (other, machine), each in product([on_the_mill, on_the_press], [same, turned]):
+        by_hand = pd.Series([0, machine, 0, 0], JOBS)
+        assert each.allows(run)
+        assert each.allows(other) == each.allows(by_hand) == (machine == wanted)
+    for bare in run.labels, pd.Series(run.labels, JOBS):
+        with pytest.raises(ValueError, match="pass the Result, or a Series that holds"):
+            same.allows(bare)
+    again = ksub.maximize(ksub.Modular(PROFIT[TURNED]), turned, threshold_greedy)
     assert again.value == ksub.maximize(F, same, threshold_greedy).value
 
 
@@ -310,10 +287,9 @@ def test_topics_go_by_name():
         assert (f.label_names, f([0, 0, 1, 0])) == (MACHINES, pytest.approx(4))
     assert ksub.influence(graph, [1, 0], 10, label_names="ab").label_names == ["a", "b"]
     assert ksub.influence(graph, ["lathe", "lathe"], 10).label_names is None
-    with pytest.warns(UserWarning, match="attributes of those names are used instead"):
-        ksub.influence(graph, by_edge.reset_index(drop=True), 10)
-    with pytest.raises(ValueError, match="unless its rows are indexed by edge"):
-        ksub.influence(graph, pd.DataFrame(np.full((3, 2), 0.5)), 10)
+    for frame in by_edge.reset_index(drop=True), pl.DataFrame(by_edge.to_dict("list")):
+        with pytest.raises(ValueError, match="unless its rows are indexed by edge"):
+            ksub.influence(graph, frame, 10)
 
 
 @pytest.mark.parametrize("form", [dict, pd.Series])
@@ -335,9 +311,10 @@ def test_fixed_says_what_is_wrong_with_a_name():
         ksub.optimum(F, ONE, fixed={"axle": "mil"})
     with pytest.raises(ValueError, match="no label_names"):
         ksub.optimum(ksub.Modular(PROFIT.values), ONE, fixed={0: "mill"})
-    with pytest.warns(UserWarning, match="read as a number.*name of label 1"):
-        f = ksub.Modular(PROFIT.values, label_names=[2, 4, 8])
-        assert ksub.optimum(f, ONE, fixed={0: 2}).labels[0] == 2
+    f = ksub.Modular(PROFIT.values, label_names=[2, 4, 8])
+    with pytest.raises(ValueError, match="a number and also the name of label 1.*as in '2'"):
+        ksub.optimum(f, ONE, fixed={0: 2})
+    assert [ksub.optimum(f, ONE, fixed={0: x}).labels[0] for x in ("2", 4)] == [1, 2]
 
 
 def test_answers_name_their_labels():
@@ -369,7 +346,7 @@ def test_columns_that_are_no_names(columns):
 def test_the_argument_sets_the_order_of_a_frames_columns():
     f = ksub.Modular(PROFIT[TURNED], label_names=MACHINES)
     assert f.label_names == MACHINES and all(f(x) == F(x) for x in solutions(F))
-    assert ksub.Modular(PROFIT, label_names="xyz").label_names == ["x", "y", "z"]
+    assert ksub.Modular(PROFIT.to_numpy(), label_names="xyz").label_names == ["x", "y", "z"]
 
 
 @pytest.mark.parametrize(
@@ -387,20 +364,17 @@ def test_bad_label_names_are_refused(names, said):
         ksub.Cut(RING, 3, label_names=names)
 
 
-def test_an_earlier_subclass_keeps_its_own_label_names():
-    class Mine(ksub.Modular):
-        def __init__(self, own):
-            self.label_names = own
-            super().__init__(PROFIT.values)
-
-    for own in {1: "a", 2: "b", 3: "c"}, ["none", *MACHINES], MACHINES:
-        run = ksub.maximize(f := Mine(own), ksub.LabelBudgets(PLACES), "greedy")
-        assert f.label_names is own and ("label_name" in run.to_frame()) == (own is MACHINES)
-
-
 def test_names_survive_copies_and_workers():
     f, hours = F + black_box(TURNED), ksub.LabelKnapsack(HOURS.values, FREE[TURNED])
     for twin in copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x)):
         check_every_entry(twin(f), twin(hours), fits_hours)
     a, b = (ksub.maximize(f, ksub.Knapsack(HOURS.mill, 5), seed=0, n_jobs=j) for j in (1, 2))
     assert a.to_frame().equals(b.to_frame())
+
+
+def test_an_answer_finds_its_place_in_another_oracle():
+    run = ksub.maximize(F, ksub.LabelBudgets(PLACES), "greedy")
+    turned = ksub.Modular(PROFIT[TURNED][::-1])
+    assert turned(run) == ksub.explain(turned, run).value.max() == run.value
+    rows = budget_curves(F, {1: ksub.LabelBudgets(PLACES)}, ["greedy"], test=turned)
+    assert rows.value[0] == run.value

@@ -14,6 +14,7 @@ from reference import put
 
 import ksub
 from ksub._subclasses import BUILTIN
+from ksub.exact.optimum import quick_certificate
 from ksub.oracles import Oracle
 
 N, K, ROOT, OURS = 4, 2, 2**0.5 - 1, "ksub's docs/arguments.md (unrefereed), "
@@ -68,6 +69,10 @@ def with_a_cut(parent):
     return lambda self, labels: parent.__call__(self, labels) + 9 * CUT(labels)
 
 
+def box(f, **options):
+    return ksub.Function(f, N, K, k_submodular=True, **options)
+
+
 def table(f):
     return ksub.Table(np.reshape([f(x) for x in solutions(f)], (K + 1,) * N))
 
@@ -94,19 +99,38 @@ NOT_MONOTONE = {
     "cut with one bonus too small": CUT + ksub.Modular([[1, 1]] * 3 + [[1, 0.75]]),
     "compiled sum": COVERAGE + ksub.Cut(9 * nx.to_numpy_array(RING), K),
     "monotone first": ENTROPY + CUT,
-    "monotone last": ksub.Function(BAD, N, K) + ksub.Coverage(np.zeros((K, N, 1))),
+    "monotone last": box(BAD) + ksub.Coverage(np.zeros((K, N, 1))),
     "monotone around": ENTROPY + table(CUT) + ENTROPY,
-    "sum with its labels turned": GOOD + ksub.Function(CUT, N, K, label_names="ba"),
+    "sum with its labels turned": GOOD + box(CUT, label_names="ba"),
     "table": table(CUT),
-    "function": ksub.Function(CUT, N, K),
-    "function with gains": ksub.Function(CUT, N, K, gains=CUT.gains),
+    "function": box(CUT),
+    "function with gains": box(CUT, gains=CUT.gains),
     "subclass": mine(ksub.Modular)(HARMFUL),
     "subclass with a method of that name": mine(ksub.Table, monotone=lambda _: True)(
         table(CUT).flat_table.reshape((K + 1,) * N)
     ),
-    "override of entropy": mine(ksub.Entropy, __call__=with_a_cut(ksub.Entropy))(READINGS),
-    "override of modular": mine(ksub.Modular, __call__=with_a_cut(ksub.Modular))(np.ones((N, K))),
+    "override of entropy": mine(ksub.Entropy, __call__=with_a_cut(ksub.Entropy), k_submodular=True)(
+        READINGS
+    ),
+    "override of modular": mine(ksub.Modular, __call__=with_a_cut(ksub.Modular), k_submodular=True)(
+        np.ones((N, K))
+    ),
+    "from scratch": mine(Oracle, evaluate=CUT.evaluate, k_submodular=True)(N, K),
+}
+VOUCHED = mine(ksub.Coverage, evaluate=COVERAGE.evaluate, monotone=True, k_submodular=True)
+NEARLY = table(CUT).flat_table.reshape((K + 1,) * N) * 1e12
+NEARLY[1, 2, 1, 2] += 1  # it takes exact arithmetic to see that
+UNKNOWN = {
+    "function": ksub.Function(CUT, N, K),
+    "function with gains": ksub.Function(CUT, N, K, gains=CUT.gains),
+    "sum with a function": COVERAGE + ksub.Function(CUT, N, K) + CUT,
+    "table that fails its check": ksub.Table(NEARLY),
+    "the same, though vouched for": vouched_for(ksub.Table(NEARLY)),
+    "the same in a sum": COVERAGE + vouched_for(ksub.Table(NEARLY)),
+    "override": mine(ksub.Modular, __call__=CUT.__call__)(np.ones((N, K))),
+    "override of gains": mine(ksub.Cut, gains=CUT.gains)(RING, K),
     "from scratch": mine(Oracle, evaluate=CUT.evaluate)(N, K),
+    "other values than were vouched for": mine(VOUCHED, __call__=CUT.__call__)([np.eye(N)] * K),
 }
 ORACLES = [pytest.param(f, True, id=f"monotone {x}") for x, f in MONOTONE.items()]
 ORACLES += [pytest.param(f, False, id=x) for x, f in NOT_MONOTONE.items()]
@@ -196,6 +220,21 @@ def test_every_pairing_claims_what_is_proved(f, monotone):
     for kind, constraint in KINDS:
         for name in algorithms_under(kind):
             assert claims(f, constraint, name) == expected(name, kind, monotone), (constraint, name)
+
+
+@pytest.mark.parametrize("f", UNKNOWN.values(), ids=UNKNOWN)
+@pytest.mark.parametrize("fixed", [None, {3: 0}])
+def test_without_a_reason_there_is_no_guarantee_and_only_enumeration_proves(f, fixed):
+    def inner(f, constraint, rng):
+        assert claims(f, constraint, "best") == (None, {})
+        return np.zeros(f.n)
+
+    for constraint in PAIR, BUDGET:
+        for name in "top2", "greedy", "best", inner:
+            assert claims(f, constraint, name, fixed=fixed) == (None, {})
+        run = ksub.maximize(f, constraint, "greedy", fixed=fixed)
+        assert quick_certificate(f, constraint, run, fixed).upper_bound == np.inf
+        assert ksub.optimum(f, constraint, fixed=fixed, time_limit=60).proven
 
 
 @pytest.mark.parametrize(("kind", "constraint"), KINDS, ids=str)

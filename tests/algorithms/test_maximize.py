@@ -173,14 +173,17 @@ def test_a_value_at_the_empty_solution_is_carried_along():
     ],
 )
 def test_a_run_that_sees_a_violation_warns_and_claims_nothing(fn, broken, constraint, algorithm):
+    f = ksub.Function(fn, 4, 2, k_submodular=True)
     with pytest.warns(ksub.NotKSubmodularWarning, match=f"element .* {broken}"):
-        assert ksub.maximize(ksub.Function(fn, 4, 2), constraint, algorithm).guarantee is None
+        assert ksub.maximize(f, constraint, algorithm).guarantee is None
 
 
 @pytest.mark.parametrize("precision", [np.float64, np.float32])
 def test_rounding_is_no_violation(precision):
     weights = np.random.default_rng(0).random(30).astype(precision)
-    f = ksub.Function(lambda x: (weights * np.array([0, 1, -1], precision)[x]).sum(), 30, 2)
+    f = ksub.Function(
+        lambda x: (weights * np.array([0, 1, -1], precision)[x]).sum(), 30, 2, k_submodular=True
+    )
     assert ksub.maximize(f, ksub.Cardinality(30), seed=0, lazy=False).guarantee == 2**0.5 - 1
 
 
@@ -223,7 +226,7 @@ def test_lazy_and_literal_runs_agree_on_weights_in_tenths(algorithm):
 
 def test_single_precision_is_recognized_in_a_python_float():
     w = np.random.default_rng(0).random((30, 2)).astype(np.float32)
-    f = ksub.Function(lambda x: w[x > 0, x[x > 0] - 1].sum().item(), 30, 2)
+    f = ksub.Function(lambda x: w[x > 0, x[x > 0] - 1].sum().item(), 30, 2, k_submodular=True)
     assert ksub.maximize(f, ksub.Cardinality(20), seed=0).guarantee == 2**0.5 - 1
     counts = ksub.Table([[0, 0, 0], [9e6, 9e6 + 1, 9e6], [0, 0, 0]])  # these have no rounding
     assert ksub.find_violation(counts)
@@ -289,7 +292,7 @@ def test_a_run_reports_all_that_is_proved_for_it(constraint, top2, top2_greedy):
     )
     assert [highest(f, name) for name in ALGORITHMS] == [top2, top2_greedy, 0.333, 0, top2_greedy]
     assert highest(monotone, "greedy") == highest(monotone, "best") == 0.5
-    assert highest(ksub.Function(monotone, 5, 2), "greedy") == 0.333
+    assert highest(ksub.Function(monotone, 5, 2, k_submodular=True), "greedy") == 0.333
 
 
 @pytest.mark.parametrize("algorithm", ["top2", "best"])

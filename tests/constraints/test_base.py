@@ -57,3 +57,9 @@ def test_an_own_constraint_on_3000_elements():
 def test_an_own_constraint_goes_through_compare():
     rows = compare({"hub": (HUB, Own(lambda x: not x[0] or len(support(x)) == 1))}, ["greedy"])
     assert (rows.value[0], rows.optimum[0]) == (10, 45)
+
+
+@pytest.mark.parametrize("solve", [lambda f, c: ksub.maximize(f, c, "greedy"), ksub.optimum])
+def test_a_lower_limit_is_refused(solve):
+    with pytest.raises(ValueError, match='"at least" is no constraint.*fixed='):
+        solve(HUB, Own(lambda x: len(support(x)) >= 2))

@@ -57,7 +57,7 @@ def test_the_child_process_gives_the_same_optimum(monkeypatch):
 @pytest.mark.parametrize("boxed", [False, True])
 def test_a_time_limit_gives_a_feasible_solution_and_a_valid_bound(seconds, boxed):
     cut = ksub.Cut(nx.les_miserables_graph(), 3)
-    f = ksub.Function(cut, cut.n, 3) if boxed else cut
+    f = ksub.Function(cut, cut.n, 3, k_submodular=True) if boxed else cut
     found = ksub.optimum(f, ksub.Cardinality(20), time_limit=seconds)
     assert np.count_nonzero(found.labels) <= 20 and cut(found.labels) == found.value
     degrees = sorted(d for _, d in nx.les_miserables_graph().degree(weight="weight"))
@@ -71,8 +71,21 @@ def test_a_small_black_box_is_enumerated_even_if_its_bound_seems_met():
     assert ksub.optimum(ksub.Table(table), ksub.Cardinality(3), time_limit=30).value == 1
 
 
+def partners(x):
+    """The last two elements are worth 100 more together, which no singleton gain shows."""
+    chosen = x > 0
+    return 3 * chosen[:-2].sum() + 2 * chosen[-2:].sum() + 100 * chosen[-2:].all()
+
+
+def test_a_black_box_that_nobody_vouches_for_is_enumerated_or_has_no_bound():
+    found = ksub.optimum(ksub.Function(partners, 3000, 2), ksub.Cardinality(2), time_limit=30)
+    assert (found.upper_bound, found.proven) == (np.inf, False)
+    found = ksub.optimum(ksub.Function(partners, 40, 2), ksub.Cardinality(2), time_limit=30)
+    assert (found.value, found.proven) == (104, True)
+
+
 def test_a_disproved_black_box_gets_no_bound():
-    f = ksub.Function(lambda x: np.count_nonzero(x) ** 2, 40, 2)
+    f = ksub.Function(lambda x: np.count_nonzero(x) ** 2, 40, 2, k_submodular=True)
     with pytest.warns(ksub.NotKSubmodularWarning):
         found = ksub.optimum(f, ksub.Cardinality(30), time_limit=30)
     assert (found.value, found.upper_bound, found.proven) == (900, np.inf, False)

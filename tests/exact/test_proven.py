@@ -5,6 +5,7 @@ These tests therefore start from the second best solution, or cut the search sho
 """
 
 import math
+from fractions import Fraction
 from types import SimpleNamespace
 
 import highspy
@@ -101,8 +102,13 @@ def test_a_bound_that_rounding_has_lowered_is_not_rounded_down_further():
 def test_the_bounds_that_need_no_query_hold_in_a_sum_and_with_fixed_elements():
     worth, only_first = [[9, 1], [8, 1], [7, 1]], ksub.LabelBudgets([2, 0])
     compiled = search.accelerated(ksub.Modular(worth))
-    assert bounds.ceiling(compiled.relabelled([1, 0]), ksub.LabelBudgets([0, 2])) >= 17
-    rest = search.Reduction(compiled.relabelled([0, 1]), only_first, {0: 1})
+    assert (
+        bounds.ceiling(
+            compiled.reordered(np.array([1, 2, 0]), np.array([1, 0])), ksub.LabelBudgets([0, 2])
+        )
+        >= 17
+    )
+    rest = search.Reduction(compiled.reordered(np.arange(3), np.arange(2)), only_first, {0: 1})
     assert rest.offset + bounds.ceiling(rest.f, rest.constraint) >= 17
 
 
@@ -121,10 +127,14 @@ def harmful(labels):
     "find",
     [
         lambda c: certificate(
-            ksub.Function(lambda x: sum(x > 0) ** 2, 40, 2), c, [1] * 9 + [0] * 31
+            ksub.Function(lambda x: sum(x > 0) ** 2, 40, 2, k_submodular=True),
+            c,
+            [1] * 9 + [0] * 31,
         ),
-        lambda c: certificate(ksub.Function(harmful, 40, 2), c, [1] * 9 + [0] * 31),
-        lambda c: ksub.optimum(ksub.Function(harmful, 40, 2), c, time_limit=30),
+        lambda c: certificate(
+            ksub.Function(harmful, 40, 2, k_submodular=True), c, [1] * 9 + [0] * 31
+        ),
+        lambda c: ksub.optimum(ksub.Function(harmful, 40, 2, k_submodular=True), c, time_limit=30),
     ],
 )
 def test_a_black_box_that_is_seen_to_break_the_assumption_is_not_proven(find):
@@ -250,3 +260,41 @@ def test_the_tables_and_the_command_pass_on_that_nothing_is_proven():
     options = {"probability": None, "error": 0.1, "seed": 0, "time_limit": 0, "say": said.append}
     assert "share, at least" in solve(ring, None, **problem, **options).comparison
     assert "% of optimal" in " ".join(said) and "proven" not in " ".join(said)
+
+
+def best_filling(weights, costs, budget):
+    """Solve a knapsack with a cost for each label by dynamic programming, in exact arithmetic."""
+    best = [Fraction(0)] * (budget + 1)
+    for gains, sizes in zip(weights.tolist(), costs.tolist(), strict=True):
+        options = list(zip(map(Fraction, gains), sizes, strict=True))
+        best = [
+            max([best[left], *(best[left - size] + gain for gain, size in options if size <= left)])
+            for left in range(budget + 1)
+        ]
+    return float(best[-1])
+
+
+WEIGHTS = {
+    "whole": (lambda whole, noise: 1000 + whole, True),
+    "tenths": (lambda whole, noise: 100 + whole / 10, True),
+    "cents": (lambda whole, noise: (10**8 + whole) / 100, True),
+    "sevenths": (lambda whole, noise: (20 + whole) * math.pi / 7, True),
+    "huge cents": (lambda whole, noise: (10**12 + whole) / 100, False),
+    "a tie-breaker": (lambda whole, noise: 5 + whole % 2 + 1e-10 * noise, False),
+    "a whole tie-breaker": (lambda whole, noise: 5 + 1e-10 * whole, False),
+}
+
+
+@pytest.mark.parametrize("kind", WEIGHTS)
+@pytest.mark.parametrize("time_limit", [None, 600])
+def test_a_bound_keeps_the_solvers_slack_unless_the_weights_have_a_unit(kind, time_limit):
+    make, has_unit = WEIGHTS[kind]
+    for seed in range(3):
+        rng = np.random.default_rng(seed)
+        weights = make(rng.integers(100, size=(16, 2)), rng.random((16, 2)))
+        costs = rng.integers(1, 30, (16, 2))
+        knapsack = ksub.LabelKnapsack(costs, 80)
+        found = ksub.optimum(ksub.Modular(weights), knapsack, time_limit=time_limit)
+        best = best_filling(weights, costs, 80)
+        assert best * (1 - 1e-15) <= found.upper_bound <= best * (1 + 1e-8)
+        assert found.proven == has_unit

@@ -12,7 +12,8 @@ from ksub import Cardinality, Modular, experiments
 from ksub.adapters.graph import Graph
 from ksub.applications.sensors import draw_curves
 from ksub.experiments import drawing, lettering
-from ksub.experiments.publish import Output, locate
+from ksub.experiments.publish import Output
+from ksub.files.locations import locate
 from ksub.files.replace import staged
 
 

@@ -16,7 +16,7 @@ from ksub.command import reproduce
 from ksub.command.ownership import files_of
 from ksub.command.reproduce import notebooks
 from ksub.experiments import compare, instances, summary
-from ksub.experiments.parameters import RULES, check_parameters
+from ksub.experiments.parameters import RULES
 
 NOTEBOOKS = {path.stem.partition("_")[2]: path for path in reproduce.notebooks(None)}
 GRID = {"instances": 5, "sizes": 3, "medium_instances": 1, "medium_sizes": 6, "trials": 2}
@@ -113,12 +113,6 @@ def test_nonsense_is_refused_in_the_first_cell_by_name(name, parameter):
 def test_the_first_cell_says_what_to_write(name, given, advice):
     with pytest.raises(ValueError, match=advice):
         run(name, cells=1, **given)
-
-
-def test_a_copy_of_a_released_notebook_needs_none_of_the_later_parameters():
-    given = PARAMETERS | {"ks": "2,3", "small_trials": 4, "trials": 40, "n_jobs": 1}
-    check_parameters("cardinality", given)
-    assert given["ks"] == [2, 3]
 
 
 def test_an_optimum_that_is_out_of_reach_gives_way_to_a_bound(monkeypatch):

@@ -22,7 +22,7 @@ RESULTS = Path(__file__).parents[2] / "data" / "results"
 def test_a_row_is_the_expectation_over_the_optimum():
     instance = instances.grid("cardinality", **PARAMETERS)[1]
     f, constraint, _ = instance.build()
-    row = ratios.measure([instance], 2, 2).set_index("algorithm").loc["top2"]
+    row = compare([instance], ["top2"], trials=2).set_index("algorithm").loc["top2"]
     problem = (lambda x: f(x)), (lambda s: len(s) <= constraint.size), f.n, f.k
     wanted = reference.mean(*problem, "top2") / reference.brute_force(*problem)
     assert (row.method, row.ratio) == ("exact", pytest.approx(wanted, abs=1e-6))
@@ -33,7 +33,7 @@ def test_a_ratio_below_its_guarantee_fails_the_run(monkeypatch):
         ratios, "mean_value", lambda f, c, *_, **__: 0.41 * ksub.optimum(f, c).value
     )
     with pytest.raises(RuntimeError, match="below its guarantee"):
-        ratios.measure(instances.grid("cardinality", **PARAMETERS)[:1], 2, 2)
+        compare(instances.grid("cardinality", **PARAMETERS)[:1], ["top2"], trials=2)
 
 
 def test_the_interval_is_students():
@@ -142,3 +142,35 @@ def test_every_option_reaches_the_mean_and_the_optimum(n):
     assert rows.optimum.tolist() == [9 + rest, *[4 + rest] * 3] and rows.value[2] == 4 + rest
     if n == 3:
         assert rows.value.tolist() == pytest.approx([8.2, 10 / 3, 4, 2.5])
+
+
+def test_a_large_black_box_has_a_ratio_only_if_it_is_vouched_for():
+    def ratio(fn, **claim):
+        f = ksub.Function(fn, 60, 2, **claim)
+        return compare({"mine": (f, ksub.Cardinality(4))}, ["greedy"]).ratio[0]
+
+    with pytest.raises(ValueError, match="'mine' is too large to enumerate.*k_submodular=True"):
+        ratio(np.count_nonzero)
+    assert ratio(np.count_nonzero, k_submodular=True) == 1
+    with pytest.warns(ksub.NotKSubmodularWarning), pytest.raises(ValueError, match="no bound"):
+        ratio(lambda x: np.count_nonzero(x) ** 2, k_submodular=True)
+
+
+def test_a_black_box_is_enumerated_as_far_as_the_optimum_would(monkeypatch):
+    monkeypatch.setattr(ratios, "SMALL_SOLUTIONS", 10)
+    f = ksub.Function(lambda x: 3 * x[0].any() + 100 * x[-2:].all(), 6, 2)
+    row = compare({"mine": (f, ksub.Cardinality(2))}, ["random"]).iloc[0]
+    assert (row.scale, row.optimum, row.proven) == ("medium", 100, True)
+
+
+@pytest.mark.parametrize(
+    ("f", "fixed", "message"),
+    [
+        (ksub.Function(lambda x: np.count_nonzero(x) - 10, 2, 2), None, "empty solution.*-10"),
+        (ksub.Function(lambda x: -np.count_nonzero(x), 2, 2), None, "no ratio.*the optimum 0"),
+        (ksub.Modular([[9, -9], [1, 0]]), {0: 2}, "no ratio.*the optimum -8"),
+    ],
+)
+def test_there_is_no_ratio_of_negative_values(f, fixed, message):
+    with pytest.raises(ValueError, match=message):
+        compare({"mine": (f, ksub.Cardinality(2))}, {"a": {"algorithm": "random", "fixed": fixed}})

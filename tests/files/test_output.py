@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from ksub.adapters.graph import Graph
-from ksub.applications import compare
+from ksub.experiments import drawing
 from ksub.files import output
 from ksub.files.output import write_for_spreadsheets
 from ksub.files.replace import staged
@@ -87,7 +87,7 @@ def test_names_stay_text_in_tables_and_plots():
     assert latex in output.to_latex(frame)
     assert r"| \$\\frac\$ \& 5%\_\<b\>\| | 0.500 |" in output.to_markdown(frame)
     graph = Graph(AWKWARD, np.array([[0, 5]]), np.ones(1))
-    figure = compare.draw_network(graph, np.arange(6) % 3, AWKWARD[-1])
+    figure = drawing.draw_network(graph, np.arange(6) % 3, AWKWARD[-1])
     figure.canvas.draw()  # mathtext would fail on \frac
     assert [label.get_text() for label in figure.axes[0].texts] == AWKWARD
 

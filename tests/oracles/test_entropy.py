@@ -14,9 +14,13 @@ import ksub
 
 def test_continuous_readings_need_bins():
     readings = np.random.default_rng(0).normal(size=(2, 2, 1000))
-    for form in readings, readings.round(2), (readings * 1e6).astype(int):
-        with pytest.warns(UserWarning, match="bin measurements"):
+    whole = (readings * 1e6).astype(int)
+    one_of_many = np.zeros((200, 2, 1000))
+    one_of_many[77, 1] = readings[0, 0]
+    for form in readings, readings.round(2), whole, whole.astype(object), one_of_many:
+        with pytest.raises(ValueError, match="bin measurements.*as text"):
             ksub.Entropy(form)
+    assert ksub.Entropy(whole.astype(str))([1, 0]) == pytest.approx(np.log2(1000), abs=0.01)
     assert ksub.Entropy(np.digitize(readings, [0]))([1, 0]) == pytest.approx(1, abs=0.01)
 
 
@@ -59,3 +63,15 @@ def test_a_missing_reading_is_named(gap):
     for form in words, words.tolist(), [list(map(pd.Categorical, x)) for x in words], floats:
         with pytest.raises(ValueError, match=r"readings\[2, 1, 5\] is .*missing"):
             ksub.Entropy(form)
+
+
+def test_times_and_types_go_by_name():
+    times = pd.date_range("2026-01-01", periods=30)
+    frames = [pd.DataFrame(place, ["heat", "damp"], times) for place in CODES]
+    frames[1] = frames[1].iloc[::-1, ::-1]
+    series = [[frame.loc["heat"], frame.loc["damp"]] for frame in frames]
+    for f in ksub.Entropy(frames), ksub.Entropy(series):
+        assert all(f(x) == ksub.Entropy(CODES)(x) for x in product(range(3), repeat=3))
+    assert ksub.Entropy(frames).label_names == ["heat", "damp"]
+    turned = ksub.Entropy(frames, label_names=["damp", "heat"])
+    assert turned([1, 2, 0]) == ksub.Entropy(CODES)([2, 1, 0])

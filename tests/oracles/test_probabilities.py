@@ -47,7 +47,7 @@ def test_a_matrix_beside_numbered_nodes_in_another_order():
     advised = pd.DataFrame(by_number, range(4), range(4)).rename_axis(index="from", columns="to")
     for matrix in advised, nx.to_numpy_array(graph):
         assert reach(graph, [matrix] * 2, [1, 0, 0, 0]) == 4
-    with pytest.warns(UserWarning, match="another order"):
+    with pytest.raises(ValueError, match="another order"):
         reach(graph, [np.random.default_rng(0).random((4, 4))] * 2, [1, 0, 0, 0])
 
 
@@ -57,5 +57,6 @@ def test_one_matrix_is_not_taken_for_many_topics():
         with pytest.raises(ValueError, match="one matrix"):
             ksub.influence(cycle, matrix)
     for matrix in nx.to_numpy_array(cycle), nx.to_numpy_array(cycle).tolist():
-        with pytest.warns(UserWarning, match="4 topics"):
+        with pytest.raises(ValueError, match="4 topics, pass them in a dict"):
             ksub.influence(cycle, matrix, 10)
+        assert ksub.influence(cycle, dict(zip("abcd", matrix, strict=True)), 10).k == 4

@@ -14,7 +14,7 @@ from ksub.adapters.graph import as_graph
 
 @pytest.mark.parametrize("scores", [[[0.9, 0, 0], [0, 0, 1]], [[5, 3, 1], [2, 2, 4]]])
 def test_similarities_are_not_coverage(scores):
-    with pytest.warns(UserWarning, match="similarities"):
+    with pytest.raises(ValueError, match=r"such as (0.9|5),.*> 0"):
         ksub.Coverage([scores] * 2)
     assert ksub.Coverage([[[2, 0, 1], [0, 1, 0]]] * 2)([1, 0]) == 2  # a count is no score
 

@@ -1,3 +1,0 @@
-"""An earlier path of `ksub.rule`."""
-
-from ksub.rule import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""An earlier path of `ksub.adapters.graph`."""
-
-from ksub.adapters.graph import *  # noqa: F403
