@@ -202,7 +202,7 @@ class _BoundedSearch(Search):
     def check_bound(self) -> None:
         """Give up a black box's bound once the search has disproved what it assumes."""
         exceeded = self.value > self.bound + self.f.rounding() * abs(self.value)
-        if self.objective is None and self.bound < math.inf and (self.violation or exceeded):
+        if self.objective is None and (self.violation or exceeded):
             seen = "Not k-submodular: a value exceeds its singleton gains."
             seen = self.reword(self.violation) if self.violation else seen
             _inputs.warn_user(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning)

@@ -41,7 +41,7 @@ def test_every_link_between_our_pages_leads_to_a_file_and_a_heading():
         return path.read_text("utf-8")
 
     broken = []
-    for page in [ROOT / "README.md", *ROOT.glob("d*/*.md"), *reproduce.notebooks(None)]:
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("d*/*.md"), *reproduce.notebooks(None)]:
         for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
             target = page.parent / name if name else page
             headings = re.findall(r"^#+ (.*)", text_of(target), re.M) if anchor else []
