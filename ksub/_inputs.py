@@ -4,7 +4,6 @@ Each error names the argument and the offending value, and says what would be ac
 """
 
 import sys
-import threading
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from contextvars import ContextVar
@@ -23,7 +22,6 @@ Seed = int | np.random.Generator | None
 _ON_THE_WAY = "ksub", "contextlib", "functools", "joblib"  # between a user's line and a warning
 Number = Any  # a float, or a Fraction or sympy expression where the same code must be exact
 
-unseeded = threading.local()  # its `count` is of the generators that we have made without a seed
 # The `rng` of a user's algorithm that is running under a seed. It serves its calls without one.
 OUTER_GENERATOR = ContextVar[np.random.Generator | None]("outer generator", default=None)
 
@@ -73,6 +71,8 @@ def amount(name: str, value: Any) -> float:
 def numbers(name: str, values: Any, ndim: int | None = None, signed: bool = True) -> Floats:
     """Return a private, finite, C-ordered float copy of `values`."""
     refuse_masked(name, values)
+    if isinstance(values, dict):
+        raise TypeError(f"{name} is a dict; to match it by name, pass a pandas Series or DataFrame")
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
@@ -178,7 +178,6 @@ def one_of(name: str, value: Any, known: Collection[str]) -> str:
 
 def generator(seed: Seed) -> np.random.Generator:
     """Return the random generator that `seed` stands for."""
-    unseeded.count = getattr(unseeded, "count", 0) + (seed is None)
     if seed is None or isinstance(seed, np.random.Generator):
         return np.random.default_rng(seed or OUTER_GENERATOR.get())
     if not isinstance(seed, Real):
@@ -208,7 +207,7 @@ def matrix(name: str, values: Any) -> sparse.csr_array:
     return copy
 
 
-def warn_user(message: str, category: type[Warning] = UserWarning) -> None:
+def warn_user(message: Any, category: type[Warning] = UserWarning) -> None:
     """Warn at the line of the user's that has called into ksub."""
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] in _ON_THE_WAY:

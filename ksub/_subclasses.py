@@ -4,6 +4,7 @@ What ksub knows of its own classes holds only for their own methods. So `checked
 `checked_constraint` wrap an object with a hook, and ask it through its hooks alone.
 """
 
+from inspect import isabstract
 from types import MethodType
 from typing import Any, TypeVar
 
@@ -33,11 +34,11 @@ def vouches(thing: object, claim: str, hooks: set[str]) -> bool:
     """Tell whether the user has made a `claim` about these hooks, and not about a parent's."""
     if hooks & vars(thing).keys():
         return False
-    for place in thing, *type(thing).__mro__:
-        if place is builtin_class(thing):
-            break
-        if claim in vars(place):
-            return True in (getattr(thing, claim),)  # and not a method of that name
-        if hooks & vars(place).keys():
-            break
-    return False
+    classes = type(thing).__mro__
+    with_hooks = [kind for kind in classes if hooks & vars(kind).keys()]
+    since_then = classes[: classes.index(with_hooks[0]) + 1]
+    places: list[object] = [kind for kind in since_then if kind not in BUILTIN]
+    if len(with_hooks) == 2 and isabstract(builtin_class(thing)):
+        places.insert(0, thing)  # no parent has values, so the object's claim is about the hook
+    claims = [vars(place)[claim] for place in places if claim in vars(place)]
+    return claims[:1] == [True]  # a method of that name is no claim

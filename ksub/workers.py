@@ -71,7 +71,7 @@ def _through_joblib(
     try:
         for result, warned in pool(map(joblib.delayed(task), jobs)):
             for message, category in warned:
-                warn_user(message, category)
+                warn_user(category.__new__(category, message))  # its __init__ may want more
             yield result
     except BrokenExecutor as error:
         raise ValueError(

@@ -406,3 +406,25 @@ def test_an_allows_in_the_place_of_an_intersections_is_obeyed(by_subclass):
         both.allows = allowed
     for each in both, both & TWO:
         assert not any(run.guarantees for run in check_every_entry(f, each, allowed))
+
+
+def test_a_claim_on_the_object_counts_only_if_no_parent_has_other_values():
+    class Squared(ksub.Function):
+        def evaluate(self, points):
+            return super().evaluate(points) ** 2
+
+    class Count(ksub.Oracle):
+        def evaluate(self, points):
+            return np.count_nonzero(points, axis=1)
+
+    assert not ksub.maximize(Squared(lambda x: x[0] > 0, 5, 2, k_submodular=True), TWO).guarantees
+    child = type("Child", (Count,), {"evaluate": Count.evaluate})
+    for kind, counts in (Count, True), (child, False):
+        f = kind(5, 2)
+        f.k_submodular = True
+        assert bool(ksub.maximize(f, TWO).guarantees) == counts
+
+
+def test_a_rank_of_the_users_supports_no_proof():
+    constraint = type("Mine", (ksub.Cardinality,), {"rank": lambda self, n: 1})(3)
+    check_every_entry(F, constraint, lambda x: np.count_nonzero(x) <= 3)

@@ -105,12 +105,16 @@ def test_a_worker_may_write_to_a_large_array():
 
 
 def test_the_warnings_of_a_worker_reach_the_users_line():
+    class Mine(FutureWarning):
+        def __init__(self, a, b):
+            super().__init__(f"{a} and {b}")
+
     def squares(x):
         if np.count_nonzero(x) == 2:
-            warnings.warn("mine", FutureWarning, stacklevel=1)
+            warnings.warn(Mine(1, 2), stacklevel=1)
         return np.count_nonzero(x) ** 2
 
     with pytest.warns() as seen:
         curves(["greedy"], 2, ksub.Function(squares, 50, 2))
-    assert {x.category for x in seen} == {FutureWarning, ksub.NotKSubmodularWarning}
+    assert {x.category for x in seen} == {Mine, ksub.NotKSubmodularWarning}
     assert {x.filename for x in seen} == {__file__}

@@ -8,7 +8,7 @@ import numpy as np
 
 from ksub import _inputs
 from ksub._inputs import Ints
-from ksub.adapters.names import Axis, Index, Keys, has_names, is_frame, order_of, rows_of
+from ksub.adapters.names import Axis, Index, Keys, axis_of, has_index, has_names, is_frame, order_of
 
 
 def checked_label_names(given: Any, k: int) -> Axis:
@@ -33,7 +33,7 @@ def for_each_label(name: str, given: Any) -> tuple[list[Any], Axis]:
         raise TypeError(f"{name} must have an entry for each label, but it is one DataFrame")
     if not isinstance(given, Mapping):
         entries = given.to_numpy() if hasattr(given, "to_numpy") else given
-        return list(entries), rows_of(given)
+        return list(entries), axis_of(given.index.tolist()) if has_index(given) else None
     if all(isinstance(key, Real) and key in range(len(given) + 1) for key in given):
         raise TypeError(
             f"{name} must be a list with an entry for each label, or a dict whose keys are the "

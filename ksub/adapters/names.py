@@ -42,25 +42,25 @@ def has_index(table: Any) -> bool:
 
 
 def rows_of(table: Any) -> Axis:
-    """Return the axis of the rows of `table`."""
-    return _axis(table.index) if has_index(table) else None
+    """Return the axis of the rows of `table`. An index with a name of its own is no default."""
+    if not has_index(table):
+        return None
+    names = table.index.tolist()
+    return axis_of(names) if table.index.name is None else Index(names)
 
 
 def columns_of(table: Any) -> Axis:
     """Return the axis of the columns of `table`."""
     if not is_frame(table):
         return None
-    if has_index(table):
-        return _axis(table.columns)
-    numbers = range(len(table.columns))
-    is_default = list(table.columns) == [f"column_{j}" for j in numbers]
-    return DefaultIndex(numbers) if is_default else Index(table.columns)
+    names = table.columns.tolist() if has_index(table) else table.columns
+    number = {f"column_{j}": j for j in range(len(names))}  # the default names of polars
+    return axis_of([number[name] for name in names] if set(names) == set(number) else names)
 
 
-def _axis(index: Any) -> Index:
-    names = index.tolist()
-    is_default = index.name is None and names == list(range(len(names)))
-    return DefaultIndex(names) if is_default else Index(names)
+def axis_of(names: list[Hashable]) -> Index:
+    """Return the axis of a table that has these names on one side."""
+    return DefaultIndex(names) if names == list(range(len(names))) else Index(names)
 
 
 def has_names(axis: Axis) -> bool:
@@ -90,14 +90,15 @@ def order_of(
             f"{name} names the labels {listed(given)}, but {other} has no names for its labels; "
             "give it label_names"
         )
-    for side, axis, opposite in (name, given, wanted), (other, wanted, given):
+    for side, axis, facing, opposite in (name, given, other, wanted), (other, wanted, name, given):
         meets_an_index = isinstance(axis, Index) or isinstance(opposite, DefaultIndex)
         if axis and has_names(axis) and meets_an_index and _is_shuffled(axis, of_labels):
+            table = side if isinstance(axis, Index) else facing
             raise ValueError(
-                f"{name} and {other} could be matched by position or by number, since {side} "
-                f"has the numbers in another order: {listed(axis)}. To go by number, put both in "
-                "order, as sort_index() does, or name a default index with rename_axis('name'). To "
-                "go by position, pass the table as .to_numpy()"
+                f"{name} and {other} could be matched by position or by number, since {side} has "
+                f"the numbers in another order: {listed(axis)}. To go by number, sort a table with "
+                "sort_index(), or sort_index(axis=1) for its columns, or name a default index with "
+                f"rename_axis('name'). To go by position, use .to_numpy() on the table of {table}"
             )
     return None
 
@@ -129,9 +130,9 @@ def _order_by_name(
             faults.append(f"no entry for {listed(missing)}")
         if spare := [key for key in given if key not in known]:
             faults.append(f"an entry for {listed(spare)}, which {other} lacks")
-        by_position = "" if is_dict else ", or pass .to_numpy() to match by position"
+        how = ", as the keys of a dict" if is_dict else ", or pass .to_numpy() to go by position"
         raise ValueError(
-            f"{name} has {', and '.join(faults)}; give it the same names as {other}{by_position}"
+            f"{name} has {', and '.join(faults)}; give it the same names as {other}{how}"
         )
     for side, keys in (name, given), (other, wanted):
         if len(keys) > len(known):

@@ -13,19 +13,24 @@ from ksub import _inputs
 
 
 @contextmanager
-def following(rng: np.random.Generator) -> Iterator[None]:
-    """Let `rng` stand in for a missing seed during a block, and seed the global generators by it.
-
-    Those of Python and NumPy get their states back afterwards. All threads share them, so only the
-    main thread seeds them.
-    """
-    is_main = threading.current_thread() is threading.main_thread()
+def standing_in(rng: np.random.Generator) -> Iterator[None]:
+    """Let `rng` serve every call of ours that has no seed, during a block."""
     before = _inputs.OUTER_GENERATOR.set(rng)
     try:
-        with _seeded_globals(rng) if is_main else nullcontext():
-            yield
+        yield
     finally:
         _inputs.OUTER_GENERATOR.reset(before)
+
+
+@contextmanager
+def following(rng: np.random.Generator) -> Iterator[None]:
+    """Like `standing_in`, and seed the global generators by `rng` too, until the block ends.
+
+    All threads share those generators, so only the main thread seeds them.
+    """
+    is_main = threading.current_thread() is threading.main_thread()
+    with standing_in(rng), _seeded_globals(rng) if is_main else nullcontext():
+        yield
 
 
 @contextmanager

@@ -5,7 +5,7 @@ matroid is a matroid, and of a knapsack a knapsack with a smaller budget. So eve
 every bound applies to the smaller problem as it is.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
@@ -17,8 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from ksub import _inputs
-from ksub._inputs import Floats, Ints
-from ksub._subclasses import builtin
+from ksub._inputs import Ints
 from ksub.adapters.names import has_index, has_names, listed, matching_key, order_of, rows_of
 from ksub.algorithms.result import Outcome
 from ksub.constraints import (
@@ -35,7 +34,7 @@ from ksub.constraints.base import Intersection, OwnConstraint
 from ksub.engine.objective import cover_matrix, edge_matrix, pack, with_own_graph
 from ksub.engine.oracles import CompiledOracle, accelerated
 from ksub.oracles import Oracle, Sum
-from ksub.oracles.incremental import IncrementalOracle
+from ksub.oracles.base import View
 from ksub.oracles.structured import Structured, Terms, entries, slots
 from ksub.progress import carrying
 from ksub.witness import Violation
@@ -72,44 +71,43 @@ def fixed_labels(f: Oracle, fixed: Any) -> dict[int, int]:
         fixed = fixed.to_dict()
     if not isinstance(fixed, Mapping):
         raise TypeError(f"fixed must map elements to labels, as {{3: 1, 5: 0}} does; got {fixed!r}")
-    number: Any
     if f.given_names is None:
         number = {key: int(key) for key in fixed if _is_number_below(key, f.n)}
         known = f"the elements have no names, and are numbered from 0 to {f.n - 1}"
     else:
-        number = f.number_of_name
-        if not number.keys() >= fixed.keys():
-            as_text = {matching_key(name): e for name, e in number.items()}
-            keys = (key for key in fixed if matching_key(key) in as_text)
-            number = {key: as_text[matching_key(key)] for key in keys} | number
+        number = _positions(list(fixed), f.given_names)
         known = f"the elements have names such as {', '.join(map(repr, f.given_names[:3]))}"
     for key in fixed:
         if key not in number:
             raise ValueError(f"fixed names {key!r}, which is an unknown element; {known}")
-        has_twins = f.given_names and len(f.number_of_name) < f.n
-        if has_twins and f.names.count(f.names[number[key]]) > 1:
-            raise ValueError(f"fixed names {key!r}, but two elements have that name")
-    numbers = {number[key]: _label_number(key, label, f) for key, label in fixed.items()}
-    if len(numbers) < len(fixed):
-        raise ValueError("fixed has two entries for one element; keep one")
-    return numbers
+    return {number[key]: _label_number(key, label, f) for key, label in fixed.items()}
+
+
+def _positions(keys: list[Any], names: list[Any]) -> dict[Any, int]:
+    """Return where those of the keys stand that are among the names, if only as text."""
+    wanted = {key: key for key in keys}
+    if wanted.keys() - names:
+        wanted = {matching_key(key): key for key in keys}
+        names = list(map(matching_key, names))
+    found: dict[Any, int] = {}
+    for e, name in enumerate(names):
+        if name in wanted and found.setdefault(wanted[name], e) != e:
+            raise ValueError(f"fixed names {name!r}, but two elements have that name")
+    return found
 
 
 def _label_number(key: Any, label: Any, f: Oracle) -> int:
     """Return the label that `fixed` gives to `key`, by its number or by its name."""
     names = f.label_names or []
-    texts = list(map(matching_key, names))
     named = None
-    if not _inputs.is_missing(label) and label in names:
-        named = names.index(label) + 1
-    elif matching_key(label) in texts:
-        named = texts.index(matching_key(label)) + 1
+    if names and isinstance(label, Hashable) and not _inputs.is_missing(label):
+        named = next((i + 1 for i in _positions([label], names).values()), None)
     if _is_number_below(label, f.k + 1):
         if named is not None and named != label:
             raise ValueError(
                 f"fixed has the label {label!r}, which is a number and also the name of label "
-                f"{named}; write the name as text, as in {texts[named - 1]!r}, or name the "
-                "labels with words"
+                f"{named}; to mean the name, write {str(label)!r}, and to mean the number, give "
+                "the oracle words as its label_names"
             )
         return int(label)
     if named is None:
@@ -227,7 +225,7 @@ class Reduction:
 def _rest_of_oracle(f: Oracle, reduction: Reduction) -> Oracle:
     """Return what the free elements add. If `f` is compiled, so is that."""
     if not isinstance(f, CompiledOracle):
-        return _RestOfBlackBox(f, reduction)
+        return View(f, reduction.free, np.arange(f.k), reduction.given)
     arrays, k, given = with_own_graph(f.objective), f.k, reduction.given
     selected, free = reduction.selected, reduction.free
     bonus, singles = arrays.bonus.take(free, axis=0), arrays.singles.take(free, axis=0)
@@ -256,53 +254,3 @@ def _rest_of_oracle(f: Oracle, reduction: Reduction) -> Oracle:
             bonus=bonus, singles=singles, cover_start=start, node_of=free, element_of=number
         )
     )
-
-
-@builtin
-class _RestOfBlackBox(Oracle):
-    """Any other oracle, which is always asked about a whole solution."""
-
-    def __init__(self, f: Oracle, reduction: Reduction) -> None:
-        super().__init__(len(reduction.free), f.k)
-        self.inner, self.free, self.whole = f, reduction.free, reduction.whole
-        self.batched = f.batched
-
-    def evaluate(self, points: Ints) -> Floats:
-        return self.inner.evaluate(self.whole(points))
-
-    def gains_at(self, point: Ints, elements: Ints) -> Floats:
-        return self.inner.gains_at(self.whole(point), self.free[elements])
-
-    def rounding(self) -> float:
-        return self.inner.rounding()
-
-    def incremental_at(self, labels: Ints) -> IncrementalOracle:
-        return _IncrementalRest(self, labels)
-
-    def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
-        given = self.whole(np.zeros(self.n, np.int64))
-        selected = np.flatnonzero(given)
-        return self.inner.upper_bound(
-            lambda worth: (
-                worth[selected, given[selected] - 1].sum() + modular_bound(worth[self.free])
-            )
-        )
-
-
-class _IncrementalRest(IncrementalOracle):
-    def __init__(self, f: _RestOfBlackBox, labels: Ints) -> None:
-        super().__init__(f, labels)
-        self.free, self.inner = f.free, f.inner.incremental_at(f.whole(labels))
-
-    def value(self) -> float:
-        return self.inner.value()
-
-    def values(self, e: int) -> list[float]:
-        return self.inner.values(int(self.free[e]))
-
-    def gains(self, elements: Ints) -> Floats:
-        return self.inner.gains(self.free[elements])
-
-    def set(self, e: int, label: int) -> None:
-        super().set(e, label)
-        self.inner.set(int(self.free[e]), label)

@@ -166,13 +166,14 @@ def _in_one_order(parts: list[Any]) -> list[Constraint]:
 
 @builtin
 class OwnConstraint(Constraint):
-    """A constraint with an `allows` of the user's. `extend` is applied to the labels first."""
+    """A constraint with an `allows` of the user's. `extend` is applied to the labels first.
+
+    With `extend`, the `inner` constraint has been checked already.
+    """
 
     def __init__(self, inner: Constraint, extend: Callable[[Any], Ints] | None = None) -> None:
         self.inner, self.extend = inner, extend
-        # The flag of an intersection is one that we have set, and speaks of its parts alone.
-        is_claimed = vouches(inner, "is_matroid", {"allows"})
-        self.is_matroid = is_claimed and not isinstance(inner, Intersection)
+        self.is_matroid = inner.is_matroid if extend else vouches(inner, "is_matroid", {"allows"})
 
     def allows(self, labels: Any) -> bool:
         return self.inner.allows(self.extend(labels) if self.extend else labels)
@@ -197,7 +198,7 @@ def checked_constraint(constraint: Any, f: Oracle) -> Constraint:
 
 def as_builtin(constraint: Constraint) -> Constraint:
     """Return the same constraint, with each `allows` of the user's in an `OwnConstraint`."""
-    if has_hook(constraint, "allows"):
+    if has_hook(constraint, "allows") or has_hook(constraint, "rank"):
         return OwnConstraint(constraint)
     if isinstance(constraint, Intersection):
         return Intersection(*map(as_builtin, constraint.parts))

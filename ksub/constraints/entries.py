@@ -13,6 +13,8 @@ from ksub.adapters.solutions import in_order, is_answer
 from ksub.constraints.base import Constraint, marks_of
 from ksub.oracles import Oracle
 
+_OR_ARRAYS = "To judge by position, build the constraint from .to_numpy()"
+
 
 @builtin
 class WithEntries(Constraint):
@@ -78,7 +80,7 @@ class WithEntries(Constraint):
         if has_names(self.element_axis) and not (is_answer(labels) or has_names(rows_of(labels))):
             raise ValueError(
                 f"{self.element_argument} has names, so a bare vector does not say which element "
-                "is which; pass the Result, or pd.Series(labels, index=f.names).rename_axis('name')"
+                f"is which; pass the Result, or a Series that has those names. {_OR_ARRAYS}"
             )
         if not _inputs.is_plain_vector(labels):
             labels = in_order(labels, self.element_argument, self.element_axis, self.label_axis)
@@ -88,11 +90,13 @@ class WithEntries(Constraint):
 
     def _with_numbers(self, labels: Any) -> Any:
         """Return a Series that holds the names of labels with their numbers instead."""
-        number = {0: 0} | {name: i for i, name in enumerate(self.label_axis or [], 1)}
-        if not has_index(labels) or not set(labels) <= set(number):
+        number = {name: i for i, name in enumerate([0, *(self.label_axis or [])])}
+        is_0_a_name = number[0] > 0
+        if not has_index(labels) or is_0_a_name or not set(labels) <= set(number):
             raise ValueError(
                 f"{self.label_argument} names the labels, so their numbers do not say which is "
-                "which; pass the Result, or a Series that holds the labels' names, and 0 for none"
+                "which; pass the Result, or a Series that holds the labels' names, and 0 for "
+                f"none. {_OR_ARRAYS}"
             )
         return labels.map(number)
 

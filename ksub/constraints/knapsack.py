@@ -117,7 +117,8 @@ def _as_decimals(values: Any) -> Any:
     if array.dtype.kind != "f":
         return array
     if array.itemsize < 8:
-        return array.astype(str).astype(np.float64)
+        with np.printoptions(legacy=False):
+            return array.astype(str).astype(np.float64)
     if isinstance(values, list | tuple) and not {int, float}.issuperset(map(type, values)):
         return np.array([_as_decimals(part) for part in values], np.float64)  # of mixed types
     return array.astype(np.float64, copy=False)

@@ -222,10 +222,8 @@ class _BoundedSearch(Search):
         f, constraint, deadline = self.f, self.constraint, self.deadline
         program = self.objective if self.form else None
         limit = enumeration.solution_limit(f.n)
-        if program or (self.objective and self.is_closed()):
+        if program or self.is_closed():
             limit = min(limit, QUICK_ENUMERATION)
-        elif self.is_closed():  # by a bound that assumes k-submodularity, as enumeration does not
-            limit = min(limit, max(QUICK_ENUMERATION, self._affordable_values()))
         if (feasible := enumeration.supports(f, constraint, limit, deadline)) is not None:
             for labels in enumeration.improvements(f, feasible, self.time_left):
                 self.consider(labels)
@@ -282,13 +280,6 @@ class _BoundedSearch(Search):
     def _stop(self) -> None:
         """Tell the second thread to hand in what it has."""
         self.deadline = -math.inf
-
-    def _affordable_values(self) -> int:
-        """Estimate how many values of `f` the time that is left can pay for."""
-        began, points = clock(), self.labels[None]
-        while clock() - began < 0.002 and len(points) < 32:
-            self.f.evaluate(points := points.repeat(2, axis=0))
-        return int(max(self.time_left(), 0) * len(points) / max(clock() - began, 1e-6))
 
     def polish(self) -> None:
         """Try what local search and singleton gains can add to a program that lacked precision."""

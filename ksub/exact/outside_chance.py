@@ -1,9 +1,8 @@
 """Notices when an algorithm takes random numbers from anywhere but the `rng` that it was given.
 
-It watches the global generators of Python and NumPy, every generator that the algorithm can reach
-through its variables, and any inner `maximize` without a seed. It cannot see the clock, or a
-generator that is made and dropped within a run. For those, `replay` repeats runs, and expects the
-same answer.
+It watches the global generators of Python and NumPy, and every generator that the algorithm can
+reach through its variables. It cannot see the clock, or a generator that is made and dropped within
+a run. For those, `replay` repeats runs, and expects the same answer.
 """
 
 import gc
@@ -18,8 +17,6 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
-
-from ksub import _inputs
 
 MOST_OBJECTS = 50_000  # that are looked into, the nearest first
 _GENERATORS = np.random.BitGenerator, random.Random
@@ -36,7 +33,7 @@ _LIBRARIES = *map(sysconfig.get_path, ["stdlib", "purelib"]), f"{Path(__file__).
 
 
 class OutsideChance:
-    """Watches the global generators, those that the algorithm can reach, and our unseeded ones.
+    """Watches the global generators, and those that the algorithm can reach.
 
     A generator that it makes and drops within a run leaves no trace. All that we can tell is
     whether its code `makes_generators`.
@@ -48,15 +45,10 @@ class OutsideChance:
         self.generators = [x for x in (*shared, *self._reach(algorithm)) if _has_state(x)]
         self.makes_generators = bool(self.names & _MAKERS)
         self.states = list(map(_state_of, self.generators))
-        self.unseeded = getattr(_inputs.unseeded, "count", 0)
 
     def has_drawn(self) -> bool:
         """Tell whether any of the generators has been drawn from since this object was made."""
         return list(map(_state_of, self.generators)) != self.states
-
-    def is_used(self) -> bool:
-        """Like `has_drawn`, but a call of ours without a seed counts too."""
-        return self.has_drawn() or getattr(_inputs.unseeded, "count", 0) != self.unseeded
 
     def _reach(self, start: Any) -> Iterator[Any]:
         seen, waiting = {id(start): start}, deque([start])

@@ -9,6 +9,7 @@ import numpy as np
 
 from ksub._inputs import Floats, Ints, Number
 from ksub._subclasses import builtin
+from ksub.algorithms.chance import standing_in
 from ksub.algorithms.user_algorithm import check_signature, checked_answer
 from ksub.constraints import Constraint
 from ksub.constraints.base import as_given
@@ -29,11 +30,13 @@ def replayed_mean(
 ) -> Number:
     """Return the mean value of `algorithm(f, constraint, rng)`."""
     check_signature(algorithm)
-    outside = OutsideChance(algorithm)
+    spare = np.random.default_rng(0)  # for an inner run without a seed
+    outside = OutsideChance([algorithm, spare])
     replays = 300 if outside.makes_generators else 4
 
     def mean_in(values: Any, chances: Any) -> Number:
-        return _mean(_Remembered(f, values), constraint, algorithm, chances, limit, replays)
+        with standing_in(spare):
+            return _mean(_Remembered(f, values), constraint, algorithm, chances, limit, replays)
 
     try:
         mean = mean_in(Fraction, Fraction) if exact else float(mean_in(float, float))
@@ -41,7 +44,7 @@ def replayed_mean(
         if not exact:
             raise
         mean = mean_in(float, Fraction)
-    if outside.is_used():
+    if outside.has_drawn():
         raise NoExactMean(
             "the algorithm takes random numbers from outside its rng, as a call of maximize "
             f"without a seed does; {_Script.ONLY_CHOICE}; or {SAMPLE}"

@@ -15,7 +15,7 @@ from ksub._subclasses import builtin, builtin_class, has_hook, vouches
 from ksub.adapters.labels import checked_label_names
 from ksub.adapters.names import Axis, Index, has_names, leading, order_of
 from ksub.adapters.solutions import in_order
-from ksub.oracles.incremental import IncrementalOracle, IncrementalReordered, IncrementalSum
+from ksub.oracles.incremental import IncrementalOracle, IncrementalSum, IncrementalView
 from ksub.witness import ROUNDING, Precision, check_gain
 
 Names = Iterable[Hashable] | None
@@ -26,6 +26,7 @@ HOOKS = "__call__", "evaluate", "gains"
 class Oracle(ABC):
     """A function of label vectors: entry e is 0 if element e is unselected, else 1..k."""
 
+    label_names: Axis = None  # of the labels 1 to k
     batched = False  # whether it computes gains directly, and not as differences of values
     is_estimate = False  # whether a value must pass `check_estimate` before it is reported
     # Guarantees and bounds rest on these two claims.
@@ -35,7 +36,8 @@ class Oracle(ABC):
     def __init__(self, n: int, k: int, names: Names = None, label_names: Names = None) -> None:
         self.n, self.k = n, k
         _inputs.table_size(n, k)
-        self.given_label_names = checked_label_names(label_names, k)
+        if label_names is not None:
+            self.label_names = checked_label_names(label_names, k)
         self.element_axis = names if names is None or isinstance(names, Index) else list(names)
         if self.element_axis is not None and len(self.element_axis) != n:
             raise ValueError(f"names has {len(self.element_axis)} entries for {n} elements")
@@ -45,20 +47,18 @@ class Oracle(ABC):
         """The elements' names; None if they have none."""
         return self.element_axis if has_names(self.element_axis) else None
 
-    @cached_property
+    @property
     def names(self) -> list[Hashable]:
         """The elements' names; their numbers if they have none."""
-        return list(self.given_names or range(self.n))
+        return self.given_names or self.__numbers
+
+    @names.setter
+    def names(self, names: Iterable[Hashable]) -> None:
+        self.element_axis = None if names is None else list(names)
 
     @cached_property
-    def label_names(self) -> Axis:
-        """The names of the labels 1 to k; None if they have none."""
-        return self.given_label_names
-
-    @cached_property
-    def number_of_name(self) -> dict[Hashable, int]:
-        """The position of each given name."""
-        return {name: e for e, name in enumerate(self.given_names or [])}
+    def __numbers(self) -> list[Hashable]:
+        return list(range(self.n))
 
     def __call__(self, labels: Any) -> float:
         point = self.solution(labels)
@@ -151,7 +151,7 @@ class Oracle(ABC):
 
     def reordered(self, elements: Ints, labels: Ints) -> "Oracle":
         """Return this function with its elements and labels, counted from 0, in these orders."""
-        return _Reordered(self, elements, labels)
+        return View(self, elements, labels)
 
 
 @builtin
@@ -190,13 +190,10 @@ class Function(Oracle):
             self.k_submodular = True
         super().__init__(_inputs.whole("n", n), _inputs.label_count(k), names, label_names)
         self.__fn, self.__gains = fn, gains
+        self.batched = gains is not None
         self.__precision, self.__gain_precision = Precision(), Precision()
         if gains is not None and self.n:
             self.__spot_check()
-
-    @cached_property
-    def batched(self) -> bool:  # type: ignore[override]
-        return self.__gains is not None
 
     def evaluate(self, points: Ints) -> Floats:
         values = self._ask_each(points)
@@ -267,7 +264,7 @@ class Sum(Oracle):
             for part in term.parts if isinstance(term, Sum) else [term]:
                 terms.append(part.reordered(*orders) if orders else part)
             if term.is_estimate:
-                self.estimates.append(_Reordered(term, *orders) if orders else term)
+                self.estimates.append(View(term, *orders) if orders else term)
         merging = [part for part in terms if hasattr(part, "merged_with")]
         self.parts: list[Oracle] = [part for part in terms if not hasattr(part, "merged_with")]
         self.parts += [merging[0].merged_with(merging[1])] if merging[1:] else merging
@@ -316,21 +313,26 @@ def orders_for(name: str, f: Oracle, other: str, wanted: Oracle) -> tuple[Ints, 
 
 
 @builtin
-class _Reordered(Oracle):
-    """An oracle with its elements and its labels in other orders."""
+class View(Oracle):
+    """The oracle `f` on these of its elements, with its labels, counted from 0, in this order.
 
-    def __init__(self, f: Oracle, elements: Ints, labels: Ints) -> None:
-        super().__init__(f.n, f.k)
+    Its other elements have the `given` labels.
+    """
+
+    def __init__(self, f: Oracle, elements: Ints, labels: Ints, given: Ints | None = None) -> None:
+        super().__init__(len(elements), f.k)
         self.inner = f
         self.batched = f.batched
         self.monotone = f.is_known_monotone()
         self.elements, self.labels = elements, labels
         self.inner_label = np.r_[0, labels + 1]
-        self.outer_element = np.argsort(elements)
+        self.given = np.zeros(f.n, np.int64) if given is None else given
 
     def inner_points(self, points: Ints) -> Ints:
-        """Return solutions as the inner oracle numbers them."""
-        return self.inner_label[points].take(self.outer_element, axis=-1)
+        """Return a solution, or one in each row, as the inner oracle numbers it."""
+        inner = np.tile(self.given, (*points.shape[:-1], 1))
+        inner[..., self.elements] = self.inner_label[points]
+        return inner
 
     def evaluate(self, points: Ints) -> Floats:
         return self.inner.evaluate(self.inner_points(points))
@@ -346,11 +348,15 @@ class _Reordered(Oracle):
         return self.inner.rounding()
 
     def incremental_at(self, labels: Ints) -> IncrementalOracle:
-        return IncrementalReordered(self, labels)
+        return IncrementalView(self, labels)
 
     def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
-        entries = np.ix_(self.elements, self.labels)
-        return self.inner.upper_bound(lambda worth: modular_bound(worth[entries]))
+        def with_the_given(worth: Floats) -> float:
+            selected = np.flatnonzero(self.given)
+            of_the_given = worth[selected, self.given[selected] - 1].sum()
+            return of_the_given + modular_bound(worth[np.ix_(self.elements, self.labels)])
+
+        return self.inner.upper_bound(with_the_given)
 
 
 def checked_oracle(f: Any) -> Oracle:

@@ -57,8 +57,8 @@ class IncrementalSum(IncrementalOracle):
             part.set(e, label)
 
 
-class IncrementalReordered(IncrementalOracle):
-    """Follows an oracle that numbers the elements and the labels in other orders."""
+class IncrementalView(IncrementalOracle):
+    """Follows the oracle behind a `View`."""
 
     def __init__(self, f: Any, labels: Ints) -> None:
         super().__init__(f, labels)

@@ -61,16 +61,7 @@ class Structured(Oracle):
             if not np.isfinite(np.abs(singles).sum()):
                 raise ValueError("the sum of the weights overflows a float; scale them down")
         self.sparse_terms = Terms(bonus, edges, covers, item_weights, singles)
-        self.__is_monotone = bool((bonus >= half_degree).all())  # a cut can lose that much
-
-    @property
-    def monotone(self) -> bool:
-        """What the data say, unless the user has made the claim, which `vouches` looks for."""
-        return vars(self).get("monotone", self.__is_monotone)
-
-    @monotone.setter
-    def monotone(self, claim: bool) -> None:
-        vars(self)["monotone"] = claim
+        self.monotone = bool((bonus >= half_degree).all())  # the cut can lose at most that much
 
     def evaluate(self, points: Ints) -> Floats:
         values = np.zeros(len(points))

@@ -42,7 +42,7 @@ class Table(Oracle):
         """What a check of the whole table finds. Whole numbers are compared exactly."""
         largest = np.abs(self.flat_table).max()
         is_whole = largest < 2**50 and not (self.flat_table % 1).any()
-        is_exact = is_whole and self.rounding() == ROUNDING
+        is_exact = is_whole and (largest < 2**24 or self.rounding() == ROUNDING)
         noise = 0 if is_exact else self.rounding() * largest
         return table_violation(self.flat_table.reshape((self.k + 1,) * self.n), noise)
 

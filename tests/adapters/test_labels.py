@@ -312,7 +312,7 @@ def test_fixed_says_what_is_wrong_with_a_name():
     with pytest.raises(ValueError, match="no label_names"):
         ksub.optimum(ksub.Modular(PROFIT.values), ONE, fixed={0: "mill"})
     f = ksub.Modular(PROFIT.values, label_names=[2, 4, 8])
-    with pytest.raises(ValueError, match="a number and also the name of label 1.*as in '2'"):
+    with pytest.raises(ValueError, match="a number and also the name of label 1.*write '2'"):
         ksub.optimum(f, ONE, fixed={0: 2})
     assert [ksub.optimum(f, ONE, fixed={0: x}).labels[0] for x in ("2", 4)] == [1, 2]
 
@@ -378,3 +378,19 @@ def test_an_answer_finds_its_place_in_another_oracle():
     assert turned(run) == ksub.explain(turned, run).value.max() == run.value
     rows = budget_curves(F, {1: ksub.LabelBudgets(PLACES)}, ["greedy"], test=turned)
     assert rows.value[0] == run.value
+
+
+def test_columns_that_count_from_0_are_no_names_under_any_title():
+    pivoted = PROFIT.set_axis(pd.Index([0, 1, 2], name="machine"), axis=1)
+    assert ksub.optimum(ksub.Modular(pivoted), ONE, fixed={"bolt": 0}).value == 8
+    for turned in pivoted[[1, 2, 0]], pl.DataFrame(HOURS.to_numpy())[:, [1, 2, 0]]:
+        with pytest.raises(ValueError, match="another order"):
+            ksub.optimum(PLAIN, ksub.LabelKnapsack(turned, 5))
+
+
+def test_a_label_that_is_called_0_is_never_taken_for_no_label():
+    doses = PROFIT.set_axis([0, 5, 10], axis=1)
+    with pytest.raises(ValueError, match="to mean the name, write '0'"):
+        ksub.optimum(ksub.Modular(doses), ONE, fixed={"bolt": 0})
+    with pytest.raises(ValueError, match="pass the Result"):
+        ksub.LabelKnapsack(doses, 5).allows(pd.Series(0, JOBS))

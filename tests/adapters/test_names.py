@@ -213,3 +213,14 @@ def test_a_named_constraint_judges_only_a_named_solution(constraint):
         for bare in run.labels, pd.Series(run.labels), pl.Series(run.labels):
             with pytest.raises(ValueError, match="bare vector.*Result.*Series"):
                 each.allows(bare)
+
+
+def test_names_that_are_assigned_later_count():
+    f = ksub.Modular([[1, 0], [2, 0], [9, 0]])
+    f.names = list("abc")
+    assert picked(f, ksub.Knapsack(pd.Series({"c": 5, "a": 1, "b": 1}), 2)) == "ab"
+
+
+def test_fixed_finds_a_number_among_the_text_of_a_file():
+    f = ksub.Modular([[1, 0], [2, 0], [9, 0]], names=["7", "8", "9"])
+    assert ksub.optimum(f, ksub.Cardinality(1), fixed={9: 0}).value == 2

@@ -52,3 +52,7 @@ def test_the_witness_of_a_run_is_true():
         run.ask(5)
         run.assign(e, 1)
     check_witness(f, run.violation)
+
+
+def test_whole_numbers_in_single_precision_are_compared_exactly():
+    assert ksub.find_violation(ksub.Table(np.float32([[0, 1, 1], [1, 9, 2], [1, 2, 2]]) + 10**7))
