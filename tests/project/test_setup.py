@@ -1,6 +1,7 @@
 """How `make` builds its environment, whatever pip and git are told."""
 
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -81,7 +82,7 @@ def test_make_leaves_an_environment_of_the_users_alone(is_link, tmp_path):
     else:
         own = own.rename(tmp_path / ".venv")
     before = sorted(own.rglob("*"))
-    command = ["make", ".venv/ready", "INSTALL=true", f"PYTHON={sys.executable}"]
+    command = ["make", ".venv/ready", "INSTALL=true", f"PYTHON={shlex.quote(sys.executable)}"]
     plain = {"PATH": os.environ["PATH"]}
     done = subprocess.run(command, cwd=tmp_path, env=plain, capture_output=True, text=True)
     assert done.returncode and "would change" in done.stdout
