@@ -8,7 +8,7 @@ from ksub.adapters.names import Axis, by_name, has_index, order_of
 
 
 def is_answer(solution: Any) -> bool:
-    """Tell whether this is a `Result` or an `Optimum`. A Series may have an element "labels"."""
+    """Tell whether this is a `Result` or its like. A Series may have an element "labels"."""
     return hasattr(solution, "labels") and not has_index(solution)
 
 
@@ -19,10 +19,10 @@ def in_order(solution: Any, other: str, elements: Axis, labels: Axis) -> Any:
     if not is_answer(solution):
         return solution
     vector = solution.labels
-    if solution._names and elements:
-        order = order_of("the answer", solution._names, other, elements)
+    if elements and (names := getattr(solution, "_names", None)):
+        order = order_of("the answer", names, other, elements)
         vector = vector if order is None else vector[order]
-    if solution._label_names and labels:
-        order = order_of(other, labels, "the answer", solution._label_names, of_labels=True)
+    if labels and (names := getattr(solution, "_label_names", None)):
+        order = order_of(other, labels, "the answer", names, of_labels=True)
         vector = vector if order is None else np.r_[0, order + 1][vector]
     return vector

@@ -41,3 +41,9 @@ def test_an_own_algorithm_may_build_on_ours():
 def test_a_wrong_answer_is_refused(entry, answer, message):
     with pytest.raises(ValueError, match=message):
         entry(F, THREE, lambda f, constraint, rng: answer)
+
+
+def test_an_algorithm_may_answer_with_any_object_that_has_labels():
+    f = ksub.Modular([[1, 2], [3, 4]], names="ab", label_names="xy")
+    answer = SimpleNamespace(labels=np.array([0, 2]))
+    assert ksub.maximize(f, ksub.Cardinality(1), lambda *_: answer).value == 4
