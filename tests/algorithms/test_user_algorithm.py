@@ -1,5 +1,8 @@
 """An algorithm of the user's."""
 
+from types import SimpleNamespace
+
+import numpy as np
 import pytest
 from reference import design_instance
 
