@@ -145,20 +145,22 @@ def refuse_masked(name: str, values: Any) -> None:
             f"{name}{where} is masked, which means that it is missing; give it a value, as "
             ".filled(value) does, or leave it out"
         )
-    if isinstance(values, list | tuple) and _holds_a_mask(values):
+    if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds_in(values)):
         for j, part in enumerate(values):
             refuse_masked(f"{name}[{j}]", part)
 
 
-def _holds_a_mask(level: Collection[Any]) -> bool:
+def kinds_in(values: Any) -> set[type]:
+    """Return the types of all that stands in nested lists or tuples; none for anything else."""
+    found: set[type] = set()
+    level = values if isinstance(values, list | tuple) else []
     for _ in range(32):  # one level of nesting at a time, which is quick on long lists
         kinds = set(map(type, level))
-        if any(issubclass(kind, np.ma.MaskedArray) for kind in kinds):
-            return True
+        found |= kinds
         if kinds.isdisjoint((list, tuple)):
             break
         level = list(chain.from_iterable(x for x in level if type(x) in (list, tuple)))
-    return False
+    return found
 
 
 def refuse(name: str, array: NDArray[Any], bad: Flags, rule: str) -> None:

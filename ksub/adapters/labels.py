@@ -13,8 +13,6 @@ from ksub.adapters.names import Axis, Index, Keys, axis_of, has_index, has_names
 
 def checked_label_names(given: Any, k: int) -> Axis:
     """Return the argument `label_names` as a list of k different names."""
-    if given is None:
-        return None
     if isinstance(given, Mapping | Set) or not isinstance(given, Iterable):
         raise TypeError(f"label_names must be a list in the order of the labels, got {given!r}")
     names = given.tolist() if hasattr(given, "tolist") else list(given)

@@ -119,7 +119,7 @@ def _as_decimals(values: Any) -> Any:
     if array.itemsize < 8:
         with np.printoptions(legacy=False):
             return array.astype(str).astype(np.float64)
-    if isinstance(values, list | tuple) and not {int, float}.issuperset(map(type, values)):
+    if _inputs.kinds_in(values) - {int, float, list, tuple}:
         return np.array([_as_decimals(part) for part in values], np.float64)  # of mixed types
     return array.astype(np.float64, copy=False)
 
