@@ -27,6 +27,7 @@ from ksub.constraints import (
 from ksub.files.elements import Elements, read_elements
 from ksub.files.graphs import read_graph
 from ksub.files.locations import locate
+from ksub.files.output import ASSIGNMENT
 from ksub.files.replace import destination
 from ksub.oracles import Coverage, Cut, Modular, Oracle
 from ksub.oracles.influence import influence
@@ -34,7 +35,6 @@ from ksub.oracles.spread import arcs_of
 
 OBJECTIVES = "cut", "coverage", "influence"
 CONSTRAINTS = "cardinality", "partition", "knapsack"  # those whose limit is one number
-ASSIGNMENT = ["assignment.csv", "assignment.xlsx"]
 EXAMPLE = "data/example/edges.csv", "data/example/elements.csv"
 
 

@@ -10,9 +10,9 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ksub.applications.own_data import ASSIGNMENT
-from ksub.experiments.catalogue import CATALOGUE
+from ksub.files.catalogue import CATALOGUE
 from ksub.files.locations import HOME
+from ksub.files.output import ASSIGNMENT
 from ksub.files.replace import STAGING
 
 INDEX, REPORT = "figures/README.md", "figures/report.pdf"

@@ -21,15 +21,14 @@ import psutil
 from nbclient import NotebookClient
 
 from ksub import __version__
-from ksub.applications.own_data import ASSIGNMENT
 from ksub.command import ownership
 from ksub.command.ownership import INDEX, REPORT, number_of
 from ksub.command.parameters import in_effect, parameters, unbraced
 from ksub.command.settings import our_settings
 from ksub.command.terminal import say
-from ksub.experiments.catalogue import index
+from ksub.files.catalogue import index
 from ksub.files.locations import HOME
-from ksub.files.output import write_text
+from ksub.files.output import ASSIGNMENT, write_text
 from ksub.files.replace import check_writable, staged
 from ksub.jit.interrupts import held_signals
 from ksub.progress import is_quiet

@@ -7,10 +7,10 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ksub.experiments.catalogue import caption_of
 from ksub.experiments.instances import KIND_OF, VARIANTS
 from ksub.experiments.lettering import embedding
 from ksub.experiments.style import use_style
+from ksub.files.catalogue import caption_of
 from ksub.files.locations import locate
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
 from ksub.files.replace import destination, one_at_a_time

@@ -15,6 +15,7 @@ from ksub._inputs import warn_user
 from ksub.files.replace import beside, staged
 from ksub.files.text import is_number
 
+ASSIGNMENT = ["assignment.csv", "assignment.xlsx"]
 SHEET_ROWS = 2**20 - 1  # below the header
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _GREEK = (

@@ -15,7 +15,7 @@ from scipy import stats
 
 import ksub
 from ksub.command import reproduce
-from ksub.experiments import catalogue
+from ksub.files import catalogue
 from scripts import lock
 
 ROOT = Path(__file__).parents[2]
