@@ -22,7 +22,7 @@ from ksub.constraints.base import as_given
 from ksub.engine.oracles import Counted, accelerated
 from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
 from ksub.oracles import Oracle, checked_oracle
-from ksub.oracles.base import orders_for
+from ksub.oracles.base import View, orders_for
 from ksub.progress import stopwatch
 from ksub.workers import in_parallel
 
@@ -181,12 +181,12 @@ class _Test:
         if not isinstance(test, Oracle):
             raise TypeError(f"test must be an oracle, as f is; got {test!r}")
         self.oracle = checked_oracle(test)
-        self.orders = orders_for("f", f, "test", self.oracle)
+        orders = orders_for("f", f, "test", self.oracle)
+        self.view = View(self.oracle, *map(np.argsort, orders)) if orders else None
 
     def __call__(self, solution: Ints) -> float:
-        if self.orders:
-            elements, labels = self.orders
-            solution = np.argsort(np.r_[0, labels + 1])[solution[elements]]
+        if self.view:
+            solution = self.view.inner_points(solution)
         self.oracle.check_estimate(solution)
         return accelerated(self.oracle)(solution)
 

@@ -372,9 +372,10 @@ def test_names_survive_copies_and_workers():
     assert a.to_frame().equals(b.to_frame())
 
 
-def test_an_answer_finds_its_place_in_another_oracle():
+@pytest.mark.parametrize("order", [[3, 2, 1, 0], [1, 2, 3, 0]])
+def test_an_answer_finds_its_place_in_another_oracle(order):
     run = ksub.maximize(F, ksub.LabelBudgets(PLACES), "greedy")
-    turned = ksub.Modular(PROFIT[TURNED][::-1])
+    turned = ksub.Modular(PROFIT[TURNED].iloc[order])
     assert turned(run) == ksub.explain(turned, run).value.max() == run.value
     rows = budget_curves(F, {1: ksub.LabelBudgets(PLACES)}, ["greedy"], test=turned)
     assert rows.value[0] == run.value
