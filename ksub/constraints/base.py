@@ -130,8 +130,9 @@ class Intersection(Constraint):
 
     def matched(self, f: Oracle) -> Self:
         for kind, wanted in ("element_axis", f.element_axis), ("label_axis", f.label_names):
-            named = [part for part in self.parts if _is_named(part, kind) and not has_names(wanted)]
-            for a, b in pairwise(named):
+            if has_names(wanted):
+                continue
+            for a, b in pairwise(part for part in self.parts if _is_named(part, kind)):
                 if order_of(f"{a}", getattr(a, kind), f"{b}", getattr(b, kind)) is not None:
                     raise ValueError(
                         f"{a} and {b} list their names in different orders, and the oracle has "

@@ -128,7 +128,7 @@ class Oracle(ABC):
 
     def is_known_k_submodular(self) -> bool:
         """Tell whether there is a reason to give guarantees and bounds."""
-        return True in (self.k_submodular, self.monotone)
+        return True in (self.k_submodular, self.monotone)  # a method of that name is no claim
 
     def is_known_monotone(self) -> bool:
         """Tell whether there is a reason to give the guarantees for monotone objectives too."""
