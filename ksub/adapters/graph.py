@@ -18,6 +18,8 @@ class Graph:
     """What `read_graph` returns. Row j of `edges` holds two positions in `names`.
 
     `may_be_directed` says that it was read as undirected from a file that leaves this open.
+    `topics` has a row of probabilities for each topic, if they were asked for and the file has
+    them. `reading` says what was taken for the header, the ends, the weight and the direction.
     """
 
     names: list[Hashable]
@@ -25,6 +27,8 @@ class Graph:
     weights: Floats
     directed: bool = False
     may_be_directed: bool = False
+    topics: Floats | None = None
+    reading: str = ""
 
     @property
     def n(self) -> int:

@@ -2,7 +2,7 @@
 
 import operator
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import product
 from pathlib import Path
@@ -26,7 +26,7 @@ from ksub.constraints import (
 )
 from ksub.files.elements import Elements, read_elements
 from ksub.files.graphs import read_graph
-from ksub.files.locations import locate
+from ksub.files.locations import HOME, locate
 from ksub.files.output import ASSIGNMENT
 from ksub.files.replace import destination
 from ksub.oracles import Coverage, Cut, Modular, Oracle
@@ -35,44 +35,71 @@ from ksub.oracles.spread import arcs_of
 
 OBJECTIVES = "cut", "coverage", "influence"
 CONSTRAINTS = "cardinality", "partition", "knapsack"  # those whose limit is one number
-EXAMPLE = "data/example/edges.csv", "data/example/elements.csv"
+EXAMPLE = HOME / "data/example/edges.csv", HOME / "data/example/elements.csv"
+
+
+def notebook_files(graph_file: str, elements_file: str) -> tuple[Path, Path | None]:
+    """Return the paths that notebook 8's parameters mean.
+
+    No graph is the example's. The table "auto" is the example's, and none for other graphs.
+    """
+    graph = locate(graph_file) if graph_file else EXAMPLE[0]
+    if elements_file == "auto":
+        return graph, EXAMPLE[1] if graph.samefile(EXAMPLE[0]) else None
+    return graph, locate(elements_file) if elements_file else None
 
 
 def read_files(
-    graph_file: str, elements_file: str, directed: bool, **options: Any
+    graph_file: Path,
+    elements_file: Path | None,
+    objective: str,
+    elements_sheet: str | None = None,
+    **options: Any,
 ) -> tuple[Graph, Elements | None]:
-    """Read the graph and its table. "auto" is the example's table, and none for other graphs.
-
-    The `options` are those of `read_graph`; an empty one is left out.
-    """
-    if not isinstance(directed, bool):
-        raise ValueError(f"directed must be True or False, got {directed!r}")
+    """Read the graph and its table. The `options` are `read_graph`'s; "" is the default."""
     options = {name: value for name, value in options.items() if value != ""}
-    graph = read_graph(locate(graph_file), directed, **options)
-    if elements_file == "auto":
-        elements_file = EXAMPLE[1] if graph_file == EXAMPLE[0] else ""
-    if not elements_file:
+    graph = read_graph(graph_file, topics=objective == "influence", **options)
+    if elements_file is None:
         return graph, None
-    return graph, read_elements(
-        locate(elements_file), graph.names, encoding=options.get("encoding")
-    )
+    shared = {name: options[name] for name in ("encoding", "exact_names") if name in options}
+    try:
+        return graph, read_elements(
+            elements_file, graph.names, sheet=elements_sheet or None, **shared
+        )
+    except ValueError as error:
+        raise ValueError(re.sub(" sheet=$", " elements_sheet=", str(error))) from None
 
 
-def check_output(folder: str | None, *inputs: str) -> None:
+def graph_of_notebook(path: str, read_options: Mapping[str, Any], directed: bool | None) -> Graph:
+    """Read the graph of notebook 7 or 10, which have one parameter for all that is open."""
+    try:
+        return read_graph(locate(path), **{"directed": directed, **read_options})
+    except ValueError as error:
+        if "=" in str(error):
+            example = "Put such an argument into read_options, as in {'format': 'table'}"
+            raise ValueError(f"{error}. {example}") from None
+        raise
+
+
+def check_output(folder: str | None, *inputs: Path | None) -> None:
     """Refuse a folder in which the assignment would take the place of one of the `inputs`."""
     if not folder:
         return
-    for name, given in product(ASSIGNMENT, filter(None, inputs)):
-        target, source = destination(Path(folder, name).expanduser()), locate(given)
+    for name, source in product(ASSIGNMENT, filter(None, inputs)):
+        target = destination(Path(folder, name).expanduser())
         if target.exists() and source.exists() and target.samefile(source):
             raise ValueError(
-                f"the answer would replace the input {given}; rename that file, or name another "
+                f"the answer would replace the input {source}; rename that file, or name another "
                 "folder for the results"
             )
 
 
 def topics(graph: Graph, k: int, probability: float | None, model: str = "cascade") -> Floats:
-    """Return each topic's probability on each edge: the given one, or else the edge's weight."""
+    """Return each topic's probability on each edge: the given one, or else the file's."""
+    if probability is None and graph.topics is not None:
+        if (columns := len(graph.topics)) != k:
+            raise ValueError(f"k is {k}, but the graph has {columns} topics; set k to {columns}")
+        return graph.topics
     if probability is not None and _inputs.amount("probability", probability) > 1:
         raise ValueError(f"probability is {probability}, but a probability is at most 1")
     if probability is None and model == "cascade":
@@ -134,7 +161,8 @@ def check_problem(
         make_constraint(constraint, limit, elements, k), Modular(np.zeros((graph.n, k)))
     )
     if _inputs.one_of("objective", objective, OBJECTIVES) == "influence":
-        arcs_of(graph, topics(graph, k, probability, model)[0], model)
+        for chances in topics(graph, k, probability, model):
+            arcs_of(graph, chances, model)
     else:
         refuse_spreading(objective, probability, model)
 

@@ -10,8 +10,10 @@ from matplotlib.figure import Figure
 
 from ksub._inputs import Floats, Ints, Seed
 from ksub.experiments.style import COLOURS
+from ksub.files.containers import open_file
 from ksub.files.numbers import numbers
-from ksub.files.text import SPACES, TextFile
+from ksub.files.table import read_table
+from ksub.files.text import split
 
 BINS = 6
 
@@ -28,18 +30,12 @@ def simulated_readings(places: int, seed: Seed, times: int = 200) -> Floats:
 def read_readings(paths: Sequence[Path]) -> Floats:
     """Read one file for each type of sensor: no header, a row a place, a column a time."""
     layers = []
-    for file in map(TextFile, paths):
-        lines = list(file.lines())
-        delimiter = next((d for d in "\t;," if d in lines[-1][1]), SPACES)
-        rows = [(line[0], file.split(line, delimiter)) for line in lines]
-        for number, fields in rows:
-            if len(fields) != len(rows[-1][1]):
-                raise file.error(
-                    number, f"{len(fields)} readings; the last line has {len(rows[-1][1])}"
-                )
-        line_of, cells = zip(*((line, x) for line, fields in rows for x in fields), strict=True)
-        values = numbers(file, "reading", cells, line_of.__getitem__, delimiter)
-        layers.append(values.reshape(len(rows), -1))
+    for path in paths:
+        file = open_file(path, None, None, lambda *_: True)
+        if not file.head:
+            raise file.error(None, "the file has no readings")
+        times = len(split(file.head[-1][1], file.delimiter))
+        layers.append(numbers(file, "reading", read_table(file, 1, times), signed=True))
         if layers[-1].shape != layers[0].shape:
             raise file.error(None, f"its shape {layers[-1].shape} differs from {layers[0].shape}")
     return np.stack(layers, axis=1)

@@ -59,6 +59,7 @@ def solve(
         return max(deadline - clock(), seconds / 10)
 
     allowed, samples = own_data.make_constraint(constraint, limit, elements, k), 0
+    say(graph.reading)
     say(f"{graph}: {objective} with {k} labels, under {allowed}")
     if graph.may_be_directed and objective != "cut":
         say(

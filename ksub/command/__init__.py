@@ -56,7 +56,7 @@ def _parser() -> argparse.ArgumentParser:
         help="name, cost, group, fixed, cost1, bonus1, ...",
     )
     add("--objective", choices=["cut", "coverage", "influence"], default="cut", help="(cut)")
-    add("--k", type=int, help="the number of labels (3, or as many as the table or --limit has)")
+    add("--k", type=int, help="the number of labels (3, or as many as the files or --limit have)")
     kinds = ["cardinality", "partition", "knapsack", "labels"]
     several = "may be repeated, each with its --limit (cardinality, or labels if --limit is a list)"
     add("--constraint", choices=kinds, action="append", default=[], help=several)
@@ -73,11 +73,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--error", type=float, default=0.02, help="for influence, as a share of the reach (0.02)")
     add("--seed", type=int, default=0, help="(0)")
     add("--out", metavar="DIR", help="write assignment.csv and assignment.xlsx there")
-    add("--directed", action="store_true", help="keep the direction of the edges")
-    add("--format", metavar="NAME", help=f"one of {', '.join(FORMATS)} (found from the content)")
+    add("--directed", action="store_true", default=None, help="read arcs (as the file says)")
+    add("--undirected", action="store_false", default=None, dest="directed", help="read edges")
+    add("--format", metavar="NAME", help=f"one of {', '.join(FORMATS)} (as the file shows)")
     add("--encoding", help="such as cp1251 (UTF-8 or UTF-16)")
+    add("--sheet", metavar="NAME", help="of a workbook with the graph")
+    add("--elements-sheet", metavar="NAME", help="of a workbook with the table of elements")
+    add("--ends", nargs="+", metavar="COLUMN", help="the two columns of nodes: names, or numbers")
     add("--weight", type=_weight, metavar="COLUMN", help="a name, a number from 0, or false")
     add("--repeats", choices=["sum", "first"], help="for an edge that is listed more than once")
+    add("--exact-names", action="store_true", help="keep apart names such as Harbour and HARBOUR")
 
     about = "Run the notebooks, and write their tables and figures."
     add = commands.add_parser("reproduce", help=about, description=about).add_argument

@@ -10,7 +10,7 @@ import re
 from contextlib import suppress
 from pathlib import Path
 
-from ksub.files.catalogue import CATALOGUE
+from ksub.catalogue import CATALOGUE
 from ksub.files.locations import HOME
 from ksub.files.output import ASSIGNMENT
 from ksub.files.replace import STAGING

@@ -21,12 +21,12 @@ import psutil
 from nbclient import NotebookClient
 
 from ksub import __version__
+from ksub.catalogue import index
 from ksub.command import ownership
 from ksub.command.ownership import INDEX, REPORT, number_of
 from ksub.command.parameters import in_effect, parameters, unbraced
 from ksub.command.settings import our_settings
 from ksub.command.terminal import say
-from ksub.files.catalogue import index
 from ksub.files.locations import HOME
 from ksub.files.output import ASSIGNMENT, write_text
 from ksub.files.replace import check_writable, staged

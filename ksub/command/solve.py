@@ -15,6 +15,10 @@ from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 from ksub.files.replace import staged
 from ksub.progress import announce_compiling, clock
 
+READING = (
+    *("directed", "format", "encoding", "sheet", "elements_sheet"),
+    *("ends", "weight", "repeats", "exact_names"),
+)
 SHOWN_ROWS = 30
 WORKBOOK_ROWS, CSV_ROWS = 10_000, 300_000  # that are written in a second
 
@@ -40,23 +44,28 @@ def main(options: Namespace) -> None:
     for folder in [out, *out.parents] if out else []:
         if folder.exists() and not folder.is_dir():
             raise ValueError(f"--out needs a folder, but {folder} is a file")
-    own_data.check_output(options.out, options.graph, options.elements)
+    graph_file = Path(options.graph).expanduser()
+    elements_file = Path(options.elements).expanduser() if options.elements else None
+    own_data.check_output(options.out, graph_file, elements_file)
     if options.k == 1:
         raise ValueError(
             "k must be at least 2; for 6 nodes with one label, forbid the second: --k 2 --limit 6,0"
         )
     kinds, limits = _constraints(options.constraint, options.limit)
     report = partial(say, needed=not out)
-    reading = {name: getattr(options, name) for name in ("format", "encoding", "weight", "repeats")}
-    graph, elements = own_data.read_files(
-        options.graph, options.elements, options.directed, **reading
-    )
+    reading = {name: getattr(options, name) for name in READING}
+    if options.ends:
+        columns = options.ends if len(options.ends) > 1 else options.ends[0].split(",")
+        reading["ends"] = [int(column) if column.isdecimal() else column for column in columns]
+    graph, elements = own_data.read_files(graph_file, elements_file, options.objective, **reading)
 
     announce_compiling("Compiling for this machine, once. The time limit does not count that.")
     most_rows = int(np.clip(WORKBOOK_ROWS * seconds / 5, 2000, SHEET_ROWS))
     writing = graph.n / (WORKBOOK_ROWS if graph.n <= most_rows else CSV_ROWS) if out else 0
     k, costs = options.k, elements.costs if elements and "knapsack" in kinds else None
-    if k is None and elements and elements.bonus is not None:
+    if k is None and graph.topics is not None:
+        k = len(graph.topics)
+    elif k is None and elements and elements.bonus is not None:
         k = elements.bonus.shape[1]
     elif k is None and costs is not None and costs.ndim == 2:
         k = costs.shape[1]

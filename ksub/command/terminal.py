@@ -12,7 +12,8 @@ from typing import Any, TextIO
 from ksub.jit.interrupts import SIGNALS
 
 _ARGUMENT = re.compile(
-    r"""(?<= )(directed|weight|format|repeats|encoding)=('[^']*'|"[^"]*"|\w*)(?=[ ,;]|$)"""
+    r"(?<= )(directed|format|encoding|(?:elements_)?sheet|ends|weight|repeats|exact_names)="
+    r"""('[^']*'|\([^)]*\)|\w*)(?=[ ,;.]|$)"""
 )
 _OTHER_WORDS = {
     "read_elements": "--elements",
@@ -66,9 +67,13 @@ def in_flags(message: Any) -> str:
 
     def flag(argument: re.Match[str]) -> str:
         name, value = argument.groups()
+        if argument[0] == "directed=False":
+            return "--undirected"
+        option = f"--{name.replace('_', '-')}"
         if value in ("", "True"):
-            return f"--{name}"
-        return f"--{name} {'false' if value == 'False' else shlex.quote(shlex.split(value)[0])}"
+            return option
+        words = shlex.split(value.lower() if value == "False" else value.strip("()"))
+        return f"{option} {shlex.join(word.removesuffix(',') for word in words)}"
 
     text = _ARGUMENT.sub(flag, " ".join(str(message).splitlines()))
     for word, option in _OTHER_WORDS.items():

@@ -15,7 +15,7 @@ from ksub.adapters.graph import Graph
 from ksub.constraints import Cardinality, Constraint, GraphicMatroid, Knapsack, PartitionMatroid
 from ksub.experiments.families import FAMILIES, Family, hub_cut
 from ksub.files.graphs import read_graph
-from ksub.files.locations import locate
+from ksub.files.locations import HOME
 from ksub.hard import copies, lures
 from ksub.hard.blocks import Solved
 from ksub.oracles import Cut, Oracle
@@ -106,7 +106,7 @@ def _large_objective(make: Family, n: int, k: int, seed: int) -> Oracle:
 
 def flights() -> Graph:
     """Return the US airports, with an arc for each route of 2008 weighted by its flights."""
-    return read_graph(locate("data/flights.csv"), directed=True)
+    return read_graph(HOME / "data/flights.csv", directed=True)
 
 
 def rebuild(row: Any) -> tuple[Oracle, Constraint]:

@@ -104,12 +104,18 @@ def _pairs(value: Any) -> list[list[int]]:
     return [[_whole(2).read(n), _whole(2).read(k)] for n, k in pairs]
 
 
+def _two(value: Any) -> list[Any]:
+    """Read two columns. From a terminal they come as text, with brackets or without."""
+    return value_of(f"[{value.strip('()[]')}]") if isinstance(value, str) else list(value)
+
+
 _SEED, _LABELS, _RUNS = _whole(0), _whole(2), _whole(2)  # an interval needs two runs
 _SHARE = _number(lambda x: 0 < x <= 1, "above 0 and at most 1")
 _ERROR = _number(lambda x: 0 < x < 1, "between 0 and 1, such as 0.02")
 _FLAG = _where(lambda x: x in (True, False), "True or False")
 _FILE = _where(lambda x: locate(x).is_file(), "the path of a file that exists", lambda x: x)
 _OPTIONAL_FILE = Rule(lambda x: x and _FILE.read(x), f"'' or {_FILE.wanted}")
+_OPTIONS = _where(lambda x: isinstance(x, Mapping), "arguments of read_graph: {'format': 'table'}")
 _JOBS = _or(
     None,
     _where(lambda x: type(x) is int and x != 0, "a number of workers, or -1 for one on each core"),
@@ -163,6 +169,7 @@ RULES: dict[str, dict[str, Rule]] = {
         "quota": _whole(0),
         "station_budget": _number(lambda x: 0 <= x < math.inf, "of at least 0"),
         "network_file": _OPTIONAL_FILE,
+        "read_options": _OPTIONS,
         "seeds": _whole(0),
         "error": _ERROR,
         "samples": _or(None, _whole(0)),
@@ -172,9 +179,11 @@ RULES: dict[str, dict[str, Rule]] = {
         "seed": _SEED,
     },
     "your_data": {  # The others depend on the files, and `own_data` checks them as it reads those.
-        "graph_file": _FILE,
+        "graph_file": _OPTIONAL_FILE,
         "elements_file": _or("auto", _OPTIONAL_FILE),
-        "directed": _FLAG,
+        "directed": _or(None, _FLAG),
+        "ends": _or(None, _where(lambda x: len(x) == 2, "two columns, as in [from,to]", _two)),
+        "exact_names": _FLAG,
         "k": _LABELS,
         "probability": _or(None, _number(lambda x: 0 <= x <= 1, "from 0 to 1")),
         "error": _ERROR,
@@ -195,7 +204,8 @@ RULES: dict[str, dict[str, Rule]] = {
     "large_experiments": {
         "objectives": _families(LARGE_FAMILIES),
         "graph_file": _OPTIONAL_FILE,
-        "directed": _FLAG,
+        "directed": _or(None, _FLAG),
+        "read_options": _OPTIONS,
         "large_n": _whole(2),
         "k": _LABELS,
         "shares": _list(_SHARE, "[0.01,0.05]"),

@@ -7,11 +7,11 @@ import matplotlib.pyplot as plt
 import pandas as pd
 from matplotlib.figure import Figure
 
+from ksub.catalogue import caption_of
 from ksub.experiments.instances import KIND_OF, VARIANTS
 from ksub.experiments.lettering import embedding
 from ksub.experiments.style import use_style
-from ksub.files.catalogue import caption_of
-from ksub.files.locations import locate
+from ksub.files.locations import HOME
 from ksub.files.output import replacing, to_latex, to_markdown, write_for_spreadsheets, write_text
 from ksub.files.replace import destination, one_at_a_time
 from ksub.progress import announce_compiling, is_quiet
@@ -93,7 +93,7 @@ class Output:
         """Read raw rows: this run's if it has written them, else the published ones."""
         path = f"data/results/{name}.csv"
         own = self.folder / path if self.folder else None
-        return pd.read_csv(own if own and own.exists() else locate(path))
+        return pd.read_csv(own if own and own.exists() else HOME / path)
 
     def results(self) -> dict[str, pd.DataFrame]:
         """Read the rows of notebooks 1 to 3."""
@@ -101,7 +101,7 @@ class Output:
 
     def hard_results(self) -> pd.DataFrame:
         """Read the hard instances' rows: for each kind of constraint, this run's if it has any."""
-        return _updated(pd.read_csv(locate("data/results/hard.csv")), self.read("hard"))
+        return _updated(pd.read_csv(HOME / "data/results/hard.csv"), self.read("hard"))
 
 
 def _exactly(path: Path) -> pd.DataFrame:

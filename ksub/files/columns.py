@@ -1,53 +1,120 @@
-"""What a column of a list of edges could be, so that advice names only a fitting one."""
+"""Which columns of a list of edges are the ends, and which hold the weights."""
 
 import re
-from typing import Any
+from collections.abc import Sequence
 
-from ksub.files.text import column_key, is_number
+from ksub.files.listing import Options
+from ksub.files.text import TextFile, column_key, looks_like_number
 
-NAME_COLUMNS = "name the columns source, target and weight"
+SENDERS = "sender|follower|citing"  # a column of this name says that the edges have a direction
+_RECEIVERS = "receiver|recipient|followee|followed|cited"
+_NODE = r"(node|vertex|user|id|nodeid|name)"
+_ROLES = {
+    "source": rf"(source|src|from|origin|tail|start|{SENDERS}){_NODE}?|{_NODE}[1au]|u|i",
+    "target": rf"(target|dst|dest|destination|to|head|end|{_RECEIVERS}){_NODE}?|{_NODE}[2bv]|v|j",
+    "weight": r"(edge)?weights?|w|wt|value|strength|count|p|prob|probability",
+    "topic": r"weight\d+",
+    "index": r"(unnamed:\d+)?",  # the numbers of the rows, as pandas and R write them
+}
+# A column of such a name holds no weights, even if it holds numbers.
+_NO_AMOUNT = re.compile(r"(?i)(.*[\W_])?(id|key|index|timestamp|date|year|type|code|label|class)")
 # Seconds since 1970 from 1985 to 2039, or finer units of them; or a date.
-TIME = re.compile(r"([5-9]\d{8}|(1\d|2[01])\d{8})(\d{3}){0,3}(\.\d+)?|\d{4}-\d\d-\d\d.*")
-_EDGE_NUMBER = re.compile(r"(link|edge|arc|row)?(id|no|nr|index|idx|key)|link|edge|arc|row")
-_NO_AMOUNT = re.compile(
-    r".*(timestamp|date|type|code)|datetime|year|label|class|category|zip|[xyz]"
-    r"|lat(itude)?|lon(gitude)?|lng|(link|edge|arc|row)num(ber)?|(osm|node|user|object|f)id"
-)
+_TIME = re.compile(r"([5-9]\d{8}|(1\d|2[01])\d{8})(\d{3}){0,3}(\.\d+)?|\d{4}-\d\d-\d\d.*")
+_FRACTION = re.compile(r"-?\d*[.,]\d+")
 
 
-def names_edge_numbers(name: str) -> bool:
-    """Tell whether a column's name, such as "link" or "edge_id", says that it numbers the edges."""
-    return bool(_EDGE_NUMBER.fullmatch(column_key(name)))
+def role(name: str) -> str | None:
+    """Return what a column's name means, if it is one that we know."""
+    return next((x for x in _ROLES if re.fullmatch(_ROLES[x], column_key(name))), None)
 
 
-def counts_rows(cells: list[str]) -> bool:
-    """Tell whether `cells` are 0, 1, 2 and so on, or 1, 2, 3 and so on."""
-    counts = ([str(first + j) for j in range(len(cells))] for first in (0, 1))
-    return len(cells) > 2 and cells in counts
+def choose_columns(
+    file: TextFile, line: int, top: list[str], rows: list[list[str]], options: Options, named: bool
+) -> tuple[list[int], list[int]]:
+    """Return the columns of the ends and of the weights, given the first `rows`.
+
+    The `top` row holds the columns' names if they are `named`. If not, they go by position.
+    """
+    cells = [[row[j] for row in rows if any(row[j : j + 1])] for j in range(len(top))]
+    numeric = [j for j, x in enumerate(cells) if 2 * sum(map(looks_like_number, x)) > len(x)]
+    names = top if named else _by_position(top, cells, numeric, options)
+    ends = _end_columns(names, cells, numeric, options)
+    free = [j for j in range(len(names)) if j not in ends]
+    weights = weight_columns(names, free, numeric, options)
+    if len(set(ends)) == 2 and weights is not None:
+        return ends, weights
+    given = {"ends": options.ends, "weight": options.weight or None}
+    tried = "".join(f", and {name} is {x!r}" for name, x in given.items() if x is not None)
+    cause = f"the columns are {dict(enumerate(top))}{tried}"
+    mend = "name or number the two columns of nodes with ends= and that of the weights with weight="
+    mend += ", or pass weight=False for none"
+    if options.topics:
+        mend += "; a header must call the columns of the topics weight1, weight2 and so on"
+    raise file.error(line, f"it is open what the ends and the weight are: {cause}; {mend}")
 
 
-def numbers_the_edges(header: list[str] | None, rows: list[list[str]]) -> bool:
-    """Tell whether the first of three or more columns could number the edges, and be no end."""
-    if len(header or rows[0]) < 3:
-        return False
-    return bool(header and names_edge_numbers(header[0])) or counts_rows([x[0] for x in rows if x])
+def weight_columns(
+    names: Sequence[str], free: Sequence[int], numeric: list[int], options: Options
+) -> list[int] | None:
+    """Return which of the `free` columns hold the weight or the topics, or None if that is open.
+
+    It is open if one of the `numeric` ones would be dropped, unless another is called "weight".
+    """
+    if options.weight is False:
+        return []
+    if options.weight is not None:
+        return [j for j in _called(names, options.weight) if j in free] or None
+    topics = [j for j in free if role(names[j]) == "topic"]
+    if options.topics and len(topics) > 1:
+        ordered = [j for i in range(len(topics)) for j in _called(names, f"weight{i + 1}")]
+        return ordered if len(ordered) == len(topics) else None
+    weights = [j for j in free if re.fullmatch("(edge)?weights?", column_key(names[j]))]
+    amounts = [j for j in free if j in numeric and role(names[j]) != "index"]
+    amounts = [j for j in amounts if not _NO_AMOUNT.fullmatch(names[j])]
+    weights = weights or amounts or [j for j in free if role(names[j]) == "weight"]
+    return weights if [role(names[j]) for j in weights] in ([], ["weight"]) else None
 
 
-def numeric_hint(columns: dict[Any, list[str]]) -> str:
-    """Offer the first of these columns that could be the weight, if any."""
-    for name, cells in columns.items():
-        if all(is_number(x) and not x.startswith("-") for x in cells) and _is_amount(name, cells):
-            return f"; to use one as the weight, pass weight={name!r}"
-    return ""
+def _end_columns(
+    names: Sequence[str], cells: list[list[str]], numeric: list[int], options: Options
+) -> list[int]:
+    """Return the columns that could be the ends. Unless there are two, that is open."""
+    if options.ends:
+        return [j for end in options.ends for j in _called(names, end)]
+    roles = list(map(role, names))
+    is_known = roles.count("source") == roles.count("target") == 1
+    if is_known and "start" not in map(column_key, names):  # "start" and "end" may be times
+        return [roles.index("source"), roles.index("target")]
+    given = [] if options.weight is None else _called(names, options.weight)
+    others = [j for j, x in enumerate(roles) if x not in ("weight", "topic", "index")]
+    others = [j for j in others if j not in given]
+    words = [j for j in others if j not in numeric]
+    if len(words) == 2 and set(cells[words[0]]) & set(cells[words[1]]):
+        others = words  # the same names stand in both, and the other columns hold numbers
+    return sorted(others, key=lambda j: (roles[j] == "target") - (roles[j] == "source"))
 
 
-def _is_amount(name: str | int, cells: list[str]) -> bool:
-    """Rule out a column of numbers that identify or date something."""
-    if isinstance(name, str):
-        if names_edge_numbers(name) or _NO_AMOUNT.fullmatch(column_key(name)):
-            return False
-        if re.search(r"[\W_](?i:id)$|[a-z]I[Dd]$", name):  # as in user_id or linkID, but not paid
-            return False
-        if "time" in name.lower() and all(map(TIME.fullmatch, cells)):
-            return False
-    return len(cells) < 10 or not counts_rows(cells)  # a few weights may well be 1, 2, 3
+def _called(names: Sequence[str], wanted: str | int) -> list[int]:
+    """Return the one column with this name or number, or none."""
+    found = [j for j, name in enumerate(names) if name == wanted]
+    found = found or [j for j, name in enumerate(names) if column_key(name) == column_key(wanted)]
+    if isinstance(wanted, int) or not found:
+        found = [j for j in range(len(names)) if str(j) == str(wanted)]
+    return found if len(found) == 1 else []
+
+
+def _by_position(
+    top: list[str], cells: list[list[str]], numeric: list[int], options: Options
+) -> list[str]:
+    """Name the columns source, target and weight, unless something speaks against that."""
+    first = int(top[0] == "")
+    names = [""] * first + ["?"] * (len(top) - first)
+    is_time = [all(map(_TIME.fullmatch, column)) for column in cells[first:]]
+    is_fraction = [all(map(_FRACTION.fullmatch, column)) for column in cells[first:]]
+    has_weight = len(is_time) == 3 and first + 2 in numeric
+    has_ends = has_weight and is_time[0] <= is_time[1] and is_fraction[0] == is_fraction[1]
+    if has_ends and (not is_time[2] or options.weight == "weight"):
+        names[first:] = "source", "target", "weight"
+    elif options.weight is False or str(options.weight) not in ("None", "0", "1"):
+        names[first : first + 2] = "source", "target"
+    return names

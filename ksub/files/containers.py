@@ -1,105 +1,128 @@
-"""Gets at the bytes inside compressed files and archives, and at the cells of a workbook."""
+"""Opens a file: gets at the bytes in compressed files and archives, and the cells of a workbook."""
 
 import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import tarfile
 import warnings
 import zipfile
-from pathlib import PurePosixPath
-from typing import IO, Any
+from collections.abc import Callable
+from pathlib import PurePath
+from typing import Any
 
-from ksub._inputs import warn_user
+from ksub.files.text import TextFile
+
+MAX_BYTES = 2**30  # after unpacking
 
 _COMPRESSED: dict[bytes, Any] = {
-    rb"\x1f\x8b": gzip.open,
-    rb"BZh\d(1AY&SY|\x17rE8P)": bz2.open,
-    rb"\xfd7zXZ\0": lzma.open,
+    b"\x1f\x8b": gzip,
+    rb"BZh\d(1AY&SY|\x17rE8P)": bz2,
+    b"\xfd7zXZ\0": lzma,
 }
-_NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.[^/]+$|(readme|licen[cs]e|meta\.)[^/]*$)", re.IGNORECASE)
+_NO_DATA = re.compile(r"(^|/)(__MACOSX/|\.[^/]+$|(readme|licen[cs]e|meta\.)[^/]*$)|/$", re.I)
 
 
-def unpacked(file: IO[bytes], name: str, limit: int) -> tuple[bytes, str]:
-    """Return the innermost bytes and their file's name; a workbook's as tab-separated text."""
-    data = _read(file, limit)
-    for _ in range(4):
+def open_file(
+    path: str | os.PathLike[str],
+    encoding: str | None,
+    sheet: str | None,
+    may_be_meant: Callable[[str, TextFile], bool],
+) -> TextFile:
+    """Return a file's content. Of a workbook it is the `sheet`, or the one that `may_be_meant`."""
+    path = os.fspath(path)
+    with open(path, "rb") as stream:
         try:
-            if opener := next(
-                (f for magic, f in _COMPRESSED.items() if re.match(magic, data)), None
-            ):
-                data, name = _read(opener(io.BytesIO(data)), limit), PurePosixPath(name).stem
-            elif data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-                archive = zipfile.ZipFile(io.BytesIO(data))
-                if "xl/workbook.xml" in archive.namelist():
-                    _check_size(sum(member.file_size for member in archive.infolist()), limit)
-                    return _sheet(data, name, limit), name
-                name = _only([member for member in archive.namelist() if not member.endswith("/")])
-                data = _read(archive.open(name), limit)
-            elif data[257:262] == b"ustar" and b"\0" in data[:257]:
-                with tarfile.open(fileobj=io.BytesIO(data)) as tar:
-                    name = _only([member.name for member in tar if member.isfile()])
-                    data = _read(tar.extractfile(name), limit)
-            else:
-                return data, name
-        except Refusal:
-            raise
+            content, name = _unpacked(stream, path)
+            sheets = _sheets(content) if content.startswith(b"PK\x03\x04") else None
         except Exception as error:  # each of these libraries has its own ways to fail
-            raise Refusal(f"the packed data is damaged or unreadable ({error})") from None
-    raise Refusal("it is packed more than three times over; unpack it first")
+            raise ValueError(f"{path}: this cannot be unpacked: {error}") from None
+    if sheets is None:
+        if sheet is not None:
+            raise ValueError(f"{path}: this is no workbook, so leave out sheet=")
+        return TextFile(path, content, PurePath(name).suffix.lower(), encoding)
+    files = {title: TextFile(f"{path}, sheet {title!r}", text) for title, text in sheets.items()}
+    if sheet is None:
+        meant = [title for title in files if len(files) == 1 or may_be_meant(title, files[title])]
+    else:
+        meant = [title for title in files if title.casefold() == str(sheet).casefold()]
+    if len(meant) != 1:
+        raise ValueError(f"{path}: the sheets with data are {list(files)}; name one with sheet=")
+    file = files[meant[0]]
+    if formula := re.search(rb"\0(\w+)", file.content):
+        mend = "open the workbook in a spreadsheet and save it, or make the cell text"
+        raise file.error(f"cell {formula[1].decode()}", f"this formula has no stored value; {mend}")
+    return file
 
 
-class Refusal(ValueError):
-    """A cause, to which the caller adds the file's path."""
+def _unpacked(stream: Any, name: str, depth: int = 4) -> tuple[bytes, str]:
+    """Return the innermost bytes, or those of a workbook, and the name of their file."""
+    content = b""
+    while piece := stream.read(2**27):
+        content += piece
+        _check_size(len(content))
+    if not depth:
+        raise ValueError("it is packed more than three times over")
+    for magic, module in _COMPRESSED.items():
+        if re.match(magic, content):
+            return _unpacked(module.open(io.BytesIO(content)), PurePath(name).stem, depth - 1)
+    if content.startswith(b"PK\x03\x04"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+        if "xl/workbook.xml" not in archive.namelist():
+            name = _only(archive.namelist())
+            return _unpacked(archive.open(name), name, depth - 1)
+        _check_size(sum(member.file_size for member in archive.infolist()))
+    elif content[257:262] == b"ustar" and b"\0" in content[:257]:
+        with tarfile.open(fileobj=io.BytesIO(content)) as tar:
+            name = _only([member.name for member in tar if member.isfile()])
+            return _unpacked(tar.extractfile(name), name, depth - 1)
+    return content, name
 
 
-def _read(stream: Any, limit: int) -> bytes:
-    pieces, size = [], 0
-    while piece := stream.read(2**26):
-        _check_size(size := size + len(piece), limit)
-        pieces.append(piece)
-    return b"".join(pieces)
-
-
-def _check_size(size: int, limit: int) -> None:
-    if size > limit:
-        raise Refusal(f"the text is longer than the limit of {limit:,} bytes")
+def _check_size(size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(f"it is longer than the limit of {MAX_BYTES:,} bytes")
 
 
 def _only(members: list[str]) -> str:
     files = [member for member in members if not _NO_DATA.search(member)]
     if len(files) != 1:
-        listed = ", ".join(files[:6])
-        raise Refusal(
-            f"the archive holds {len(files)} data files ({listed}); unpack it and name one"
-        )
+        raise ValueError(f"it holds {len(files)} data files {files[:6]}; unpack it and name one")
     return files[0]
 
 
-def _sheet(data: bytes, name: str, limit: int) -> bytes:
+def _sheets(content: bytes) -> dict[str, bytes]:
+    """Return each sheet that is not empty as text, with tabs between the cells."""
     import openpyxl
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
-        book, texts = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), {}
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            lines, size = [], 0
-            for row in sheet.iter_rows(values_only=True):
-                lines.append("\t".join(map(_cell, row)))
-                _check_size(size := size + len(lines[-1]) + 1, limit)
-            if (text := "\n".join(lines)).strip():
-                texts[sheet.title] = text
-    title = next(
-        (t for t in texts if re.search("edge|link", t, re.IGNORECASE)), next(iter(texts), "")
-    )
-    if len(texts) > 1:
-        warn_user(f"{name}: reading only the sheet {title!r} of {list(texts)}")
-    return texts.get(title, "").encode("utf-8-sig")
+    def rows(book: Any, title: str) -> Any:
+        book[title].reset_dimensions()  # some programs store wrong ones
+        return book[title].rows
+
+    with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
+        typed = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
+        stored = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        texts = {}
+        for title in (sheet.title for sheet in typed.worksheets):
+            text = io.BytesIO()
+            values = enumerate(rows(stored, title))  # read only as far as there are formulas
+            for number, row in enumerate(rows(typed, title)):
+                cells = row
+                if any(cell.data_type == "f" for cell in row):
+                    cells = next(cells for at, cells in values if at == number)
+                text.write("\t".join(map(_cell, row, cells)).encode() + b"\n")
+                _check_size(text.tell())
+            if text.getvalue().strip():
+                texts[title] = text.getvalue()
+    return texts
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, str) and value:
-        return '"' + " ".join(value.replace('"', '""').splitlines()) + '"'
-    return "" if value is None else str(value)
+def _cell(typed: Any, stored: Any) -> str:
+    """Return a cell's value. A formula without one becomes a zero byte and the cell's name."""
+    if isinstance(stored.value, str):
+        return '"' + " ".join(stored.value.replace('"', '""').splitlines()) + '"'
+    if stored.value is not None:
+        return str(stored.value)
+    return f"\0{typed.coordinate}" if (typed.data_type, stored.data_type) == ("f", "n") else ""

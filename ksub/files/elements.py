@@ -4,21 +4,22 @@ import os
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from difflib import get_close_matches
 
 import numpy as np
+import pandas as pd
 
 from ksub._inputs import Floats
 from ksub.adapters.names import matching_key
-from ksub.files.body import Body, Rows
-from ksub.files.names import warn_of_lookalikes
+from ksub.files.columns import role
+from ksub.files.containers import open_file
+from ksub.files.names import number_names
 from ksub.files.numbers import numbers
-from ksub.files.text import Header, Line, LineOf, Row, TextFile, column_key
+from ksub.files.table import read_table
+from ksub.files.text import Header, TextFile, column_key
 
-_NAME = ("name", "node", "element", "id")
+_NAME = "name", "node", "element", "id"
 _KNOWN = "name, cost (or cost1, cost2, ...), group, fixed, bonus1, bonus2, ..."
-_COST = re.compile(r"costs?(?:label)?0*(\d{1,6})")
-_BONUS = re.compile(r"(?:bonus|label|bonuslabel)0*(\d{1,6})")
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,156 +42,125 @@ def read_elements(
     names: Iterable[Hashable] | None = None,
     *,
     encoding: str | None = None,
+    sheet: str | None = None,
+    exact_names: bool = False,
 ) -> Elements:
     """Read a table with the columns name, cost, group, fixed, bonus1, ...; only name is needed.
 
     With `names`, such as a graph's, the rows are matched to them by name and returned in their
-    order; each name needs exactly one row. Raises ValueError, with the line and the cause, for
-    anything wrong or ambiguous, and warns of columns that it does not use.
+    order; each name needs exactly one row. The other arguments, and the errors, are as for
+    `read_graph`.
     """
-    file = TextFile(path, encoding)
-    lines = [line for line in file.head if not re.match(r"\s*#+(\s|$)", line[1])]
-    header = file.find_header(lines, _has_name_and_data) or file.find_header(lines, _has_name)
-    if header is None:
-        cause = f"no header with a name column; expected {_KNOWN}"
-        raise file.error(lines[0][0] if lines else None, cause)
-    top, delimiter, width = lines[header.position][0], header.delimiter, len(header.fields)
-
-    def check(row: Row) -> None:
-        if len(row[1]) > width:
-            raise file.error(row[0], f"{len(row[1])} fields, but the header has {width}")
-
-    def is_comment(line: Line) -> bool:
-        return (
-            bool(re.match(r"\s*#+(\s|$)", line[1])) or len(file.split(line, delimiter)) == 1 < width
-        )
-
-    first = [(line[0], file.split(line, delimiter)) for line in lines[header.position + 1 :]]
-    table = Rows(file, first, delimiter, width, check, is_comment)
-    body = table.read(dict.fromkeys(range(width), str), required=1)
+    file = open_file(path, encoding, sheet, lambda _, sheet: _header(sheet) is not None)
+    if (header := _header(file)) is None:
+        line = file.head[0][0] if file.head else None
+        raise file.error(line, f"no header with a name column; expected {_KNOWN}")
+    file.delimiter = header.delimiter
+    table = read_table(file, header.line + 1, len(header.names), has_header=True)
+    table = table.map(str.strip).set_axis(_roles(file, header), axis=1)
     wanted = None if names is None else list(names)
-    columns = {
-        role: body.columns[j] for role, j in _columns(file, header, top, body, wanted).items()
-    }
-    for role in (role for role in ("name", "group") if role in columns):
-        for j in np.flatnonzero(columns[role] == "")[:1].tolist():
-            raise file.error(body.line_of(j), f"the {role} is missing")
-    wanted = columns["name"].tolist() if wanted is None else wanted
-    order = _match(file, columns["name"], body.line_of, wanted)
-    cells = {role: column[order] for role, column in columns.items()}
+    listed = _names(table, wanted)
+    number_names(file, "name", listed.to_frame(), exact_names or wanted is not None)
+    wanted = listed.tolist() if wanted is None else wanted
+    table = table.loc[_lines_of(file, listed, wanted)]
 
-    def line_of(e: int) -> int:
-        return body.line_of(order[e])
-
-    costs = groups = bonus = fixed = None
-    if "cost" in cells:
-        costs = numbers(file, "cost", cells["cost"], line_of, delimiter, signed=False)
-    elif "cost1" in cells:
-        costs = _by_label(file, "cost", cells, line_of, delimiter)
-    if "group" in cells:
-        groups, listed = cells["group"].tolist(), columns["group"].tolist()
-        warn_of_lookalikes(file, dict.fromkeys(listed), lambda x: body.line_of(listed.index(x)))
-    if "bonus1" in cells:
-        bonus = _bonus(file, cells, line_of, delimiter)
-    if "fixed" in cells:
-        fixed = _fixed(file, cells["fixed"], line_of, wanted)
+    costs = _by_label(file, header, table, "cost")
+    if "cost" in table:
+        costs = numbers(file, "cost", table[["cost"]])[:, 0]
+    groups = None
+    if "group" in table:
+        number_names(file, "group", table[["group"]], exact_names)
+        groups = table["group"].tolist()
+    bonus = _by_label(file, header, table, "bonus")
+    if bonus is not None and (is_broken := np.sort(bonus)[:, :2].sum(axis=1) < 0).any():
+        cause = f"the bonuses {bonus[is_broken][0].tolist()} break pairwise monotonicity"
+        raise file.error(table.index[is_broken][0], f"{cause}; any two must sum to at least 0")
+    fixed = _fixed(file, table["fixed"], wanted) if "fixed" in table else None
     return Elements(wanted, costs, groups, bonus, fixed)
 
 
-def _has_name(keys: list[str]) -> bool:
-    return any(key in _NAME for key in keys)
+def is_table_of_elements(file: TextFile) -> bool:
+    """Tell whether a file has a column of names, and no others than `read_elements` reads."""
+    header = _header(file)
+    keys = [_key(name) for name in header.names if role(name) != "index"] if header else []
+    return sum(key in _NAME for key in keys) == 1 == sum(not _is_data(key) for key in keys)
 
 
-def _has_name_and_data(keys: list[str]) -> bool:
-    return _has_name(keys) and any(_role(key) for key in keys)
+def _header(file: TextFile) -> Header | None:
+    def has_name(names: list[str]) -> bool:
+        return any(_key(name) in _NAME for name in names)
+
+    with_data = file.header(lambda names: has_name(names) and any(map(_is_data, map(_key, names))))
+    return with_data or file.header(has_name)
 
 
-def _role(key: str) -> str | None:
-    if match := _BONUS.fullmatch(key):
-        return f"bonus{match[1]}"
-    if match := _COST.fullmatch(key):
-        return f"cost{match[1]}"
-    return key.removesuffix("s") if key in ("cost", "costs", "group", "groups", "fixed") else None
+def _key(name: str) -> str:
+    key = re.sub(r"^(bonus|bonuslabel|label)0*(?=\d)", "bonus", column_key(name))
+    return re.sub(r"^(cost|group)s?((label)?0*(?=\d)|$)", r"\1", key)
 
 
-def _columns(
-    file: TextFile, header: Header, line: int, body: Body, wanted: list[Hashable] | None
-) -> dict[str, int]:
-    """Return the column of each role. Of an Id and a Label, the names are in the one that fits."""
-    keys = [column_key(field) for field in header.fields]
-    candidates = [key for key in (*_NAME, "label") if key in keys]
-    name = candidates[0]
-    if wanted is not None and len(candidates) > 1:
-        known = set(map(matching_key, wanted))
-        cells = {key: map(matching_key, body.columns[keys.index(key)]) for key in candidates}
-        name = max(candidates, key=lambda key: len(known.intersection(cells[key])))
-    columns: dict[str, int] = {}
-    unused, roles = [], list(map(_role, keys))
-    # Beside `cost`, or without `cost1`, numbered costs mean something else, such as years.
-    numbered = sum(bool(_COST.fullmatch(key)) for key in keys)
-    by_label = "cost" not in roles and "cost1" in roles and numbered > 1
-    for column, key in enumerate(keys):
-        role = "name" if key == name else roles[column]
-        role = role if by_label or not _COST.fullmatch(key) else None
-        if role in columns:
-            raise file.error(line, f"there are two {role} columns; keep one")
-        if role:
-            columns[role] = column
-        elif key and key not in candidates:
-            unused.append(repr(header.fields[column]))
-    for word in "bonus", "cost":
-        found = {role for role in columns if role.startswith(word) and role != word}
-        if found and found != {f"{word}{i}" for i in range(1, max(2, len(found)) + 1)}:
-            cause = f"the {word} columns must be {word}1, {word}2, ..., one for each label"
-            raise file.error(line, cause)
-    if unused:
-        file.warn(line, f"ignoring the column(s) {', '.join(unused)}; known are {_KNOWN}")
-    return columns
+def _is_data(key: str) -> bool:
+    return bool(re.fullmatch(r"cost\d*|bonus\d+|group|fixed", key))
 
 
-def _match(file: TextFile, names: Any, line_of: LineOf, wanted: list[Hashable]) -> list[int]:
-    """Return the row of each wanted name."""
+def _roles(file: TextFile, header: Header) -> list[str]:
+    """Return the columns' names in their plain form. One that we do not know may be no slip."""
+    keys = list(map(_key, header.names))
+    present = {key.rstrip("0123456789") for key in keys if _is_data(key)}
+    for name, key in zip(header.names, keys, strict=True):
+        if keys.count(key) > 1 and (_is_data(key) or key in _NAME):
+            raise file.error(header.line, f"there are two {key} columns; keep one")
+        for word in {"cost", "group", "fixed", "bonus"} - present:
+            if key.startswith(word) or (
+                key[:1] == word[0] and get_close_matches(key, [word], 1, 0.75)
+            ):
+                mend = f"the known columns are {_KNOWN}; correct its name, or remove it"
+                raise file.error(header.line, f"the column {name!r} looks like {word}, but {mend}")
+    return keys
+
+
+def _names(table: pd.DataFrame, wanted: list[Hashable] | None) -> pd.Series:
+    """Return the column of names. Of an Id and a Label, it is the one that fits."""
+    known = set(map(matching_key, wanted or []))
+    candidates = [table[key] for key in (*_NAME, "label") if list(table).count(key) == 1]
+    return max(candidates, key=lambda column: len(known.intersection(map(matching_key, column))))
+
+
+def _lines_of(file: TextFile, names: pd.Series, wanted: list[Hashable]) -> list[int]:
+    """Return the line of each wanted name."""
     keys = list(map(matching_key, wanted))
-    known, row_of = set(keys), dict[str, int]()
-    for j, key in enumerate(map(matching_key, names)):
-        if key in row_of:
-            raise file.error(line_of(j), f"the name {key!r} repeats line {line_of(row_of[key])}")
+    known = set(keys)
+    line_of: dict[str, int] = {}
+    for line, key in zip(names.index, map(matching_key, names), strict=True):
+        if key in line_of:
+            raise file.error(line, f"the name {key!r} repeats line {line_of[key]}")
         if key not in known:
-            raise file.error(line_of(j), f"the name {key!r} is unknown: the graph has no such node")
-        row_of[key] = j
-    if missing := [key for key in keys if key not in row_of]:
+            raise file.error(line, f"the name {key!r} is unknown: the graph has no such node")
+        line_of[key] = line
+    if missing := [key for key in keys if key not in line_of]:
         more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
         raise file.error(None, f"no row for the node {missing[0]!r}{more}; each node needs one")
-    return [row_of[key] for key in keys]
+    return [line_of[key] for key in keys]
 
 
-def _fixed(
-    file: TextFile, cells: Any, line_of: LineOf, names: list[Hashable]
-) -> dict[Hashable, int]:
-    fixed = {}
-    for e in np.flatnonzero(cells != "").tolist():
-        if not (label := re.fullmatch(r"([0-9]{1,9})([.,]0+)?", cells[e])):  # pandas writes 2.0
-            mend = "write a label such as 1, or 0 to rule the element out, or leave the cell empty"
-            raise file.error(line_of(e), f"fixed is {cells[e]!r}; {mend}")
-        fixed[names[e]] = int(label[1])
-    return fixed
-
-
-def _by_label(
-    file: TextFile, word: str, cells: dict[str, Any], line_of: LineOf, delimiter: str
-) -> Floats:
+def _by_label(file: TextFile, header: Header, table: pd.DataFrame, word: str) -> Floats | None:
     """Return the numbers in the columns word1, word2, and so on."""
-    k = sum(role.startswith(word) for role in cells)
-    listed = np.column_stack([cells[f"{word}{i + 1}"] for i in range(k)]).ravel()
-    values = numbers(
-        file, word, listed, lambda j: line_of(j // k), delimiter, signed=word != "cost"
-    )
-    return values.reshape(-1, k)
+    found = {key for key in table if re.fullmatch(rf"{word}\d+", key)}
+    if not found or (word == "cost" and word in table):  # beside `cost`, they may be years
+        return None
+    columns = [f"{word}{i + 1}" for i in range(max(2, len(found)))]
+    if found != set(columns):
+        cause = f"the {word} columns must be {word}1, {word}2, ..., one for each label"
+        raise file.error(header.line, cause)
+    return numbers(file, word, table[columns], signed=word == "bonus")
 
 
-def _bonus(file: TextFile, cells: dict[str, Any], line_of: LineOf, delimiter: str) -> Floats:
-    bonus = _by_label(file, "bonus", cells, line_of, delimiter)
-    for e in np.flatnonzero(np.sort(bonus)[:, :2].sum(axis=1) < 0)[:1].tolist():
-        cause = f"the bonuses {bonus[e].tolist()} break pairwise monotonicity"
-        raise file.error(line_of(e), f"{cause}; any two must sum to at least 0")
-    return bonus
+def _fixed(file: TextFile, cells: pd.Series, names: list[Hashable]) -> dict[Hashable, int]:
+    fixed = {}
+    for name, (line, cell) in zip(names, cells.items(), strict=True):
+        if label := re.fullmatch(r"([0-9]{1,9})([.,]0+)?", cell):  # pandas writes 2.0
+            fixed[name] = int(label[1])
+        elif cell:
+            mend = "write a label such as 1, or 0 to rule the element out, or leave the cell empty"
+            raise file.error(line, f"fixed is {cell!r}; {mend}")
+    return fixed

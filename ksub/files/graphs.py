@@ -1,36 +1,33 @@
-"""`read_graph`: recognizes a file's format, and hands it to that format's parser."""
+"""`read_graph`: picks the reader for a file's format."""
 
 import os
 import re
-import warnings
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from ksub import _inputs
 from ksub.adapters.graph import Graph
 from ksub.files import formats, markup
+from ksub.files.containers import open_file
 from ksub.files.edge_list import edge_list
-from ksub.files.listing import Listing, Weight, to_graph
+from ksub.files.elements import is_table_of_elements
+from ksub.files.listing import Listing, Options, to_graph
 from ksub.files.matrix import is_matrix, matrix
-from ksub.files.other_formats import check_for_other_formats
-from ksub.files.text import FileFormatError, OtherFormatError, TextFile, is_remark, is_whole
+from ksub.files.text import TextFile
 
-FORMATS: dict[str, Callable[[TextFile, Weight], Listing]] = {
-    **{form: partial(edge_list, form=form) for form in ("edgelist", "gset", "table", "bipartite")},
+_LISTS = "edgelist", "table", "gset", "bipartite"
+FORMATS: dict[str, Callable[[TextFile, Options], Listing]] = {
+    **dict.fromkeys(_LISTS, edge_list),
     "matrix": matrix,
     "mtx": formats.matrix_market,
     "dimacs": formats.dimacs,
     "metis": formats.metis,
     "pajek": formats.pajek,
     "adjlist": formats.adjacency_list,
-    "sif": partial(formats.adjacency_list, sif=True),
-    "json": markup.node_link,
-    "gml": markup.gml,
-    "graphml": markup.graphml,
-    "gexf": markup.gexf,
+    "sif": formats.adjacency_list,
+    **dict.fromkeys(markup.PARSERS, markup.markup),
 }
 _SYNONYMS = {"csv": "edgelist", "tsv": "edgelist", "snap": "edgelist", "matrixmarket": "mtx"}
-_ONE_WEIGHT = "matrix", "mtx", "dimacs", "metis", "pajek", "adjlist", "sif"  # no column to choose
 _OPENINGS = {
     "mtx": r"%+\s*matrixmarket",
     "graphml": r"<(?s:.*?)(?<=<)(\w+:)?graphml\b",
@@ -38,131 +35,112 @@ _OPENINGS = {
     "gml": r"((#|(creator|version|comment)\s).*\s+)*graph\s*\[",
     "json": r'\{\s*"|\[\s*[\[{]',
     "pajek": r"(%.*\n\s*)*\*(network|vertices|partition|vector|cluster|permutation|hierarchy)\b",
+    "dimacs": r"([c#%].*\n\s*)*p\s+[a-z]+\s+\d+\s+\d+",
 }
+# These could pass for a list of edges.
 _OTHER_OPENINGS = {
-    "TNTP, the format of road networks": r"(~.*\n\s*)*<number of (zones|nodes|links)>",
-    "XML, but neither GraphML nor GEXF": r"<\?xml",
-    "Graphviz; convert it to GML or GraphML": (
-        r"((//.*|/\*(?s:.*?)\*/)\s*)?(strict\s+)?(di)?graph\b[^\n{]*\s*\{[\s\w]"
-    ),
-    "UCINET's DL; export it as Pajek": r"dl[\s,]+n[rm]?\s*=",
-    "GDF; export it as GraphML": r"nodedef>",
-    "SteinLib's STP; keep only its edges' numbers": r"33d32945 stp",
-    "TGF; keep only what follows the line '#'": r"(\d+ [a-z].*\n)+#\s*\n\d+ \d+",
-    "a list of tuples or arrows; keep only the names": r"(\(\d+, ?\d.*\),?\s+|\S+ -> \S+\s+){2}",
+    "a web page, or other XML": r"<(\?xml|!doctype|html)",
+    "Graphviz": r"(strict\s+)?(di)?graph\b[^\n{]*\s*\{[\s\w]",
+    "LGL": r"# ((\d+)\s+(?!\2 )\d+|\S+\s+[^\d\s#]\S*) [\d.e+-]+\r?\n",
+    "TGF": r"(\d+ [a-z].*\n)+#\s*\n\d+ \d+",
+    "a multiline adjacency list": r"(#.*\n)*(\S+[ \t,]\d+\s+)+[^\s,]+[ \t,]\{",
+    "DIMACS without its line 'p edge NODES EDGES'": r"(c\b.*\n|[\d\s])*(e([ \t]+\d+){2,3}\s+){3}",
 }
-_BARE_DIMACS = "DIMACS without its line 'p edge NODES EDGES'"
-_MISTAKES = {
-    "a web page, not the file that it links to": r"<(!doctype html|html)",
-    f"{_BARE_DIMACS}; pass format='dimacs'": (
-        r"((c\b.*|[\d \t]*)\n){0,50}([ea]([ \t]+\d+){2,3}[ \t]*\n){3}"
-        r"|(c\b.*\n\s*){0,50}\d+[ \t]+\d+(\s+[ea]([ \t]+\d+){2,3}){1,3}\s*$"
-    ),
-    "a Git LFS pointer; fetch the file with git lfs pull": r"version \S*git-lfs",
-}
-_LIST_SUFFIXES = "", ".txt", ".csv", ".tsv", ".xlsx", ".edges", ".edgelist", ".el", ".ncol"
 _THROUGH_NETWORKX = (
     "For a format that ksub does not read, load the file into a networkx graph. Pass that graph, "
-    "as in ksub.Cut(graph, k), or save it with networkx.write_graphml."
+    "as in ksub.Cut(graph, k), or save it with networkx.write_graphml"
 )
 
 
 def read_graph(
     path: str | os.PathLike[str],
-    directed: bool = False,
+    directed: bool | None = None,
     *,
     format: str | None = None,
     encoding: str | None = None,
-    weight: Weight = None,
+    sheet: str | None = None,
+    ends: Sequence[str | int] | None = None,
+    weight: str | int | None = None,
+    topics: bool = False,
     repeats: str | None = None,
+    exact_names: bool = False,
 ) -> Graph:
     """Read a graph, and keep its nodes' names as they are typed.
 
-    Unless `directed`, an edge that is listed in both directions with one weight is one edge.
-
     Parameters
     ----------
-    format : one of `FORMATS`. By default it is found from the content, packed or not.
+    directed : by default as the file says, and False if it does not say.
+    format : one of `FORMATS`, for a file that does not show which it is.
     encoding : the text's, if it is not UTF-8 or UTF-16.
-    weight : the column or attribute with the weights, by name or by its number from 0; False
-        gives every edge the weight 1.
+    sheet : the name of a workbook's sheet.
+    ends : the two columns of nodes, by name or by number from 0.
+    weight : the column or attribute with the weights; False gives every edge the weight 1.
+    topics : whether to read the columns weight1, weight2, ... into the graph's `topics`.
     repeats : "sum" or "first", for an edge that is listed more than once.
+    exact_names : whether names such as Harbour and HARBOUR are two nodes, and no mistake.
 
-    Raises ValueError, with the line and the cause, for anything wrong or ambiguous, and OSError
-    if the file cannot be opened. Warns where it has to guess.
+    Raises ValueError for anything wrong or ambiguous, with the line, the cause and the argument
+    that settles it, and OSError if the file cannot be opened.
     """
     if format is not None:
         key = re.sub(r"[\W_]", "", str(format)).lower()
-        try:
-            format = _inputs.one_of("format", _SYNONYMS.get(key, key), FORMATS)
-        except ValueError as error:
-            raise ValueError(f"{error}. {_THROUGH_NETWORKX}") from None
+        format = _inputs.one_of("format", _SYNONYMS.get(key, key), FORMATS)
     if repeats is not None:
         _inputs.one_of("repeats", repeats, ("sum", "first"))
+    if directed not in (None, True, False):
+        raise TypeError(f"directed must be True, False or None, got {directed!r}")
     if weight is True or not isinstance(weight, str | int | None):
         raise TypeError(f"weight must be a column's name or number, or False, got {weight!r}")
-    try:
-        file = TextFile(path, encoding)
-        is_guess, format = format is None, format or _recognize(file)
-        if format == "adjlist" or (is_guess and format in (None, "metis", "matrix")):
-            check_for_other_formats(file, format == "adjlist")
-    except OtherFormatError as error:
-        raise FileFormatError(f"{error}. {_THROUGH_NETWORKX}") from None
-    if format in _ONE_WEIGHT and weight not in (None, False, "weight"):
-        raise file.error(None, f"weight is {weight!r}, but {format} has no columns to choose from")
-    listing = FORMATS[format](file, weight) if format else _any_list(file, weight, directed)
-    return to_graph(file, listing, directed, repeats)
+    if ends is not None and not (isinstance(ends, list | tuple) and len(ends) == 2):
+        raise TypeError(f"ends must be two columns, as in ('person', 'friend'), got {ends!r}")
+
+    file = open_file(path, encoding, sheet, _may_hold_edges)
+    options = Options(directed, format, ends, weight, repeats, exact_names, topics)
+    options = options._replace(format=format or _recognize(file, options))
+    reader = FORMATS[options.format or "edgelist"]
+    if reader is not markup.markup and not file.head:
+        raise file.error(None, "the file is empty, or has only comments")
+    if reader is edge_list and re.search(r"\{.*\}\s*$", file.head[0][1]):
+        reader = markup.attribute_list
+    if ends and reader is not edge_list:
+        raise file.error(None, "this format has no columns of nodes to choose, so leave out ends=")
+    if weight not in (None, False, "weight") and options.format not in (
+        None,
+        *_LISTS,
+        *markup.PARSERS,
+    ):
+        raise file.error(None, "this format has no columns to choose from, so leave out weight=")
+    return to_graph(file, reader(file, options), options)
 
 
-def _any_list(file: TextFile, weight: Weight, directed: bool) -> Listing:
-    """Read a file that shows no format as a list of edges. If it is none, say what it may be."""
-    try:
-        return edge_list(file, weight, None, directed)
-    except FileFormatError as error:
-        if re.match(rb"\s*(c\b.*\n\s*)+\d+[ \t]+\d+[ \t]*\n", file.data):
-            mend = "write 'p edge' in front of the two sizes"
-            raise file.error(None, f"this looks like {_BARE_DIMACS}; {mend}") from None
-        if file.suffix in _LIST_SUFFIXES:
-            raise
-        raise FileFormatError(f"{error}. {_THROUGH_NETWORKX}") from None
+def _may_hold_edges(title: str, sheet: TextFile) -> bool:
+    """Tell whether a sheet has two columns, and is no table of nodes."""
+    is_for_nodes = title.casefold() in ("nodes", "vertices", "elements")
+    return b"\t" in re.sub(rb"\t+\n", b"", sheet.data) and not (
+        is_for_nodes or is_table_of_elements(sheet)
+    )
 
 
-def _recognize(file: TextFile) -> str | None:
-    """Return the format that the head shows, or None for a list of edges in any layout."""
-    opening = file.data[:20_000].decode(errors="ignore").lstrip()
+def _recognize(file: TextFile, options: Options) -> str | None:
+    """Return the format that the file shows, or None for a list of edges."""
+    opening = file.content[:40_000].replace(b"\0", b"").decode("ascii", "ignore").lstrip()
     for name, pattern in _OPENINGS.items():
         if re.match(pattern, opening, re.IGNORECASE):
             return name
-    first = next((text for _, text in file.head if not formats.is_dimacs_remark(text)), "")
-    if re.match(r"\s*p\s+[a-zA-Z]+\s+\d+\s+\d+", first):
-        return "dimacs"
-    for kind, pattern in (_MISTAKES | _OTHER_OPENINGS).items():
+    for kind, pattern in _OTHER_OPENINGS.items():
         if re.match(pattern, opening, re.IGNORECASE):
-            raise (
-                file.error(None, f"this is {kind}")
-                if kind in _MISTAKES
-                else file.other_format(kind)
-            )
-    if file.suffix in (".adjlist", ".sif"):
+            mend = f"if it is a list of edges, pass format='edgelist'. {_THROUGH_NETWORKX}"
+            raise file.error(None, f"this looks like {kind}; {mend}")
+    if file.suffix in (".adjlist", ".sif", ".metis"):
         return file.suffix[1:]
-    return "metis" if _is_metis(file) else "matrix" if is_matrix(file) else None
-
-
-def _is_metis(file: TextFile) -> bool:
-    """METIS has no mark. But few other files have a line a node, and each edge at both ends."""
-    sizes, *rows = [text.split() for _, text in file.head if not is_remark(text)] or [[]]
-    if not 2 <= len(sizes) <= 4 or not all(is_whole(x) and len(x) < 18 for x in sizes):
-        return False
-    has_suffix, is_uneven = file.suffix in (".graph", ".metis"), len(set(map(len, rows))) > 1
-    if has_suffix and is_uneven:
-        return True
-    if int(sizes[0]) < len(rows) or not (rows or has_suffix):
-        return False
-    if not is_uneven and abs(file.data.count(b"\n") - int(sizes[0])) > len(file.head) + 100:
-        return False  # spares a long list of edges the trial
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            formats.metis(file, False)
-    except FileFormatError:
-        return False
-    return True
+    if not file.head or options.ends or options.weight not in (None, False, "weight"):
+        return None
+    if is_table_of_elements(file):
+        raise file.error(None, "this is a table of nodes, which read_elements reads, and no graph")
+    # METIS has no mark, but it has a line for each node, and lists each edge at both of its ends.
+    sizes = re.fullmatch(r"\s*(\d{1,9})(\s+\d+){1,3}\s*", file.head[0][1])
+    if file.suffix == ".graph" or (sizes and 0 <= file.data.count(b"\n") - int(sizes[1]) < 100):
+        with suppress(ValueError):
+            if len(formats.metis(file, options).edges):
+                return "metis"
+    return "matrix" if is_matrix(file) else None

@@ -1,164 +1,149 @@
 """What every graph format is parsed into, and the step from there to a `Graph`."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Flags, Floats, Ints, number_values
+from ksub._inputs import Floats, Ints
 from ksub.adapters.graph import Graph
-from ksub.files.body import Body
-from ksub.files.names import warn_of_lookalikes
-from ksub.files.numbers import numbers
-from ksub.files.text import SPACES, TextFile, is_whole
+from ksub.files.text import TextFile
 
-MAX_NODES = 10_000_000  # that a header may announce
-MAX_EDGES = 100_000_000
 SIEVE = 2**18
 
-Weight = str | int | None  # a column's name or number; False for none; None to find it
+
+class Options(NamedTuple):
+    """The arguments of `read_graph` that say how to understand a file."""
+
+    directed: bool | None
+    format: str | None
+    ends: Sequence[str | int] | None
+    weight: str | int | None
+    repeats: str | None
+    exact_names: bool
+    topics: bool
 
 
 class Listing(NamedTuple):
-    """A file's edges as it lists them. `directed` is None if the file does not say."""
+    """A file's edges as it lists them, each with a row of `weights` and its place in the file.
 
-    names: list[Hashable]
+    `weights` has no column, one, or one for each topic. `directed` is None if the file does not
+    say. `taken` tells what was taken for the header, the ends and the weight.
+    """
+
+    names: Sequence[Hashable]
     edges: Ints
     weights: Floats
-    line_of: Callable[[int], int | None]
-    directed: bool | None = None
+    places: Any
+    directed: bool | None
+    taken: str
 
 
-def announced(file: TextFile, line: int, text: str, what: str) -> int:
-    """Return a header's number of "nodes" or "edges", before any memory is set aside for them."""
-    limit = MAX_NODES if what == "nodes" else MAX_EDGES
-    if not is_whole(text):
-        raise file.error(line, f"the number of {what}, {text!r}, is not a whole number")
-    if len(text) > 18 or int(text) > limit:
-        raise file.error(line, f"{text[:30]} {what} is past the limit of {limit:,}")
-    return int(text)
+def describe(layout: str, ends: str, weights: Sequence[str]) -> str:
+    """Return the `taken` of a `Listing`."""
+    return f"{layout}; ends: {ends}; weight: {', '.join(weights) or 'none'}"
 
 
-def distinct(ends: Any) -> tuple[list[Any], Ints]:
-    """Return the names in two columns in order of first appearance, and each row as positions."""
-    if ends[0].dtype != ends[1].dtype:
-        ends = [column.astype(str).astype(object) for column in ends]
-    flat = np.column_stack(ends).ravel()
-    if flat.dtype != object and flat.max(initial=0) < len(flat):  # no hashing is needed
-        codes, names = number_values("nodes", flat)
-    else:
-        codes, found = pd.factorize(flat)
-        names = found.tolist()
-    return list(map(str, names)), codes.astype(np.int64, copy=False).reshape(-1, 2)
+def is_mirrored(edges: Ints, weights: Floats) -> bool:
+    """Tell whether each arc has an opposite one with the same weights."""
+    u, v = edges.T
+    n = edges.max(initial=0) + 1
+    if not np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
+        return False
+    if (weights == weights[:1]).all():
+        return True
+    along = np.argsort(u * n + v, kind="stable")
+    back = np.argsort(v * n + u, kind="stable")
+    return np.array_equal(weights[along], weights[back])
 
 
-def listing_of(
-    file: TextFile, body: Body, n: int | None = None, first: int = 1, delimiter: str = SPACES
-) -> Listing:
-    """Return the edges in the columns u, v and perhaps weight.
+def direction_of_matrix(edges: Ints, weights: Floats) -> bool | None:
+    """A matrix is directed unless it is symmetric, or only one of its triangles is filled."""
+    u, v = edges.T
+    return bool((u < v).any() and (u > v).any() and not is_mirrored(edges, weights)) or None
 
-    With `n`, the nodes are the n numbers from `first`, with or without edges.
-    """
-    (names, edges), line_of = distinct(body.columns[:2]), body.line_of
 
-    def line_with(name: str) -> int:
-        return line_of(int(np.argmax(edges.ravel() == names.index(name))) // 2)
-
-    if "" in names:
-        raise file.error(line_with(""), "a node's name is missing")
-    if n is not None:
-        last, position = first + n - 1, np.empty(len(names), np.int64)
-        for j, name in enumerate(names):
-            if not (is_whole(name) and len(name) < 18 and first <= int(name) <= last):
-                cause = f"the node {name!r} is not among the announced {first} to {last}"
-                raise file.error(line_with(name), cause)
-            position[j] = int(name) - first
-        names, edges = list(map(str, range(first, last + 1))), position[edges]
-    elif any(column.dtype == object for column in body.columns[:2]):
-        warn_of_lookalikes(file, names, line_with)
-    weights = body.columns[2] if body.columns[2:] else np.ones(len(edges))
-    return Listing(
-        names, edges, numbers(file, "weight", weights, line_of, delimiter, False), line_of
+def to_graph(file: TextFile, listing: Listing, options: Options) -> Graph:
+    """Settle the direction and the repeated edges."""
+    directed = bool(listing.directed) if options.directed is None else options.directed
+    as_arcs = directed and listing.directed is not False
+    if not listing.weights.shape[1]:
+        listing = listing._replace(weights=np.ones((len(listing.edges), 1)))
+    edges, weights, is_one_way = _without_repeats(file, listing, as_arcs, options.repeats)
+    if directed and not as_arcs:
+        back = edges[:, 0] != edges[:, 1]
+        edges = np.r_[edges, edges[back, ::-1]]
+        weights = np.r_[weights, weights[back]]
+    has_topics = weights.shape[1] > 1
+    return Graph(
+        list(listing.names),
+        edges,
+        np.ones(len(edges)) if has_topics else weights[:, 0],
+        directed,
+        may_be_directed=is_one_way and listing.directed is None and options.directed is None,
+        topics=weights.T if has_topics else None,
+        reading=f"Read {file.name}: {listing.taken}; {'' if directed else 'un'}directed.",
     )
 
 
-def to_graph(file: TextFile, listing: Listing, directed: bool, repeats: str | None) -> Graph:
-    """Settle repeats, and merge or add the two directions of each edge."""
-    as_arcs = directed and listing.directed is not False
-    (u, v), weights, own = listing.edges.T, listing.weights, np.arange(len(listing.edges))
-    n, first = len(listing.names), own.copy()
-    first_of_pair = _first_with_key(np.minimum(u, v) * n + np.maximum(u, v))
-    shared = np.flatnonzero(np.bincount(first_of_pair)[first_of_pair] > 1)
-    first[shared] = shared[_first_with_key(u[shared] * n + v[shared])]  # in the same direction
-    kept = first == own
-    harmless = (u == v) & (weights == weights[first]) & (not as_arcs)  # a loop mirrors itself
-    repeated = np.flatnonzero(~kept & ~harmless)
+def _without_repeats(
+    file: TextFile, listing: Listing, as_arcs: bool, repeats: str | None
+) -> tuple[Ints, Floats, bool]:
+    """Return the edges, their weights, and whether one of them is listed in one direction only."""
+    n = len(listing.names)
+    pairs = np.minimum(*listing.edges.T) * n + np.maximum(*listing.edges.T)
+    rows = _may_repeat(pairs)  # most files have few, and all that follows is about these alone
+    u, v = listing.edges[rows].T
+    weights = listing.weights[rows]
+    same_pair = _first_with_key(pairs[rows])
+    same_arc = _first_with_key(2 * same_pair + (u < v))
+    is_first_arc = same_arc == np.arange(len(rows))
+    is_first_pair = same_pair == np.arange(len(rows))
+
+    def refuse(faulty: Any, earlier: Ints, cause: str) -> None:
+        for j in np.flatnonzero(faulty)[:1] if repeats is None else []:
+            edge = f"the edge {listing.names[u[j]]!r} - {listing.names[v[j]]!r}"
+            place = listing.places[rows[earlier[j]]]
+            other = "an earlier one" if isinstance(place, str) else f"line {place}"
+            mend = "repeats='sum' to add up the weights, or repeats='first' to keep one"
+            raise file.error(listing.places[rows[j]], f"{edge} {cause.format(other)} {mend}")
+
+    def added(selected: Any, first: Ints) -> Floats:
+        sums = [np.bincount(first[selected], x[selected], len(rows)) for x in weights.T]
+        if not np.isfinite(sums).all():
+            raise file.error(None, "the weights add up to more than a float can hold")
+        return np.transpose(sums)
+
+    mirrors_itself = (u == v) & (weights == weights[same_arc]).all(axis=1) & (not as_arcs)
     if repeats == "sum":
-        weights = np.bincount(first, weights, len(own)).astype(np.float64)
-    one_way = 0
-    if not as_arcs:  # asked first, since `repeats` would also add up the two directions
-        listing = listing._replace(weights=weights)
-        kept, weights, one_way = _merge_directions(file, listing, kept, first_of_pair, repeats)
-    for j in repeated[:1].tolist() if repeats is None else []:
-        mend = "pass repeats='sum' to add up the weights, or repeats='first' to keep one"
-        raise _clash(file, listing, j, f"repeats {_place(listing, first[j])}; {mend}")
-    edges, weights = listing.edges.compress(kept, axis=0), weights[kept]
-    if not np.isfinite(weights).all():
-        raise file.error(None, "the weights add up to more than a float can hold")
-    if directed and not as_arcs:
-        back = edges[:, 0] != edges[:, 1]
-        edges, weights = np.r_[edges, edges[back, ::-1]], np.r_[weights, weights[back]]
-    return Graph(listing.names, edges, weights, directed, listing.directed is None and one_way > 0)
+        weights = added(slice(None), same_arc)
+    is_opposite = is_first_arc & ~is_first_pair & (not as_arcs)
+    is_unequal = is_opposite & (weights != weights[same_pair]).any(axis=1)
+    keep = "" if listing.directed is False else " directed=True to keep both arcs,"
+    refuse(is_unequal, same_pair, "has another weight than its opposite, {}; pass" + keep)
+    refuse(~is_first_arc & ~mirrors_itself, same_arc, "repeats {}; pass")
+    kept = np.ones(len(pairs), bool)
+    kept[rows] = is_first_arc & ~is_opposite
+    links = np.count_nonzero(kept & np.not_equal(*listing.edges.T))
+    is_one_way = bool(links > np.count_nonzero(is_opposite))
+    if repeats == "sum" and not as_arcs and (is_one_way or is_unequal.any()):
+        weights = added(is_first_arc, same_pair)  # this is not just each edge in both directions
+    listing.weights[rows] = weights
+    return listing.edges.compress(kept, axis=0), listing.weights.compress(kept, axis=0), is_one_way
 
 
-def _merge_directions(
-    file: TextFile, listing: Listing, kept: Flags, first: Ints, repeats: str | None
-) -> tuple[Flags, Floats, int]:
-    """Of the `kept` arcs, keep the `first` of each opposite pair.
-
-    Return them, the weights, and the number of arcs that have no opposite.
-    """
-    (u, v), weights, own = listing.edges.T, listing.weights, np.arange(len(kept))
-    second = np.flatnonzero(kept & (first != own))
-    unequal = second[weights[second] != weights[first[second]]]
-    for j in unequal[:1].tolist() if repeats is None else []:
-        keep = "directed=True to keep both arcs, or " if listing.directed is not False else ""
-        cause = (
-            f"has weight {weights[j]:.15g} here and {weights[first[j]]:.15g} in the other "
-            f"direction on {_place(listing, first[j])}; pass {keep}repeats='sum' to add them"
-        )
-        raise _clash(file, listing, j, cause)
-    one_way = np.count_nonzero((first == own) & (u != v)) - len(second)
-    mend = "all are read as undirected edges, so pass directed=True to keep their direction"
-    if listing.directed and one_way:
-        file.warn(
-            None, f"the file says that it is directed, and {one_way:,} arcs go one way; {mend}"
-        )
-    elif listing.directed is None and one_way and len(second) > 1:
-        file.warn(None, f"{len(second):,} pairs go both ways and {one_way:,} only one way; {mend}")
-    if repeats == "sum" and (one_way or len(unequal)):  # not just each edge in both directions
-        weights = np.bincount(first[kept], weights[kept], len(own)).astype(np.float64)
-    return first == own, weights, int(one_way)
+def _may_repeat(keys: Ints) -> Ints:
+    """Return the positions of the `keys` that occur more than once, and of a few others."""
+    ordered = np.sort(keys)
+    sieve = np.zeros(SIEVE, bool)
+    sieve[ordered[1:][ordered[1:] == ordered[:-1]] & (SIEVE - 1)] = True
+    return np.flatnonzero(sieve[keys & (SIEVE - 1)])
 
 
 def _first_with_key(keys: Ints) -> Ints:
     """Return, for each of the `keys`, the first position at which it occurs."""
-    first, ordered = np.arange(len(keys)), np.sort(keys)
-    may_repeat = np.zeros(SIEVE, bool)  # lets through the repeated keys, and a few others
-    may_repeat[ordered[1:][ordered[1:] == ordered[:-1]] & (SIEVE - 1)] = True
-    shared = np.flatnonzero(may_repeat[keys & (SIEVE - 1)])
-    codes, repeated = pd.factorize(keys[shared])
-    earliest = np.full(len(repeated), len(keys))
-    np.minimum.at(earliest, codes, shared)
-    first[shared] = earliest[codes]
-    return first
-
-
-def _place(listing: Listing, j: int) -> str:
-    return "an earlier one" if (line := listing.line_of(j)) is None else f"line {line}"
-
-
-def _clash(file: TextFile, listing: Listing, j: int, cause: str) -> ValueError:
-    u, v = (listing.names[end] for end in listing.edges[j])
-    return file.error(listing.line_of(j), f"the edge {u!r} - {v!r} {cause}")
+    codes, distinct = pd.factorize(keys)
+    first = np.full(len(distinct), len(keys))
+    np.minimum.at(first, codes, np.arange(len(keys)))
+    return first[codes]

@@ -7,10 +7,9 @@ HOME = _PACKAGE if (_PACKAGE / "notebooks").is_dir() else _PACKAGE.parent
 
 
 def locate(path: str | Path) -> Path:
-    """Find a path from the working folder, from above notebooks/, or among the shipped data."""
-    if not isinstance(path, str | Path):
-        raise TypeError(f"a file's path must be text, got {path!r}")
-    places = [Path(path).expanduser()]
-    places += [Path("..", path)] * (Path.cwd().name == "notebooks")
-    places += [HOME / path] * (Path(path).parts[:1] == ("data",))
-    return next((place for place in places if place.exists()), places[0])
+    """Find a notebook's input from the working folder or, in notebooks/, from the one above."""
+    given = Path(path).expanduser()
+    above = ".." / given
+    return (
+        above if Path.cwd().name == "notebooks" and not given.exists() and above.exists() else given
+    )

@@ -1,19 +1,21 @@
-"""GML, GraphML, GEXF and node-link JSON, which are read as networkx graphs."""
+"""The formats whose edges have attributes: GML, GraphML, GEXF, JSON and networkx's list."""
 
-import io
+import ast
 import json
 import re
 import warnings
 from collections.abc import Callable
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 
-from ksub.files.columns import numeric_hint
-from ksub.files.graphml import first_graph
-from ksub.files.layout import role
-from ksub.files.listing import Listing, Weight
-from ksub.files.text import TextFile, column_key
+from ksub.files.columns import role, weight_columns
+from ksub.files.edge_list import declared_direction, doubtful_comment, listing_of
+from ksub.files.listing import Listing, Options, describe
+from ksub.files.numbers import numbers
+from ksub.files.text import SPACES, TextFile, is_number, split
 
 # A string or a comment; the digits of a number such as 9e-05; or the word "key".
 _GML_TOKEN = re.compile(r'("[^"]*"|#.*)|(?<![\w.])(?:(\d+)(?=[eE][+-]?\d+\b)|key\b)')
@@ -22,88 +24,121 @@ _DATA = "data", "attributes", "attrs", "properties", "props", "metadata"
 _DRAWING = "graphics", "LabelGraphics", "viz", "style", "font"
 
 
-def gml(file: TextFile, weight: Weight) -> Listing:
-    """Read GML. Parallel edges are let through, for `repeats` to settle."""
-
-    def parse(nx: Any) -> Any:
-        text = file.data.decode().encode("ascii", "xmlcharrefreplace").decode()
-        text = _GML_TOKEN.sub(_for_networkx, text)
-        text = re.sub(r"\bmultigraph\s+[01]\b(?=\s)", "", text, count=1)
-        return nx.parse_gml(re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1), None)
-
-    return _listing(file, "GML", parse, weight)
-
-
-def _for_networkx(token: re.Match[str]) -> str:
-    """networkx ends a number without a point at its "e", and refuses edges that share a key."""
-    return token[1] or (f"{token[2]}." if token[2] else "networkx_key")
-
-
-def graphml(file: TextFile, weight: Weight) -> Listing:
-    """Read the first graph of GraphML, with the graphs that are nested in it."""
-    count = 0
-
-    def parse(nx: Any) -> Any:
-        nonlocal count
-        graph, count = first_graph(_xml(file), nx.GraphMLReader())
-        return graph
-
-    listing = _listing(file, "GraphML", parse, weight)
-    if count > 1:
-        file.warn(None, f"reading only the first of the {count} graphs in this file")
-    return listing
+def attribute_list(file: TextFile, options: Options) -> Listing:
+    """Read `u v {'weight': w}`. networkx's reader cannot read the np.float64(2.0) it writes."""
+    ends, attributes = {}, []
+    if named := re.search(rb"\n[#%][^\s#%].*\{.*\}", file.data):
+        raise doubtful_comment(file, named)
+    for line, text in file.lines():
+        nodes, brace, rest = text.strip().partition("{")
+        ends[line] = split(nodes, next((d for d in "\t;," if nodes.endswith(d)), SPACES))
+        found = _dictionary(brace + rest)
+        if len(ends[line]) != 2 or found is None:
+            raise file.error(line, "expected two nodes and their attributes: u v {'weight': 1}")
+        attributes.append(found)
+    table = pd.DataFrame(list(ends.values()), list(ends), dtype=object)
+    weights, taken = _weights(file, "a list with attributes", attributes, table.index, options)
+    listing = listing_of(file, table, weights, options, taken)
+    return listing._replace(directed=declared_direction(file, listing))
 
 
-def gexf(file: TextFile, weight: Weight) -> Listing:
-    """Read GEXF of any version; networkx needs one spelling of its namespace."""
-
-    def parse(nx: Any) -> Any:
-        known = f'xmlns="{nx.readwrite.gexf.GEXF.versions["1.2draft"]["NS_GEXF"]}"'.encode()
-        data = re.sub(rb"""xmlns=["'][^"']*["']""", known, _xml(file), count=1)
-        return nx.read_gexf(io.BytesIO(data))
-
-    return _listing(file, "GEXF", parse, weight)
-
-
-def node_link(file: TextFile, weight: Weight) -> Listing:
-    """Read the JSON of networkx and D3, whose links name the nodes by id or by position."""
-
-    def parse(nx: Any) -> Any:
-        data = json.loads(file.data)
-        if not isinstance(data, dict) or "nodes" not in data or not {"links", "edges"} & set(data):
-            raise ValueError("it needs a list of 'nodes', and one of 'links' or 'edges'")
-        graph = nx.MultiDiGraph() if data.get("directed") is not False else nx.MultiGraph()
-        ids = [node.get("id", node.get("name", j)) for j, node in enumerate(data["nodes"])]
-        graph.add_nodes_from(zip(ids, data["nodes"], strict=True))
-        for link in data["links" if "links" in data else "edges"]:
-            ends = link.pop("source"), link.pop("target")
-            if not all(x in graph or x in range(len(ids)) for x in ends):
-                raise ValueError(f"the link {ends} names a node that is not listed")
-            graph.add_edges_from([(*(x if x in graph else ids[x] for x in ends), link)])
-        return graph
-
-    listing = _listing(file, "JSON", parse, weight)
-    return listing if b'"directed"' in file.data else listing._replace(directed=None)
+def _dictionary(text: str) -> dict[str, str] | None:
+    """Return the values as text. Nothing is evaluated."""
+    if simple := re.fullmatch(r"\{(?:'weight': ([\d.e+-]+))?\}", text):
+        return {"weight": simple[1]} if simple[1] else {}
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about escapes and numerals
+            tree: Any = ast.parse(re.sub(r"np\.\w+\(([\d.e+-]+)\)", r"\1", text), mode="eval").body
+        pairs = zip(tree.keys, tree.values, strict=True)
+        return {str(key.value): ast.unparse(value) for key, value in pairs}
+    except (SyntaxError, ValueError, AttributeError, RecursionError, MemoryError):
+        return None
 
 
-def _xml(file: TextFile) -> bytes:
-    if b"<!ENTITY" in file.data:
+def _gml(file: TextFile, nx: Any) -> Any:
+    """networkx ends a number without a point at its "e", and refuses parallel edges."""
+    text = file.data.decode().encode("ascii", "xmlcharrefreplace").decode()
+    text = _GML_TOKEN.sub(lambda x: x[1] or (f"{x[2]}." if x[2] else "networkx_key"), text[1:])
+    text = re.sub(r"\bmultigraph\s+[01]\b(?=\s)", "", text, count=1)
+    return nx.parse_gml(re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1), None)
+
+
+def _graphml(file: TextFile, nx: Any) -> Any:
+    reader = nx.GraphMLReader()
+    root, graph = _xml(file, reader.NS_GRAPHML)
+    for key in root.findall("{*}key"):
+        if key.get("for", "all") == "all":  # networkx would lose its default
+            key.set("for", "edge")
+    nodes = graph.findall(".//{*}node")  # nested graphs are laid flat
+    edges = graph.findall(".//{*}edge") + graph.findall(".//{*}hyperedge")
+    if len({x.get("edgedefault") for x in root.iter(graph.tag)} - {None}) > 1:
+        raise ValueError("it has directed and undirected parts")
+    for node in nodes:
+        node.attrib.pop("yfiles.foldertype", None)
+    for number, edge in enumerate(edges):
+        edge.set("id", str(number))  # networkx merges parallel edges that share an id or a key
+    graph[:] = nodes + edges
+    return reader.make_graph(graph, *reader.find_graphml_keys(root))
+
+
+def _gexf(file: TextFile, nx: Any) -> Any:
+    reader = nx.readwrite.gexf.GEXFReader()
+    return reader.make_graph(_xml(file, reader.NS_GEXF)[1])
+
+
+def _xml(file: TextFile, namespace: str) -> tuple[Any, Any]:
+    """Return the root and its graph, in the one spelling of the namespace that networkx knows."""
+    if b"<!ENTITY" in file.content.replace(b"\0", b""):
         raise ValueError("it defines XML entities, which could expand past any limit")
-    return re.sub(rb"^\s*<\?xml[^>]*\?>", b"", file.data)
+    root = ElementTree.fromstring(
+        file.data.decode()[1:] if file.encoding else file.content.lstrip()
+    )
+    own = root.tag[: root.tag.find("}") + 1]
+    for element in root.iter():
+        if element.tag[: element.tag.find("}") + 1] == own:
+            element.tag = f"{{{namespace}}}{element.tag.removeprefix(own)}"
+    if len(graphs := root.findall("{*}graph")) != 1:
+        raise ValueError(f"it holds {len(graphs)} graphs; save the one that you mean by itself")
+    return root, graphs[0]
 
 
-def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Weight) -> Listing:
+def _json(file: TextFile, nx: Any) -> Any:
+    """The links of D3 may name the nodes by position, which networkx cannot read."""
+    data = json.loads(file.data)
+    if not isinstance(data, dict) or "nodes" not in data or not {"links", "edges"} & set(data):
+        raise ValueError("it needs a list of 'nodes', and one of 'links' or 'edges'")
+    graph = nx.MultiGraph() if data.get("directed") is False else nx.MultiDiGraph()
+    graph.graph["is_open"] = "directed" not in data
+    ids = [node.get("id", node.get("name", j)) for j, node in enumerate(data["nodes"])]
+    graph.add_nodes_from(zip(ids, data["nodes"], strict=True))
+    for link in data["links" if "links" in data else "edges"]:
+        ends = link.pop("source"), link.pop("target")
+        if not all(x in graph or x in range(len(ids)) for x in ends):
+            raise ValueError(f"the link {ends} names a node that is not listed")
+        graph.add_edges_from([(*(x if x in graph else ids[x] for x in ends), link)])
+    return graph
+
+
+PARSERS: dict[str, tuple[str, Callable[[TextFile, Any], Any]]] = {
+    "gml": ("GML", _gml),
+    "graphml": ("GraphML", _graphml),
+    "gexf": ("GEXF", _gexf),
+    "json": ("JSON", _json),
+}
+
+
+def markup(file: TextFile, options: Options) -> Listing:
+    """Read one of the formats in `PARSERS` as a networkx graph."""
     import networkx as nx
 
+    kind, parse = PARSERS[str(options.format)]
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about types and ports, which do not matter here
-            graph = parse(nx)
+        with warnings.catch_warnings(action="ignore"):  # about types and ports
+            graph = parse(file, nx)
     except Exception as error:  # networkx lets through whatever a damaged file causes
-        raise file.error(
-            None, f"this {kind} cannot be read: {error or type(error).__name__}"
-        ) from None
-    names: list[Any] = list(map(str, graph))
+        _ = file.data  # raises if the encoding is the cause
+        raise file.error(None, f"this {kind} cannot be read: {error or repr(error)}") from None
+    names = list(map(str, graph))
     for field in "name", "label":  # tools keep names there, and number the nodes
         labels = [str(label) for _, label in graph.nodes(data=field) if label not in (None, "")]
         if len(set(labels)) == len(graph):
@@ -111,29 +146,19 @@ def _listing(file: TextFile, kind: str, parse: Callable[[Any], Any], weight: Wei
     if len(set(names)) < len(graph):
         raise file.error(None, "two nodes have the same id")
 
-    position, rows = {node: e for e, node in enumerate(graph)}, list(graph.edges(data=True))
+    position = {node: e for e, node in enumerate(graph)}
+    pairs = [(position[u], position[v]) for u, v in graph.edges()]
+    places = pd.Index([f"edge {names[u]!r} - {names[v]!r}" for u, v in pairs])
     defaults = graph.graph.get("edge_default")
-    attributes = [(defaults if isinstance(defaults, dict) else {}) | data for *_, data in rows]
-    at_the_top = weight is None and any(role(str(x)) == "weight" for x in set().union(*attributes))
-    flat = list(map(_flat, attributes))
-    key, weights = _weight_key(file, attributes if at_the_top else flat, weight), np.ones(len(rows))
-    for j, data in enumerate(flat):
-        try:
-            weights[j] = float(data.get(key, 1))
-        except (TypeError, ValueError, OverflowError):
-            weights[j] = np.nan
-        if not 0 <= weights[j] < np.inf:
-            u, v = (names[position[end]] for end in rows[j][:2])
-            raise file.error(
-                None,
-                f"the edge {u!r} - {v!r} has the weight {data[key]!r}, which is negative or no "
-                "finite number; weight=False ignores the weights",
-            )
-    edges = np.array([(position[u], position[v]) for u, v, _ in rows], np.int64).reshape(-1, 2)
-    return Listing(names, edges, weights, lambda _: None, graph.is_directed())
+    defaults = defaults if isinstance(defaults, dict) else {}
+    attributes = [_flat(defaults | data) for *_, data in graph.edges(data=True)]
+    weights, taken = _weights(file, kind, attributes, places, options)
+    edges = np.array(pairs, np.int64).reshape(-1, 2)
+    directed = None if graph.graph.get("is_open") else graph.is_directed()
+    return Listing(names, edges, numbers(file, "weight", weights), places, directed, taken)
 
 
-def _flat(attributes: dict[str, Any]) -> dict[Any, Any]:
+def _flat(attributes: dict[str, Any]) -> dict[str, Any]:
     """Lift an edge's data to the top. A weight in another group gets a name like "info.weight"."""
     flat = attributes
     for name, group in attributes.items():
@@ -144,16 +169,22 @@ def _flat(attributes: dict[str, Any]) -> dict[Any, Any]:
     return flat
 
 
-def _weight_key(file: TextFile, attributes: list[dict[str, Any]], weight: Weight) -> Weight:
-    keys = sorted({str(key) for data in attributes for key in data} - {"id", "key", "networkx_key"})
-    if weight is not None:
-        if weight is not False and weight not in keys and attributes:
-            raise file.error(None, f"weight is {weight!r}, but the edges have only {keys}")
-        return weight
-    likely = [key for key in keys if column_key(key) == "weight"]
-    likely = likely or [key for key in keys if role(key) == "weight"]
-    if len(likely) == 1:
-        return likely[0]
-    if hint := numeric_hint({key: [str(d[key]) for d in attributes if key in d] for key in keys}):
-        file.warn(None, f"ignoring the edges' {keys}{hint}")
-    return False
+def _weights(
+    file: TextFile, kind: str, attributes: list[dict[str, Any]], places: pd.Index, options: Options
+) -> tuple[pd.DataFrame, str]:
+    """Return the weights as text, and what was taken. An edge without one has the weight 1."""
+    examples = {name: value for data in attributes for name, value in data.items()}
+    names = list(examples)
+    numeric = [j for j, name in enumerate(names) if is_number(str(examples[name]))]
+    chosen = weight_columns(names, range(len(names)), numeric, options) if attributes else []
+    if chosen is None:
+        given = "" if options.weight is None else f", and weight is {options.weight!r}"
+        mend = "name it with weight=, or pass weight=False for none"
+        raise file.error(
+            None, f"it is open what the weight is: the edges have {names}{given}; {mend}"
+        )
+    cells = {names[j]: [str(data.get(names[j], 1)) for data in attributes] for j in chosen}
+    file.delimiter = SPACES
+    return pd.DataFrame(cells, places, dtype=object), describe(
+        kind, "as listed", [*map(repr, cells)]
+    )

@@ -1,24 +1,50 @@
-"""Names are kept as typed, so two spellings of one name would silently become two things."""
+"""The names in a table's cells. Two spellings of one name must not become two things unnoticed."""
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
 
+import numpy as np
+import pandas as pd
+
+from ksub._inputs import Ints, number_values
 from ksub.files.text import TextFile
 
 
-def warn_of_lookalikes(file: TextFile, names: Iterable[str], line_of: Callable[[str], int]) -> None:
-    """Warn of the first two `names` that differ only in spacing, case, encoding or a ".0"."""
-    first: dict[str, str] = {}
-    for name in names:
-        plain = " ".join(unicodedata.normalize("NFKC", name).split())
-        key = plain.casefold() if len(plain) > 3 else plain  # "a" and "A" are often two nodes
-        if re.fullmatch(r"\d+\.0+|\d(\.\d+)?e\+\d\d", key):  # a whole number that became a float
-            key = f"{float(key):.0f}"
-        if (other := first.setdefault(key, name)) != name:
-            file.warn(
-                line_of(name),
-                f"{name!a} looks like {other!a} on line "
-                f"{line_of(other)}, but is typed differently; they are kept apart",
-            )
-            return
+def number_names(
+    file: TextFile, what: str, cells: pd.DataFrame, exact: bool
+) -> tuple[Ints, list[str]]:
+    """Return the cells as positions in a list of their names, in order of first appearance."""
+    flat = cells.to_numpy().ravel()
+    if flat.dtype.kind == "i" and 0 <= flat.min(initial=0) <= flat.max(initial=0) < len(flat):
+        codes, found = number_values(what, flat)  # this needs no hashing
+        return codes.reshape(cells.shape), list(map(str, found))
+    codes, distinct = pd.factorize(flat)
+    names = [str(name).strip() for name in distinct.tolist()]
+    if len(set(names)) < len(names):  # by a space at the end, or as a number and as text
+        merged, names = number_values(what, names)
+        codes = merged[codes]
+
+    def line_with(position: int) -> int:
+        return cells.index[np.argmax(codes == position) // cells.shape[1]]
+
+    if "" in names:
+        raise file.error(line_with(names.index("")), f"the {what} is missing")
+    keys = [] if exact else _plain(names)
+    if len(set(keys)) < len(keys):
+        second = int(pd.Index(keys).duplicated().argmax())
+        first = keys.index(keys[second])
+        cause = f"{names[second]!a} looks like {names[first]!a} on line {line_with(first)}"
+        mend = "if they are the same, spell them alike, and if not, pass exact_names=True"
+        raise file.error(line_with(second), f"{cause}; {mend}")
+    return codes.astype(np.int64, copy=False).reshape(cells.shape), names
+
+
+def _plain(names: list[str]) -> list[str]:
+    """Drop the differences of case, of spacing, of an accent's encoding, and of 2 from 2.0."""
+    text = unicodedata.normalize("NFKC", "\n" + "\n".join(names) + "\n").casefold()
+    text = re.sub("  +", " ", text.replace("\t", " "))
+    text = re.sub(r"\n(\d+)\.0+(?=\n)", r"\n\1", text)
+    text = re.sub(r"\n(\d(\.\d+)?e\+\d\d)(?=\n)", lambda x: f"\n{float(x[1]):.0f}", text)
+    keys = text.split("\n")[1:]
+    # Single letters stay as they are, since "a" and "A" are often two nodes.
+    return [name if len(name) == 1 else key for name, key in zip(names, keys, strict=False)]

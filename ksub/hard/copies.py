@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ksub._inputs import Ints
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid
-from ksub.files.locations import locate
+from ksub.files.locations import HOME
 from ksub.hard.blocks import Blocks, Solved
 from ksub.oracles.structured import Structured, slots
 from ksub.worst.records import Record, load_record
@@ -88,4 +88,4 @@ def _unequal(count: int, rng: np.random.Generator) -> Ints:
 
 @cache
 def _record() -> Record:
-    return load_record(locate("data/worst_cases/top2-greedy-partition-n5.json"))
+    return load_record(HOME / "data/worst_cases/top2-greedy-partition-n5.json")

@@ -14,7 +14,7 @@ from ksub.algorithms.guarantees import proved
 from ksub.exact.chain import Chain, State
 from ksub.experiments.instances import KIND_OF
 from ksub.experiments.style import COLOURS
-from ksub.files.locations import locate
+from ksub.files.locations import HOME
 from ksub.hard.lures import MEMBERS
 from ksub.rule import POLICIES
 from ksub.worst.records import Record, constraint_fields, load_record
@@ -25,7 +25,7 @@ FAINT = 0.01  # a move less likely than this is left out of a drawing
 
 def record_paths() -> list[Path]:
     """Return the files of the stored records."""
-    paths = [path for folder in FOLDERS for path in sorted(locate(folder).glob("*.json"))]
+    paths = [path for folder in FOLDERS for path in sorted((HOME / folder).glob("*.json"))]
     if not paths:
         raise FileNotFoundError(f"no records in {FOLDERS[0]}; run this inside the project")
     return paths

@@ -13,7 +13,7 @@ from ksub.adapters.graph import Graph
 from ksub.applications.sensors import draw_curves
 from ksub.experiments import drawing, lettering
 from ksub.experiments.publish import Output
-from ksub.files.locations import locate
+from ksub.files.locations import HOME
 from ksub.files.replace import staged
 
 
@@ -27,7 +27,7 @@ def closed_afterwards():
 @pytest.mark.parametrize(
     "draw",
     [
-        lambda: experiments.plot(pd.read_csv(locate("data/results/cardinality.csv")).head(50)),
+        lambda: experiments.plot(pd.read_csv(HOME / "data/results/cardinality.csv").head(50)),
         lambda: experiments.plot_curves(
             experiments.budget_curves(Modular([[2, 1]]), {1: Cardinality(1)}, ["greedy"])
         ),

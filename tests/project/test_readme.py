@@ -14,8 +14,8 @@ import yaml
 from scipy import stats
 
 import ksub
+from ksub import catalogue
 from ksub.command import reproduce
-from ksub.files import catalogue
 from scripts import lock
 
 ROOT = Path(__file__).parents[2]
