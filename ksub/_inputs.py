@@ -114,7 +114,9 @@ def number_values(name: str, values: Iterable[Hashable]) -> tuple[Ints, list[Any
             first = np.full(int(values.max()) + 1, len(values))
             np.minimum.at(first, values, np.arange(len(values)))
             order = np.argsort(first)
-            return np.argsort(order)[values], order[: np.sum(first < len(values))].tolist()
+            rank = np.empty_like(order)
+            rank[order] = np.arange(len(order))
+            return rank[values], order[: np.sum(first < len(values))].tolist()
     position: dict[Hashable, int] = {}
     entries = values.tolist() if isinstance(values, np.ndarray) else values
     try:

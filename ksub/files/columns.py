@@ -45,7 +45,7 @@ def choose_columns(
         return ends, weights
     given = {"ends": options.ends, "weight": options.weight or None}
     tried = "".join(f", and {name} is {x!r}" for name, x in given.items() if x is not None)
-    cause = f"the columns are {dict(enumerate(top))}{tried}"
+    cause = f"the columns are {dict(enumerate(top[:30]))}{tried}"
     mend = "name or number the two columns of nodes with ends= and that of the weights with weight="
     mend += ", or pass weight=False for none"
     if options.topics:

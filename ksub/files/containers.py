@@ -10,6 +10,7 @@ import tarfile
 import warnings
 import zipfile
 from collections.abc import Callable
+from functools import cache
 from pathlib import PurePath
 from typing import Any
 
@@ -97,22 +98,24 @@ def _sheets(content: bytes) -> dict[str, bytes]:
     """Return each sheet that is not empty as text, with tabs between the cells."""
     import openpyxl
 
-    def rows(book: Any, title: str) -> Any:
-        book[title].reset_dimensions()  # some programs store wrong ones
-        return book[title].rows
+    @cache
+    def book(stored: bool) -> Any:
+        return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=stored)
 
+    def rows(title: str, stored: bool) -> Any:
+        book(stored)[title].reset_dimensions()  # some programs store wrong ones
+        yield from enumerate(book(stored)[title].rows)
+
+    texts = {}
     with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
-        typed = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
-        stored = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-        texts = {}
-        for title in (sheet.title for sheet in typed.worksheets):
+        for title in (sheet.title for sheet in book(False).worksheets):
             text = io.BytesIO()
-            values = enumerate(rows(stored, title))  # read only as far as there are formulas
-            for number, row in enumerate(rows(typed, title)):
-                cells = row
-                if any(cell.data_type == "f" for cell in row):
-                    cells = next(cells for at, cells in values if at == number)
-                text.write("\t".join(map(_cell, row, cells)).encode() + b"\n")
+            values = rows(title, stored=True)  # these are read only as far as there are formulas
+            for number, typed in rows(title, stored=False):
+                cells = typed
+                if any(cell.data_type == "f" for cell in typed):
+                    cells = next(row for at, row in values if at == number)
+                text.write("\t".join(map(_cell, typed, cells)).encode() + b"\n")
                 _check_size(text.tell())
             if text.getvalue().strip():
                 texts[title] = text.getvalue()

@@ -56,9 +56,9 @@ def _below_header(file: TextFile, header: Header, options: Options) -> Listing:
         names = ["", *names]  # R numbers the rows, in a column that its header leaves out
     ends, weights = choose_columns(file, line, names, rows, options, not is_default(names))
     table = read_table(file, line + 1, len(names), names=ends, amounts=weights, has_header=True)
-    is_header = (table[ends[0]] == names[ends[0]]) & (table[ends[1]] == names[ends[1]])
-    if is_header.any() and not is_default(names):
-        raise file.error(is_header.idxmax(), "the header is repeated here; remove this line")
+    again = table[table[ends[0]].to_numpy() == names[ends[0]]]
+    for at in again.index[again[ends[1]] == names[ends[1]]] if not is_default(names) else []:
+        raise file.error(at, "the header is repeated here; remove this line")
     directed = True if re.match(SENDERS, column_key(names[ends[0]])) else None
     for j in (j for j, name in enumerate(names) if column_key(name) == "type"):  # Gephi's column
         kinds = {str(kind).strip().lower() for kind in table[j].unique()}

@@ -69,8 +69,8 @@ def read_elements(
         costs = numbers(file, "cost", table[["cost"]])[:, 0]
     groups = None
     if "group" in table:
-        number_names(file, "group", table[["group"]], exact_names)
-        groups = table["group"].tolist()
+        codes, kinds = number_names(file, "group", table[["group"]], exact_names)
+        groups = [kinds[j] for j in codes[:, 0]]
     bonus = _by_label(file, header, table, "bonus")
     if bonus is not None and (is_broken := np.sort(bonus)[:, :2].sum(axis=1) < 0).any():
         cause = f"the bonuses {bonus[is_broken][0].tolist()} break pairwise monotonicity"

@@ -6,11 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Floats, Ints
+from ksub._inputs import Flags, Floats, Ints
 from ksub.adapters.graph import Graph
 from ksub.files.text import TextFile
-
-SIEVE = 2**18
 
 
 class Options(NamedTuple):
@@ -91,59 +89,56 @@ def _without_repeats(
     file: TextFile, listing: Listing, as_arcs: bool, repeats: str | None
 ) -> tuple[Ints, Floats, bool]:
     """Return the edges, their weights, and whether one of them is listed in one direction only."""
-    n = len(listing.names)
-    pairs = np.minimum(*listing.edges.T) * n + np.maximum(*listing.edges.T)
-    rows = _may_repeat(pairs)  # most files have few, and all that follows is about these alone
-    u, v = listing.edges[rows].T
+    u, v = listing.edges.T
+    rows, same_pair = _repeated(np.minimum(u, v) * len(listing.names) + np.maximum(u, v))
+    own = np.arange(len(rows))  # from here on, positions are those in `rows`
     weights = listing.weights[rows]
-    same_pair = _first_with_key(pairs[rows])
-    same_arc = _first_with_key(2 * same_pair + (u < v))
-    is_first_arc = same_arc == np.arange(len(rows))
-    is_first_pair = same_pair == np.arange(len(rows))
+    arc = 2 * same_pair + (u < v)[rows]
+    first_of_arc = np.full(2 * len(rows), len(rows))
+    np.minimum.at(first_of_arc, arc, own)
+    same_arc = first_of_arc[arc]
+    is_opposite = (same_arc == own) & (same_pair != own) & (not as_arcs)
+    kept = np.ones(len(u), bool)
+    kept[rows] = (same_arc == own) & ~is_opposite
+    is_one_way = bool(np.count_nonzero(kept & (u != v)) > np.count_nonzero(is_opposite))
 
-    def refuse(faulty: Any, earlier: Ints, cause: str) -> None:
-        for j in np.flatnonzero(faulty)[:1] if repeats is None else []:
-            edge = f"the edge {listing.names[u[j]]!r} - {listing.names[v[j]]!r}"
+    def refuse(is_faulty: Flags, earlier: Ints, cause: str, mend: str = "") -> None:
+        if repeats is None and is_faulty.any():
+            j = own[is_faulty][rows[is_faulty].argmin()]
+            edge = " - ".join(repr(listing.names[end]) for end in listing.edges[rows[j]])
             place = listing.places[rows[earlier[j]]]
             other = "an earlier one" if isinstance(place, str) else f"line {place}"
-            mend = "repeats='sum' to add up the weights, or repeats='first' to keep one"
-            raise file.error(listing.places[rows[j]], f"{edge} {cause.format(other)} {mend}")
+            mend += "repeats='sum' to add up the weights, or repeats='first' to keep one"
+            raise file.error(
+                listing.places[rows[j]], f"the edge {edge} {cause} {other}; pass {mend}"
+            )
 
-    def added(selected: Any, first: Ints) -> Floats:
-        sums = [np.bincount(first[selected], x[selected], len(rows)) for x in weights.T]
+    def added(first: Ints) -> Floats:
+        sums = np.transpose([np.bincount(first, x, len(rows)) for x in listing.weights[rows].T])
         if not np.isfinite(sums).all():
             raise file.error(None, "the weights add up to more than a float can hold")
-        return np.transpose(sums)
+        return sums.astype(np.float64)
 
-    mirrors_itself = (u == v) & (weights == weights[same_arc]).all(axis=1) & (not as_arcs)
+    mirrors_itself = (u == v)[rows] & (weights == weights[same_arc]).all(axis=1) & (not as_arcs)
     if repeats == "sum":
-        weights = added(slice(None), same_arc)
-    is_opposite = is_first_arc & ~is_first_pair & (not as_arcs)
+        weights = added(same_arc)
     is_unequal = is_opposite & (weights != weights[same_pair]).any(axis=1)
-    keep = "" if listing.directed is False else " directed=True to keep both arcs,"
-    refuse(is_unequal, same_pair, "has another weight than its opposite, {}; pass" + keep)
-    refuse(~is_first_arc & ~mirrors_itself, same_arc, "repeats {}; pass")
-    kept = np.ones(len(pairs), bool)
-    kept[rows] = is_first_arc & ~is_opposite
-    links = np.count_nonzero(kept & np.not_equal(*listing.edges.T))
-    is_one_way = bool(links > np.count_nonzero(is_opposite))
+    keep = "" if listing.directed is False else "directed=True to keep both arcs, "
+    refuse(is_unequal, same_pair, "has another weight than its opposite,", keep)
+    refuse((same_arc != own) & ~mirrors_itself, same_arc, "repeats")
     if repeats == "sum" and not as_arcs and (is_one_way or is_unequal.any()):
-        weights = added(is_first_arc, same_pair)  # this is not just each edge in both directions
+        weights = added(same_pair)  # this is not just each edge in both directions
     listing.weights[rows] = weights
     return listing.edges.compress(kept, axis=0), listing.weights.compress(kept, axis=0), is_one_way
 
 
-def _may_repeat(keys: Ints) -> Ints:
-    """Return the positions of the `keys` that occur more than once, and of a few others."""
-    ordered = np.sort(keys)
-    sieve = np.zeros(SIEVE, bool)
-    sieve[ordered[1:][ordered[1:] == ordered[:-1]] & (SIEVE - 1)] = True
-    return np.flatnonzero(sieve[keys & (SIEVE - 1)])
-
-
-def _first_with_key(keys: Ints) -> Ints:
-    """Return, for each of the `keys`, the first position at which it occurs."""
-    codes, distinct = pd.factorize(keys)
-    first = np.full(len(distinct), len(keys))
-    np.minimum.at(first, codes, np.arange(len(keys)))
-    return first[codes]
+def _repeated(keys: Ints) -> tuple[Ints, Ints]:
+    """Return where the keys that repeat are, in groups, and for each where its group begins."""
+    bits = len(keys).bit_length()
+    if keys.max(initial=0) >> (63 - bits):
+        keys = pd.factorize(keys)[0]
+    ordered = np.sort(keys << bits | np.arange(len(keys)))  # this is much faster than argsort
+    is_again = np.r_[False, ordered[1:] ^ ordered[:-1] < 2**bits][: len(keys)]
+    shared = np.flatnonzero(is_again | np.roll(is_again, -1))
+    begins = np.maximum.accumulate(np.where(is_again[shared], 0, np.arange(len(shared))))
+    return ordered[shared] & (2**bits - 1), begins

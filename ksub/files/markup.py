@@ -17,6 +17,7 @@ from ksub.files.listing import Listing, Options, describe
 from ksub.files.numbers import numbers
 from ksub.files.text import SPACES, TextFile, is_number, split
 
+_WEIGHT_ONLY = re.compile(r"\{(?:'weight': ([\d.e+-]+))?\}")
 # A string or a comment; the digits of a number such as 9e-05; or the word "key".
 _GML_TOKEN = re.compile(r'("[^"]*"|#.*)|(?<![\w.])(?:(\d+)(?=[eE][+-]?\d+\b)|key\b)')
 # Groups of an edge's attributes: those that hold its data, and those that say how to draw it.
@@ -44,7 +45,7 @@ def attribute_list(file: TextFile, options: Options) -> Listing:
 
 def _dictionary(text: str) -> dict[str, str] | None:
     """Return the values as text. Nothing is evaluated."""
-    if simple := re.fullmatch(r"\{(?:'weight': ([\d.e+-]+))?\}", text):
+    if simple := _WEIGHT_ONLY.fullmatch(text):
         return {"weight": simple[1]} if simple[1] else {}
     try:
         with warnings.catch_warnings(action="ignore"):  # about escapes and numerals

@@ -25,7 +25,7 @@ def is_matrix(file: TextFile) -> bool:
     is_named = rows is not columns and not is_default(columns)
     if is_named and 2 * _shared(rows, columns) > max(n, 2):
         return True  # `matrix` will say if anything is wrong
-    if not all(len(row) == n and all(map(is_number, row)) for row in cells.values()):
+    if not all(len(row) == n and all(map(is_number, set(row))) for row in cells.values()):
         return False
     if is_named:  # two kinds of node, unless the first column only numbers the edges
         return not top[0] and not all(map(str.isdigit, rows))

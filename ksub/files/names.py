@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ksub._inputs import Ints, number_values
+from ksub.adapters.names import matching_key
 from ksub.files.text import TextFile
 
 
@@ -20,17 +21,20 @@ def number_names(
         return codes.reshape(cells.shape), list(map(str, found))
     codes, distinct = pd.factorize(flat)
     names = [str(name).strip() for name in distinct.tolist()]
-    if len(set(names)) < len(names):  # by a space at the end, or as a number and as text
-        merged, names = number_values(what, names)
+    keys = list(map(matching_key, names)) if exact else _plain(names)
+    if is_repeated := len(set(keys)) < len(keys):  # outer spaces and accents' encodings never count
+        merged, _ = number_values(what, list(map(matching_key, names)))
+        firsts = np.unique(merged, return_index=True)[1]
         codes = merged[codes]
+        names = [names[j] for j in firsts]
+        keys = [keys[j] for j in firsts]
 
     def line_with(position: int) -> int:
         return cells.index[np.argmax(codes == position) // cells.shape[1]]
 
     if "" in names:
         raise file.error(line_with(names.index("")), f"the {what} is missing")
-    keys = [] if exact else _plain(names)
-    if len(set(keys)) < len(keys):
+    if is_repeated and len(set(keys)) < len(keys):
         second = int(pd.Index(keys).duplicated().argmax())
         first = keys.index(keys[second])
         cause = f"{names[second]!a} looks like {names[first]!a} on line {line_with(first)}"
@@ -46,5 +50,5 @@ def _plain(names: list[str]) -> list[str]:
     text = re.sub(r"\n(\d+)\.0+(?=\n)", r"\n\1", text)
     text = re.sub(r"\n(\d(\.\d+)?e\+\d\d)(?=\n)", lambda x: f"\n{float(x[1]):.0f}", text)
     keys = text.split("\n")[1:]
-    # Single letters stay as they are, since "a" and "A" are often two nodes.
-    return [name if len(name) == 1 else key for name, key in zip(names, keys, strict=False)]
+    pairs = zip(names, keys, strict=False)
+    return [matching_key(name) if len(key) == 1 else key for name, key in pairs]  # "a" is not "A"

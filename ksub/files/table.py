@@ -11,7 +11,7 @@ import pandas as pd
 
 from ksub.files.text import SPACES, TextFile, is_number, is_whole, split
 
-_SHAPES = bytes.maketrans(b'\n\t,;|"+-23456789', b"      0011111111")
+PIECE = 2**18  # so many bytes fit into the processor's cache
 # From version 3.1 on, pandas rounds decimals correctly without being asked.
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {} if _PANDAS >= (3, 1) else {"float_precision": "round_trip"}
@@ -32,73 +32,83 @@ def read_table(
     The cells are text. But where it loses nothing, the columns of `names` come as whole numbers
     and those of `amounts` as numbers, which is much faster.
     """
+    columns = range(width + 1)  # the last shows whether a row is too long
+    body = _body(file, start, columns, has_header)
+    top = next((split(x, file.delimiter) for at, x in file.head if at >= start), []) + [""] * width
+    names = [j for j in names if is_whole(top[j])]
+    is_padded, is_respelt = _oddities(body, file.delimiter) if names else (True, False)
+    kinds = {} if is_respelt else dict.fromkeys(names, "i")
+    if file.delimiter != ";":  # or 1.234 may be over a thousand
+        kinds |= {j: "if" for j in amounts if is_number(top[j])}
+
+    def parse(numeric: list[int]) -> pd.DataFrame:
+        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+            return pd.read_csv(
+                io.BytesIO(body),
+                sep=file.delimiter,
+                usecols=columns,
+                index_col=False,
+                dtype={j: object for j in range(width) if j not in numeric} | {width: "category"},
+                na_filter=False,
+                skipinitialspace=is_padded,  # this slows pandas down
+                **_EXACT_FLOATS,
+            ).set_axis(columns, axis=1)
+
+    try:
+        table = parse(list(kinds))
+        sound = [
+            j for j in kinds if table[j].dtype.kind in kinds[j] and np.isfinite(table[j]).all()
+        ]
+        if len(sound) < len(kinds):
+            table = parse(sound)
+        table.index = _lines_of_rows(file, body, start, len(table))
+    except ValueError:
+        line = next((line for line, text in file.lines() if text.count('"') % 2), None)
+        raise file.error(line, "the quotes do not pair up; a field may not span lines") from None
+    is_too_long = table.pop(width) != ""
+    if is_too_long.any() and not may_be_wider:
+        raise file.error(is_too_long.idxmax(), f"this row has more than {width} field(s)")
+    if not sound:  # a spreadsheet writes a blank row as ,,,
+        rows = table[table[0].to_numpy() == ""]
+        table = (
+            table.drop(rows.index[rows.sum(axis=1).map(str.strip) == ""]) if len(rows) else table
+        )
+    return table
+
+
+def _body(file: TextFile, start: int, columns: range, has_header: bool) -> bytes:
+    """Return a header, and the text from the line `start` on with its comments blanked."""
 
     def unless_comment(match: re.Match[bytes]) -> bytes:
         text = match[0].decode()[1:]
         is_name = not re.match(r"\s*[#%]+\s", text) and len(split(text, file.delimiter)) > 1
         return match[0] if has_header and is_name else b"\n"
 
-    body = file.data[sum(map(len, islice(io.BytesIO(file.data), start))) - 1 :].rstrip()
+    above = sum(map(len, islice(io.BytesIO(file.data), start)))
+    tail = file.data[-100:]
+    end = len(file.data) - len(tail) + len(tail.rstrip())
+    body = file.delimiter.join(map(str, columns)).encode() + memoryview(file.data)[above - 1 : end]
     if b"#" in body or b"%" in body:
         body = re.sub(rb"\n[ \t]*[#%].*", unless_comment, body)
-    top = next((split(text, file.delimiter) for line, text in file.head if line >= start), [])
-    wholes = [j for j in names if is_whole("".join(top[j : j + 1]))]
-    if wholes and _has_respelt_number(body):
-        wholes = []
-    if file.delimiter == ";":  # 1.234 may then be over a thousand
-        amounts = []
-    numeric = wholes + [j for j in amounts if is_number("".join(top[j : j + 1]))]
-    table = _parse(file, body, width, numeric)
-    sound = [j for j in numeric if table[j].dtype.kind in ("i" if j in wholes else "if")]
-    sound = [j for j in sound if np.isfinite(table[j]).all()]
-    if sound != numeric:
-        table = _parse(file, body, width, sound)
-
-    table.index = _lines_of_rows(file, body, start, len(table))
-    for line in table.index[table.pop(width) != ""][:1]:
-        if not may_be_wider:
-            raise file.error(line, f"this row has more than the {width} fields of those above")
-    if not sound and (table[0] == "").any():  # a spreadsheet writes a blank row as ,,,
-        table = table[table.map(str.strip).ne("").any(axis=1)]
-    return table
+    return body.replace(b"\t", b" ") if file.delimiter == SPACES else body
 
 
-def _has_respelt_number(body: bytes) -> bool:
-    """Tell whether a field begins as 007 or +7 does, which would come back as 7."""
-    return bool(re.search(b" 0[01]", body.translate(_SHAPES)))
-
-
-def _parse(file: TextFile, body: bytes, width: int, numeric: list[int]) -> pd.DataFrame:
-    """Read one column more than the `width`, which shows whether a row is too long."""
-    columns = range(width + 1)
-    try:
-        with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-            table = pd.read_csv(
-                io.BytesIO(file.delimiter.join(map(str, columns)).encode() + body),
-                sep=r"\s+" if file.delimiter == SPACES else file.delimiter,
-                usecols=columns,
-                index_col=False,
-                dtype={j: object for j in range(width) if j not in numeric} | {width: "category"},
-                na_filter=False,
-                skipinitialspace=True,
-                **_EXACT_FLOATS,
-            )
-    except pd.errors.ParserError:
-        raise _open_quote(file) from None
-    return table.set_axis(columns, axis=1)
+def _oddities(body: bytes, delimiter: str) -> tuple[bool, bool]:
+    """Tell whether a field begins with a space, and whether one begins as 007 or +7 does."""
+    is_padded = is_respelt = False
+    for at in range(0, len(body), PIECE):
+        text = np.frombuffer(body[at : at + PIECE + 2], np.uint8)
+        follows_break = (text[:-2] <= ord('"')) | (text[:-2] == ord(delimiter))
+        starts = np.flatnonzero(follows_break & (text[1:-1] <= ord("0"))) + 1
+        is_padded |= ord(" ") in text[starts]
+        is_respelt |= bool((text[starts + 1] - ord("0") < 10)[text[starts] > ord('"')].any())
+    return is_padded, is_respelt
 
 
 def _lines_of_rows(file: TextFile, body: bytes, start: int, count: int) -> pd.Index:
     """Return the lines that pandas has not skipped as blank."""
-    if count == body.count(b"\n"):
+    if count == np.count_nonzero(np.frombuffer(body, np.uint8) == ord("\n")):
         return pd.RangeIndex(start, start + count)
-    blank = b" \n" if file.delimiter == "\t" else b" \t\n"
-    lines = [line for line, text in enumerate(io.BytesIO(body), start - 1) if text.strip(blank)]
-    if len(lines) != count:
-        raise _open_quote(file)
-    return pd.Index(lines)
-
-
-def _open_quote(file: TextFile) -> ValueError:
-    line = next((line for line, text in file.lines() if text.count('"') % 2), None)
-    return file.error(line, "the quotes do not pair up here; a field may not span lines")
+    blank = b" \t\n".replace(file.delimiter.encode(), b"")
+    lines = enumerate(io.BytesIO(body), start - 1)
+    return pd.Index([line for line, text in lines if text.strip(blank)][1:], int)

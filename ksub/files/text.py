@@ -41,7 +41,8 @@ class TextFile:
         marked = json.detect_encoding(self.content)  # UTF-8, unless the first bytes say otherwise
         encoding = self.encoding if self.encoding and marked == "utf-8" else marked
         try:
-            data = ("\n" + self.content.decode(encoding)).encode()
+            text = self.content.decode(encoding)
+            data = b"\n" + (self.content if encoding == "utf-8" else text.encode())
             if b"\0" in data:
                 raise UnicodeError("it has zero bytes")
         except (UnicodeError, LookupError) as error:
@@ -101,10 +102,10 @@ def split(text: str, delimiter: str) -> list[str]:
     """Return a line's fields, without quotes, outer spaces or empty fields at the end."""
     if delimiter == SPACES:
         text = text.replace("\t", " ")
-    try:
+    if '"' in text and len(text) < csv.field_size_limit():
         fields = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error:  # a field is too long, so this is not the line's delimiter
-        return [text]
+    else:
+        fields = text.split(None if delimiter == SPACES else delimiter)
     fields = [field.strip() for field in fields]
     while fields and not fields[-1]:
         fields.pop()
