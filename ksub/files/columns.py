@@ -36,7 +36,7 @@ def choose_columns(
     The `top` row holds the columns' names if they are `named`. If not, they go by position.
     """
     cells = [[row[j] for row in rows if any(row[j : j + 1])] for j in range(len(top))]
-    numeric = [j for j, x in enumerate(cells) if 2 * sum(map(looks_like_number, x)) > len(x)]
+    numeric = [j for j, x in enumerate(cells) if 2 * sum(map(looks_like_number, x)) >= len(x) > 0]
     names = top if named else _by_position(top, cells, numeric, options)
     ends = _end_columns(names, cells, numeric, options)
     free = [j for j in range(len(names)) if j not in ends]
@@ -116,5 +116,7 @@ def _by_position(
     if has_ends and (not is_time[2] or options.weight == "weight"):
         names[first:] = "source", "target", "weight"
     elif options.weight is False or str(options.weight) not in ("None", "0", "1"):
-        names[first : first + 2] = "source", "target"
+        later = {x for j in range(first + 2, len(top)) if j not in numeric for x in cells[j]}
+        if later.isdisjoint(cells[first] + cells[first + 1]):  # or it may be "node relation node"
+            names[first : first + 2] = "source", "target"
     return names

@@ -154,7 +154,8 @@ def adjacency_list(file: TextFile, options: Options) -> Listing:
         if is_sif and len(fields) == 2:
             raise file.error(line, "a line of SIF has a node, a relation, and then other nodes")
         if fields[-1].endswith("}"):
-            raise file.error(line, "an adjacency list has no attributes; pass format='edgelist'")
+            mend = "if each line is one edge, pass format='edgelist'"
+            raise file.error(line, f"an adjacency list has no attributes; {mend}")
     pairs = [(line, [x[0], x[0]]) for line, x in rows]  # so that every node gets a number
     pairs += [(line, [x[0], other]) for line, x in rows for other in x[1 + is_sif :]]
     table = _table(file, pairs)[[0, 1]]

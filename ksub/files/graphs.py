@@ -37,14 +37,16 @@ _OPENINGS = {
     "pajek": r"(%.*\n\s*)*\*(network|vertices|partition|vector|cluster|permutation|hierarchy)\b",
     "dimacs": r"([c#%].*\n\s*)*p\s+[a-z]+\s+\d+\s+\d+",
 }
-# These could pass for a list of edges.
-_OTHER_OPENINGS = {
+_NOT_READ = {  # these could pass for a list of edges
     "a web page, or other XML": r"<(\?xml|!doctype|html)",
     "Graphviz": r"(strict\s+)?(di)?graph\b[^\n{]*\s*\{[\s\w]",
-    "LGL": r"# ((\d+)\s+(?!\2 )\d+|\S+\s+[^\d\s#]\S*) [\d.e+-]+\r?\n",
     "TGF": r"(\d+ [a-z].*\n)+#\s*\n\d+ \d+",
     "a multiline adjacency list": r"(#.*\n)*(\S+[ \t,]\d+\s+)+[^\s,]+[ \t,]\{",
-    "DIMACS without its line 'p edge NODES EDGES'": r"(c\b.*\n|[\d\s])*(e([ \t]+\d+){2,3}\s+){3}",
+    "LGL; if it is a list of edges after all, pass format='edgelist'": (
+        r"# ((\d+)\r?\n(?!\2 )\d+|\S+\r?\n[^\d\s#][^\s,;|]*)( [\d.e+-]+)?\r?\n"
+    ),
+    "DIMACS without its line 'p edge NODES EDGES'; pass format='dimacs' if it is, and "
+    "format='edgelist' if it is not": r"(c\b.*\n|[\d\s])*(e([ \t]+\d+){2,3}\s+){3}",
 }
 _THROUGH_NETWORKX = (
     "For a format that ksub does not read, load the file into a networkx graph. Pass that graph, "
@@ -99,7 +101,7 @@ def read_graph(
     options = options._replace(format=format or _recognize(file, options))
     reader = FORMATS[options.format or "edgelist"]
     if reader is not markup.markup and not file.head:
-        raise file.error(None, "the file is empty, or has only comments")
+        raise file.error(None, "the file lists no edges; it is empty, or has only comments")
     if reader is edge_list and re.search(r"\{.*\}\s*$", file.head[0][1]):
         reader = markup.attribute_list
     if ends and reader is not edge_list:
@@ -127,10 +129,9 @@ def _recognize(file: TextFile, options: Options) -> str | None:
     for name, pattern in _OPENINGS.items():
         if re.match(pattern, opening, re.IGNORECASE):
             return name
-    for kind, pattern in _OTHER_OPENINGS.items():
+    for kind, pattern in _NOT_READ.items():
         if re.match(pattern, opening, re.IGNORECASE):
-            mend = f"if it is a list of edges, pass format='edgelist'. {_THROUGH_NETWORKX}"
-            raise file.error(None, f"this looks like {kind}; {mend}")
+            raise file.error(None, f"this looks like {kind}. {_THROUGH_NETWORKX}")
     if file.suffix in (".adjlist", ".sif", ".metis"):
         return file.suffix[1:]
     if not file.head or options.ends or options.weight not in (None, False, "weight"):

@@ -45,10 +45,11 @@ def number_names(
 
 def _plain(names: list[str]) -> list[str]:
     """Drop the differences of case, of spacing, of an accent's encoding, and of 2 from 2.0."""
-    text = unicodedata.normalize("NFKC", "\n" + "\n".join(names) + "\n").casefold()
+    text = unicodedata.normalize("NFKC", "\n".join(["", *names, ""])).casefold()
     text = re.sub("  +", " ", text.replace("\t", " "))
     text = re.sub(r"\n(\d+)\.0+(?=\n)", r"\n\1", text)
     text = re.sub(r"\n(\d(\.\d+)?e\+\d\d)(?=\n)", lambda x: f"\n{float(x[1]):.0f}", text)
-    keys = text.split("\n")[1:]
-    pairs = zip(names, keys, strict=False)
-    return [matching_key(name) if len(key) == 1 else key for name, key in pairs]  # "a" is not "A"
+    keys = text.split("\n")[1:-1]
+    # A single letter keeps its case, since "a" and "A" are often two nodes.
+    pairs = zip(names, keys, strict=True)
+    return [matching_key(x) if len(key) == 1 and key.isalpha() else key for x, key in pairs]

@@ -46,7 +46,8 @@ class TextFile:
             if b"\0" in data:
                 raise UnicodeError("it has zero bytes")
         except (UnicodeError, LookupError) as error:
-            mend = "name its code page with encoding=, such as cp1252 for Western European Windows"
+            mend = "if it is text, name its code page with encoding=, such as cp1252 or cp1250"
+            mend += ", and if not, save it as CSV"
             raise self.error(None, f"this is not text in {encoding} ({error}); {mend}") from None
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -70,6 +71,8 @@ class TextFile:
         texts = [text for _, text in self.head[:200]]
         if all(re.fullmatch(r"\s*(\d+\s+\d+\s+|([^\s,;|]+ +){2})[\d.,]+\s*", x) for x in texts):
             return SPACES  # in "a b 0,5", the comma is a decimal mark
+        if any("\t\t" in x.strip() for x in texts) and len({len(x.split()) for x in texts}) == 1:
+            return SPACES  # the tabs only align the columns
         counts = {d: sum(len(split(x, d)) > 1 for x in texts if d in x) for d in DELIMITERS}
         best = max(counts, key=counts.__getitem__)
         return best if 2 * counts[best] > len(texts) else SPACES

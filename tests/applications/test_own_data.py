@@ -53,6 +53,6 @@ def test_readings_come_one_file_a_type(tmp_path):
         [[0, 3], [0, 5]],
         [[5, 0], [5, 5]],
     ]
-    paths[1].write_text("1\n1,2\n")
-    with pytest.raises(ValueError, match="line 1: 1 readings"):
+    paths[1].write_text("1\n1,2\n3,4\n")
+    with pytest.raises(ValueError, match="line 1: the reading is missing"):
         sensors.read_readings(paths)

@@ -15,6 +15,7 @@ import pytest
 import ksub
 from ksub.applications import solve
 from ksub.command import main
+from tests.files.samples import workbook
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "example"
 GRAPH, ELEMENTS = str(EXAMPLE / "edges.csv"), str(EXAMPLE / "elements.csv")
@@ -103,6 +104,47 @@ def test_a_direction_that_matters_and_is_open_is_named(
     (graph := tmp_path / "g.txt").write_text(content)
     said = command("solve", str(graph), "--limit", "1", *options)
     assert ("both ways" in said and "pass --directed" in said) == is_said
+
+
+def test_one_line_says_how_the_file_was_read(command, tmp_path):
+    (graph := tmp_path / "g.csv").write_text("Ties\ncalls,person,friend\n5,Ann,Bob\n")
+    said = command(
+        "solve", str(graph), "--ends", "friend,person", "--weight", "calls", "--directed"
+    )
+    taken = "header on line 2; ends: 'friend' and 'person'; weight: 'calls'; directed."
+    assert said.splitlines()[0] == f"Read {graph}: {taken}"
+
+
+@pytest.mark.parametrize("folder", ["elsewhere", "notebooks"])
+def test_a_missing_file_is_not_replaced_by_another(command, tmp_path, monkeypatch, folder):
+    for name in folder, "data":
+        (tmp_path / name).mkdir()
+    (tmp_path / "data/flights.csv").write_text("a b\n")
+    monkeypatch.chdir(tmp_path / folder)
+    for arguments in ["data/flights.csv"], [GRAPH, "--elements", "data/example/elements.csv"]:
+        with pytest.raises(SystemExit, match="No such file"):
+            command("solve", *arguments)
+
+
+def test_each_topic_spreads_by_its_own_column(command, tmp_path):
+    (graph := tmp_path / "g.csv").write_text(
+        "source,target,weight1,weight2\na,b,1,0\nc,d,0,1\nc,e,0,1\n"
+    )
+    options = "solve", str(graph), "--objective", "influence", "--directed", "--limit", "2"
+    assert "with 2 labels" in command(*options, "--out", str(tmp_path))
+    assert chosen(tmp_path).set_index("name").label.to_dict() == {"a": 1, "c": 2}
+    with pytest.raises(SystemExit, match="k is 3, but the graph has 2 topics"):
+        command(*options, "--k", "3")
+
+
+def test_the_table_has_a_flag_of_its_own_for_its_sheet(command, tmp_path):
+    sheets = {"ties": "from,to\na,b", "May": "name,fixed\na,1\nb,0", "June": "name,fixed\na,0\nb,2"}
+    (book := tmp_path / "all.xlsx").write_bytes(workbook(**sheets))
+    options = "solve", str(book), "--elements", str(book), "--out", str(tmp_path)
+    with pytest.raises(SystemExit, match="name one with --elements-sheet$"):
+        command(*options)
+    command(*options, "--elements-sheet", "June")
+    assert chosen(tmp_path).name.tolist() == ["b"]
 
 
 @pytest.mark.parametrize("stage", ["maximize", "optimum"])

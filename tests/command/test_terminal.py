@@ -13,7 +13,6 @@ import ksub
 from ksub.command import main
 from ksub.command.terminal import say
 
-DOUBTFUL = "source,target,minutes,km\nhub,a,1,2\nhub,b,3,4\n"
 STAR = "source,target\nhub,a\nhub,b\nhub,c\n"
 
 
@@ -66,14 +65,16 @@ def test_a_closed_pipe_ends_the_command_quietly(tmp_path, out):
 
 
 def test_a_closed_pipe_for_warnings_does_not_stop_the_work(tmp_path):
-    (tmp_path / "g.csv").write_text(DOUBTFUL)
-    command = [sys.executable, "-m", "ksub", "solve", "g.csv"]
+    (tmp_path / "g.csv").write_text(STAR + "".join(f"hub,{e}\n" for e in range(2000)))
+    options = ["--time-limit", "0", "--out", "."]  # that leaves no time for a workbook
+    command = [sys.executable, "-m", "ksub", "solve", "g.csv", *options]
     usual = subprocess.run(command, cwd=tmp_path, capture_output=True)
     reader, writer = os.pipe()
     os.close(reader)
     done = subprocess.run(command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=writer)
     os.close(writer)
-    assert b"warning" in usual.stderr and (done.returncode, done.stdout) == (0, usual.stdout)
+    assert b"warning" in usual.stderr
+    assert done.returncode == 0 and b"Wrote assignment.csv" in done.stdout
 
 
 def failing_stream(number):

@@ -1,239 +1,162 @@
-"""What the readers say is right, and an option that they offer reads the file as it was meant."""
+"""A doubtful file is refused, and the arguments that the error names read it as it was meant."""
 
-import ast
-import json
-import re
-import shlex
 import signal
-import warnings
 
-import networkx as nx
-import numpy as np
+import pandas as pd
 import pytest
 
-import ksub
 from ksub.command import main
-from ksub.files import text
+from ksub.command.terminal import in_flags
+from tests.files.samples import spelled, workbook
 
-OPTION = re.compile(r"\b(directed|weight|format|repeats)=('[^']*'|\w+)")
-HEPT = "3 4\n1 2 .5 .25\n2 1 .25 .5\n1 2 .5 .25\n2 1 .25 .5\n2 3 .5 .25\n3 2 .25 .5\n"
-HEPT += "1 3 .5 .5\n3 1 .5 .5\n"
+FRIENDS = {"ends": ("person", "friend")}
+HEADER, EDGE = {"format": "table"}, {"format": "edgelist"}
+TWO_SHEETS = workbook(before="source,target\na,b", after="source,target\na,b\nb,c")
 
-
-@pytest.fixture
-def attempt(tmp_path):
-    def attempt(content, name="g.txt", **options):
-        """Return the graph, or None if it is refused, and all that was said."""
-        (tmp_path / name).write_text(content, "utf-8")
-        with warnings.catch_warnings(record=True) as seen:
-            warnings.simplefilter("always")
-            try:
-                graph = ksub.read_graph(tmp_path / name, **options)
-            except ValueError as error:
-                return None, str(error).replace(str(tmp_path / name), "")
-        return graph, " ".join(str(w.message).replace(str(tmp_path / name), "") for w in seen)
-
-    return attempt
-
-
-def spelled(graph):
-    rows = zip(graph.edges, graph.weights, strict=True)
-    sign = ">" if graph.directed else "-"
-    return " ".join(f"{graph.names[u]}{sign}{graph.names[v]}:{w:g}" for (u, v), w in rows)
-
-
-MEANT = [
-    (HEPT, "1>2:1 2>1:0.5 2>3:0.5 3>2:0.25 1>3:0.5 3>1:0.5"),
-    ("a b 0.5\nb a 0.2\n", "a>b:0.5 b>a:0.2"),
-    ("a b\nb a\nb c\nc b\nc d\n", "a>b:1 b>a:1 b>c:1 c>b:1 c>d:1"),
-    ("# Directed graph\na b\nb c\n", "a>b:1 b>c:1"),
-    ("follower,followed\na,b\nb,c\n", "a>b:1 b>c:1"),
-    ("Source,Target,Type\na,b,Directed\n", "a>b:1"),
-    ("a b 1\nb c 1\na b 2\n", "a-b:3 b-c:1"),
-    ("a b friend\nb c cousin\n", "a-b:1 b-c:1"),
-    ("a b -1\nb c 1\n", "a-b:1 b-c:1"),
-    ("1\t2\treply\t#a\n2\t3\treply\t#a\t#b\t#c\n3\t4\tquote\t#b\t#b\n", "1-2:1 2-3:1 3-4:1"),
-    ("source,target,note,travel time\na,b,slow,5\n", "a-b:5"),
-    ("a b c d\nb c\nc d e\n", "a-b:1 a-c:1 a-d:1 b-c:1 c-d:1 c-e:1"),
-    ("1: 2 3\n2: 3\n3:\n", "1-2:1 1-3:1 2-3:1"),
-    ("A pp B\nB pp C\nC pd D\n", "A-B:1 B-C:1 C-D:1"),
-    ("3\n4 4\ne 1 2\ne 1 3\ne 2 3\ne 3 4\n", "1-2:1 1-3:1 2-3:1 3-4:1"),
-    ("left,right\n1,2\n2,3\n", "1-2:1 2-3:1"),
+DOUBTFUL = [
+    # The first line
+    ("Mentor,Student\nAnn,Bob\nAnn,Cem\n", HEADER, "Ann-Bob:1 Ann-Cem:1"),
+    ("Gus,Hal\nAnn,Bob\nAnn,Cem\n", EDGE, "Gus-Hal:1 Ann-Bob:1 Ann-Cem:1"),
+    ("Mentor Student\nAnn Bob\n", HEADER, "Ann-Bob:1"),
+    ("host;guest\nann;host\nbob;ann\n", HEADER, "ann-host:1 bob-ann:1"),
+    ("起点\t终点\n北京\t上海\n", HEADER, "北京-上海:1"),
+    ("left,right\n1,2\n2,3\n", HEADER, "1-2:1 2-3:1"),
+    ("Class,2024\nAnn,Bob\n", HEADER, "Ann-Bob:1"),
+    ("from,to\nto,be\nfrom,me\n", HEADER, "to-be:1 from-me:1"),
+    ("u v\nv w\n", EDGE, "u-v:1 v-w:1"),
+    ("0,1\n5,6\n6,7\n", HEADER, "5-6:1 6-7:1"),
+    ("0,1,2\n1,5,3\n5,0,4\n", HEADER, "1-5:3 5-0:4"),
+    ("0,1,2\n1,5,3\n5,0,4\n", EDGE, "0-1:2 1-5:3 5-0:4"),
+    (workbook(one="Mentor,Student\nAnn,Bob"), HEADER, "Ann-Bob:1"),
+    # Sizes
+    ("5 4\n0 1\n1 2\n2 3\n3 0\n0 2\n", {"format": "gset"}, "0-1:1 1-2:1 2-3:1 3-0:1 0-2:1 4"),
+    ("3 4\n1 2 5\n2 3 6\n1 3 7\n", {"format": "gset"}, "1-2:5 2-3:6 1-3:7"),
+    ("3 3 4\n1 2 5\n2 3 6\n1 3 7\n", {"format": "gset"}, "1-2:5 2-3:6 1-3:7"),
+    ("4 3\n3 2\n2 1\n1 0\n", EDGE, "4-3:1 3-2:1 2-1:1 1-0:1"),
+    ("100 2\n100 5\n100 7\n", EDGE, "100-2:1 100-5:1 100-7:1"),
+    ("4 90\n1 2\n2 3\n", EDGE, "4-90:1 1-2:1 2-3:1"),
+    ("2 3 2\n1 1\n2 3\n", {"format": "bipartite"}, "left 1-right 1:1 left 2-right 3:1"),
+    ("2 3 2\n1 1 4\n2 3 5\n", {"format": "bipartite"}, "left 1-right 1:4 left 2-right 3:5"),
+    # Columns
+    ("date,person,friend,strength\n2024-01-13,Ann,Bob,5\n", FRIENDS, "Ann-Bob:5"),
+    (
+        "calls,person,friend\n5,Ann,Bob\n3,Bob,Cem\n",
+        FRIENDS | {"weight": "calls"},
+        "Ann-Bob:5 Bob-Cem:3",
+    ),
+    ("person,relation,friend\nAnn,knows,Bob\nBob,likes,Cem\n", FRIENDS, "Ann-Bob:1 Bob-Cem:1"),
+    (
+        "person,friend,closeness,note\nAnn,Bob,2,old\n",
+        FRIENDS | {"weight": "closeness"},
+        "Ann-Bob:2",
+    ),
+    ("start,end,person,friend\nMay,June,Ann,Bob\n", FRIENDS, "Ann-Bob:1"),
+    ("LINK,A,B\n1,10,20\n2,20,30\n", {"ends": ("A", "B"), "weight": False}, "10-20:1 20-30:1"),
+    ("source,target,time,amount\na,b,1,5\n", {"weight": "amount"}, "a-b:5"),
+    ("source,target,count,travel time\na,b,1,5\n", {"weight": "travel time"}, "a-b:5"),
+    ("source,target,weight1,weight2\na,b,0.5,1\n", {"weight": "weight1"}, "a-b:0.5"),
+    ("# src dst time\n1 2 5\n2 3 6\n", {"weight": False}, "1-2:1 2-3:1"),
+    ("A pp B\nB pp A\nC pd A\n", {"ends": (2, 0)}, "B-A:1 A-C:1"),
+    ("1 2 1301234567\n2 3 1301234990\n", {"weight": False}, "1-2:1 2-3:1"),
+    ("1301234567 1 2\n1301234990 2 3\n", {"ends": (1, 2), "weight": False}, "1-2:1 2-3:1"),
+    ("1 0.5 2\n2 1.5 3\n", {"ends": (0, 2), "weight": 1}, "1-2:0.5 2-3:1.5"),
+    ("a b 1 7\nb c 1 8\n", {"weight": 3}, "a-b:7 b-c:8"),
+    ("a b friend\nb c cousin\n", {"weight": False}, "a-b:1 b-c:1"),
+    ("a b -1\nb c 1\n", {"weight": False}, "a-b:1 b-c:1"),
+    ("1\t2\treply\n1\t3\treply\t#a\t#b\n", {"weight": False}, "1-2:1 1-3:1"),
+    ("a b {'km': 2}\n", {"weight": "km"}, "a-b:2"),
+    ("graph [ node [id 0] node [id 1] edge [source 0 target 1 km 4] ]", {"weight": "km"}, "0-1:4"),
+    # Other formats
+    ("a b c d\nb c\n", {"format": "adjlist"}, "a-b:1 a-c:1 a-d:1 b-c:1"),
+    ("1: 2 3\n2: 3\n3:\n", {"format": "adjlist"}, "1-2:1 1-3:1 2-3:1"),
+    ("3\n4 4\ne 1 2\ne 1 3\ne 2 3\n", {"format": "dimacs"}, "1-2:1 1-3:1 2-3:1"),
+    ("e 1 2\ne 3 3\ne 4 3\n", EDGE, "e-1:2 e-3:3 e-4:3"),
+    ("0 1 0\n0 0 2\n3 0 0\n", {"format": "matrix"}, "0>1:1 1>2:2 2>0:3"),
+    ("0 1 5\n1 2 3\n2 0 0\n", EDGE, "0-1:5 1-2:3 2-0:0"),
+    # Repeats and direction
+    ("a b 0.5\nb a 0.2\n", {"directed": True}, "a>b:0.5 b>a:0.2"),
+    ("a b 0.5\nb a 0.2\n", {"repeats": "sum"}, "a-b:0.7"),
+    ("a b 1\nb c 1\na b 2\n", {"repeats": "sum"}, "a-b:3 b-c:1"),
+    ("a b 1\nb c 1\na b 2\n", {"repeats": "first"}, "a-b:1 b-c:1"),
+    ("source,target,type\na,b,Directed\nb,c,Undirected\n", {"directed": False}, "a-b:1 b-c:1"),
+    # Names, encodings and sheets
+    ("source,target\nmill,Quay\nQUAY,mill\n", {"exact_names": True}, "mill-Quay:1 QUAY-mill:1"),
+    ("source,target\n1,2.0\n2,1\n", {"exact_names": True}, "1-2.0:1 2-1:1"),
+    ("source,target\nŁódź,Poznań\n".encode("cp1250"), {"encoding": "cp1250"}, "Łódź-Poznań:1"),
+    ("source,target\nТверь,Омск\n".encode("cp1251"), {"encoding": "cp1251"}, "Тверь-Омск:1"),
+    ('{"nodes": [{"id": "é"}], "links": []}'.encode("cp1252"), {"encoding": "cp1252"}, "é"),
+    (
+        '<graphml><graph><node id="é"/></graph></graphml>'.encode("cp1252"),
+        {"encoding": "cp1252"},
+        "é",
+    ),
+    (TWO_SHEETS, {"sheet": "after"}, "a-b:1 b-c:1"),
 ]
 
 
-@pytest.mark.parametrize(("content", "meant"), MEANT)
-def test_following_the_first_advice_ends_at_the_graph_that_was_meant(attempt, content, meant):
-    options = {}
-    while advice := OPTION.search((result := attempt(content, **options))[1]):
-        assert advice[1] not in options, result[1]
-        options[advice[1]] = ast.literal_eval(advice[2])
-    assert options and spelled(result[0]) == meant
+@pytest.mark.parametrize(("content", "options", "meant"), DOUBTFUL)
+def test_one_error_names_the_arguments_that_give_the_graph(read, content, options, meant):
+    with pytest.raises(ValueError) as refusal:
+        read(content)
+    for name, value in options.items():
+        is_spelt_out = name in ("format", "directed", "repeats", "exact_names") or value is False
+        assert (f"{name}={value!r}" if is_spelt_out else f"{name}=") in str(refusal.value)
+    assert spelled(read(content, **options)) == meant
 
 
-@pytest.mark.filterwarnings("always")
-@pytest.mark.parametrize(("content", "meant"), MEANT)
-def test_the_command_advises_in_flags_that_work(tmp_path, capsys, monkeypatch, content, meant):
+def flags(name, value):
+    if name == "directed":
+        return ["--directed" if value else "--undirected"]
+    values = {True: [], False: ["false"]}[value] if isinstance(value, bool) else [value]
+    return [f"--{name.replace('_', '-')}", *map(str, value if name == "ends" else values)]
+
+
+@pytest.mark.parametrize(("content", "options", "meant"), DOUBTFUL)
+def test_the_command_names_the_flags(read, tmp_path, monkeypatch, content, options, meant):
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    (path := tmp_path / "g.txt").write_text(content)
-    arguments = ["solve", str(path), "--time-limit", "0"]
-    for _ in range(5):
-        try:
-            main(arguments)
-            out, said = capsys.readouterr()
-        except SystemExit as stop:
-            out, said = "", str(stop)
-        assert not OPTION.search(said)
-        if not (advice := re.search(r"--directed|--\w+ ('[^']*'|\w+)", said)):
-            break
-        arguments += shlex.split(advice[0])
-    assert f"{len(meant.split())} {'arcs' if '>' in meant else 'edges'})" in out
+    graph = read(content, **options)
+    arguments = ["solve", str(tmp_path / "g.txt"), "--time-limit", "0", "--out", str(tmp_path)]
+    with pytest.raises(SystemExit) as refusal:
+        main(arguments)
+    for name, value in options.items():
+        assert flags(name, value)[0] in str(refusal.value) and f"{name}=" not in str(refusal.value)
+        arguments += flags(name, value)
+    main(arguments)
+    assert pd.read_csv(tmp_path / "assignment.csv", dtype=str).name.tolist() == graph.names
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"),
+    "content",
     [
-        ("id,outlet,readers\na1,daily,20\na2,weekly,25\na3,monthly,30\n", "table of nodes"),
-        ("sensorid x_pos y_pos\n1 2.5 7\n2 4.5 9\n3 6.5 8\n", "table of nodes"),
-        ("1 2.5 7\n2 4.5 9\n3 6.5 8\n", "table of nodes"),
-        ("Source,Target,Weight,Note\na,b,2,friend\n", "'Note'"),
-        ("graph {\n a -- b;\n b -- c;\n}\n", "Graphviz"),
-        ("digraph {a->b}", "Graphviz"),
-        ("1,2,5,1289241911\n2,3,1,1289241941\n", "looks like times"),
-        ("<!DOCTYPE html>\n<html></html>", "web page"),
+        "calls,person,friend\n5,Ann,Bob\n3,Bob,Cem\n",
+        "person,relation,friend\nAnn,knows,Bob\nBob,likes,Cem\n",
+        "person,friend,closeness,note\nAnn,Bob,2,old\nBob,Cem,1,new\n",
+        "date,person,friend\n2024-01-13,Ann,Bob\n2024-01-15,Bob,Cem\n",
+        "Ann knows Bob\nBob knows Cem\n",
+        "5,Ann,Bob\n5,Bob,Cem\n",
     ],
 )
-def test_no_option_is_offered_where_none_would_help(attempt, content, cause):
-    _, said = attempt(content)
-    assert cause in said and not OPTION.search(said)
-
-
-def test_a_comment_that_says_undirected_gives_both_arcs(attempt):
-    assert spelled(attempt("# Unweighted, undirected\n7 8\n", directed=True)[0]) == "7>8:1 8>7:1"
-
-
-def test_node_link_json_as_networkx_writes_it(attempt):
-    graph = nx.les_miserables_graph()
-    found, said = attempt(json.dumps(nx.node_link_data(graph)))
-    assert not said and nx.utils.edges_equal(
-        found.to_networkx().edges(data="weight"), graph.edges(data="weight")
-    )
-
-
-def test_a_two_mode_pajek_matrix(attempt):
-    content = '*Vertices 5 2\n1 "a"\n2 "b"\n3 "x"\n4 "y"\n5 "z"\n*Matrix\n1 0 1\n0 2 1\n'
-    assert spelled(attempt(content)[0]) == "a-x:1 a-z:1 b-y:2 b-z:1"
-
-
-def test_a_table_with_ids_and_labels_is_matched_by_the_one_that_fits(tmp_path):
-    (table := tmp_path / "nodes.csv").write_text("Id,Label,cost\n1,south,2\n0,north,1\n")
-    for names in ["north", "south"], ["0", "1"]:
-        assert ksub.read_elements(table, names).costs.tolist() == [1, 2]
-
-
-@pytest.mark.parametrize(
-    ("last", "outcome"),
-    [
-        ("007 7 1", "007-7:1"),
-        ("x 7 0.1", "x-7:0.1"),
-        ("99999999999999999999 7 1", "99999999999999999999-7:1"),
-        ("5 7", "the weight is missing"),
-        ("5 7 1 1", "4 field(s)"),
-        ("5 7 NA", "'NA' is not a number"),
-        ('5 "7 1', "the quotes"),
-    ],
-)
-def test_a_surprise_below_the_head_is_not_misread(attempt, last, outcome):
-    count = text.HEAD_LINES + 50
-    graph, said = attempt("".join(f"{j} {j + 1} 2\n" for j in range(count)) + last)
-    if graph:
-        assert spelled(graph).endswith(f" {outcome}") and graph.m == count + 1
+@pytest.mark.parametrize("form", [None, "table", "edgelist"])
+@pytest.mark.parametrize("weight", [False, "calls", "closeness"])
+def test_half_of_the_advice_never_takes_another_column_for_nodes(read, content, form, weight):
+    try:
+        names = read(content, format=form, weight=weight).names
+    except ValueError as error:
+        assert "ends=" in str(error) or "format=" in str(error)
     else:
-        assert f"line {count + 1}: " in said and outcome in said
+        assert set(names) <= {"Ann", "Bob", "Cem", "person", "friend"}
 
 
-def test_weights_are_read_to_the_last_bit(attempt):
-    weights = (np.random.default_rng(0).random(500) ** 9).tolist()
-    graph, _ = attempt("".join(f"a{j} b{j} {w!r}\n" for j, w in enumerate(weights)))
-    assert graph.weights.tolist() == weights
+def test_two_kinds_of_node_below_a_doubtful_line(read):
+    content = "user,item\nann,tea\n"
+    with pytest.raises(ValueError, match=r"ends=\('user', 'item'\) .* ends=\(0, 1\)") as refusal:
+        read(content, format="bipartite")
+    assert "--ends user item if" in in_flags(refusal.value)
+    assert read(content, format="bipartite", ends=("user", "item")).m == 1
+    assert read(content, format="bipartite", ends=(0, 1)).m == 2
 
 
-ODD_ROWS = ['x"y z 1', '"x"y z 1', 'x "y 1', '"x y" z 1', '"x""y" z 1', '"" z 1', "x y", "x y 1 1"]
-ODD_ROWS += ["x y 1 ", "x y 1  ", " x y 1", "x\fy z 1", '"x\ty" z 1', "; ; ;", 'x y "1"', "x y inf"]
-
-
-@pytest.mark.parametrize("head", ["", "source target weight\n"])
-@pytest.mark.parametrize("delimiter", [" ", ",", "\t"])
-@pytest.mark.parametrize("odd", ODD_ROWS)
-def test_a_row_reads_the_same_near_the_top_and_far_below(attempt, head, delimiter, odd):
-    rows, found = [f"a{j} b{j} 2" for j in range(text.HEAD_LINES + 9)], []
-    for at in 1, len(rows) - 1:
-        content = head + "\n".join([*rows[:at], odd, *rows[at:], ""])
-        graph, _ = attempt(content.replace(" ", delimiter))
-        found.append(graph and sorted(spelled(graph).split()))
-    assert found[0] == found[1]
-
-
-def test_a_missing_field_is_refused_far_below_even_if_its_column_is_not_used(attempt):
-    rows = "".join(f"{j} {j + 1} 2 1289241911\n" for j in range(text.HEAD_LINES + 9))
-    assert "3 field(s) where an edge has 4" in attempt(rows + "5 7 1\n")[1]
-
-
-@pytest.mark.parametrize("end", [",", ", ", ",,", ', ""', ", , "])
-@pytest.mark.parametrize("head", ["", "source,target,weight\n"])
-@pytest.mark.parametrize("weight", [None, False])
-def test_blank_fields_at_the_end_shift_no_column(attempt, end, head, weight):
-    graph, _ = attempt(head + "1,5,3\n2,7,4\n3,9,5\n".replace("\n", end + "\n"), weight=weight)
-    assert spelled(graph) == ("1-5:3 2-7:4 3-9:5" if weight is None else "1-5:1 2-7:1 3-9:1")
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "LINK,A,B\n1,10,20\n2,20,30\n3,30,10\n",
-        "nr,A,B,length\n7,10,20,1\n9,20,30,1\n",
-        "LINK,A,B\n1,x,y\n2,y,z\n3,z,x\n",
-        "ROAD,A,B\n" + "".join(f"{j + 1},{j % 3},{j + 5}\n" for j in range(40)),
-        "1,10,20,5\n2,20,30,6\n3,30,10,7\n",
-    ],
-)
-def test_a_column_that_numbers_the_links_is_not_offered_as_an_end(attempt, content):
-    _, said = attempt(content)
-    assert "name the columns source, target" in said and not OPTION.search(said)
-
-
-@pytest.mark.parametrize("column", ["LINK", "id", "user_id", "osmid", "year", "lat", "Timestamp"])
-def test_only_an_amount_is_offered_as_the_weight(attempt, column):
-    _, said = attempt(f"{column},source,target,paid\n7,a,b,5\n9,b,c,2\n")
-    assert OPTION.findall(said) == [("weight", "'paid'")]
-
-
-@pytest.mark.parametrize("section", ["*Partition kinds", "*Vector sizes", "% note\n*cluster c"])
-def test_a_pajek_project_may_open_with_something_else(attempt, section):
-    network = '*Network n\n*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n*Edges\n1 2\n2 3 4\n'
-    opening = f"{section}\n*Vertices 3\n1\n1\n2\n\n"
-    assert spelled(attempt(opening + network)[0]) == "a-b:1 b-c:4"
-    assert "no section '*Network'" in attempt(opening)[1]
-
-
-@pytest.mark.parametrize(
-    "content",
-    ["2 1\ne 1 2", "c a graph\n3\t2\ne\t1\t2\ne\t2\t3\n", "c a graph by c d\n3 2\n1 2\n2 3\n"],
-)
-def test_dimacs_with_bare_sizes_is_named(attempt, content):
-    assert "DIMACS without its line" in attempt(content)[1]
-
-
-@pytest.mark.parametrize(
-    ("name", "content", "options", "cause"),
-    [
-        ("n.txt", "~ roads\n<NUMBER OF ZONES> 3\n<END OF METADATA>\n1 2 9 ;\n", {}, "TNTP"),
-        ("g.dot", "digraph {a->b}", {}, "Graphviz"),
-        ("g.g6", "DQc\n", {}, "line 1"),
-        ("g.mat", "MATLAB 5.0", {}, "MATLAB"),
-        ("g.txt", "a b\n", {"format": "leda"}, "unknown format"),
-    ],
-)
-def test_any_other_format_goes_through_networkx(attempt, name, content, options, cause):
-    _, said = attempt(content, name, **options)
-    assert cause in said and "networkx graph" in said
+def test_sizes_that_are_far_off_are_never_accepted(read):
+    for options in {}, {"format": "gset"}:
+        with pytest.raises(ValueError, match="90 edges, but 2 follow; correct or remove it$"):
+            read("4 90\n1 2 1\n2 3 1\n", **options)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import ksub
+from tests.files.samples import workbook
 
 NAMES = ["007", "NA", "São Paulo"]
 TABLE = "name,cost,group,bonus1,bonus2\nSão Paulo,0,01,0,0\n007,1.5,NA,2,-1\nNA,3,1,0.5,1\n"
@@ -13,10 +14,10 @@ TABLE = "name,cost,group,bonus1,bonus2\nSão Paulo,0,01,0,0\n007,1.5,NA,2,-1\nNA
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content, names=NAMES):
+    def read(content, names=NAMES, **options):
         path = tmp_path / "table.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return ksub.read_elements(path, names)
+        return ksub.read_elements(path, names, **options)
 
     return read
 
@@ -46,7 +47,7 @@ def test_rows_match_nodes_by_name(read, content):
     [
         ("1.5", "", "line 3: the cost is missing"),
         ("1.5", "-1", "line 3: the cost -1 is negative"),
-        ("1.5", "1,5", "line 3: 6 fields"),
+        ("1.5", "1,5", "line 3: this row has more than 5"),
         ("1.5", "=1+1", "line 3: the cost '=1+1' is not a number"),
         ("007", "7", "line 3: the name '7' is unknown"),
         ("\nNA", "\n007", "line 4: the name '007' repeats line 3"),
@@ -63,9 +64,37 @@ def test_the_message_gives_the_file_the_line_and_the_cause(read, old, new, messa
         read(TABLE.replace(old, new))
 
 
-def test_a_misspelt_column_is_reported(read):
-    with pytest.warns(UserWarning, match="ignoring the column.*'cots'"):
-        assert read(TABLE.replace("cost", "cots"), None).costs is None
+@pytest.mark.parametrize("column", ["cots", "Cost (EUR)", "fixd", "bonus", "bonus_north", "grup"])
+def test_a_column_that_is_nearly_a_known_one_is_refused(read, column):
+    with pytest.raises(ValueError, match=f"line 1: the column '{re.escape(column)}' looks like"):
+        read(f"name,{column}\na,1\n", None)
+
+
+def test_other_columns_are_left_alone(read):
+    table = read(",name,count,post,cost,cost per day\n0,a,1,x,2,3\n", None)
+    assert (table.names, table.costs.tolist()) == (["a"], [2])
+
+
+def test_two_spellings_of_a_group_are_refused(read):
+    content = "name,group\na,north\nb,North\n"
+    with pytest.raises(ValueError, match="line 3: 'North' looks like 'north'.*exact_names=True"):
+        read(content, None)
+    assert read(content, None, exact_names=True).groups == ["north", "North"]
+
+
+def test_a_sheet_must_be_named_if_several_have_names(read):
+    sheets = {"edges": "from,to\na,b", "May": "name,cost\na,1"}
+    assert read(workbook(**sheets), None).costs.tolist() == [1]
+    both = workbook(**sheets, June="name,cost\na,2")
+    with pytest.raises(ValueError, match="name one with sheet="):
+        read(both, None)
+    assert read(both, None, sheet="June").costs.tolist() == [2]
+
+
+def test_a_table_with_ids_and_labels_is_matched_by_the_one_that_fits(tmp_path):
+    (table := tmp_path / "nodes.csv").write_text("Id,Label,cost\n1,south,2\n0,north,1\n")
+    for names in ["north", "south"], ["0", "1"]:
+        assert ksub.read_elements(table, names).costs.tolist() == [1, 2]
 
 
 def test_elements_come_from_a_workbook_too(read, tmp_path):
@@ -83,5 +112,4 @@ def test_a_cost_for_each_label(read):
     ]:
         with pytest.raises(ValueError, match=cause):
             read(table.replace(old, new))
-    with pytest.warns(UserWarning, match="ignoring .*cost2024"):
-        assert read(table.replace("Cost 2,cost1", "cost2024,cost")).costs.tolist() == [2.5, 4, 6]
+    assert read(table.replace("Cost 2,cost1", "cost2024,cost")).costs.tolist() == [2.5, 4, 6]

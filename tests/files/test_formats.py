@@ -1,11 +1,11 @@
-"""Any graph, in any format, reads back the same; what is doubtful is said."""
+"""Any graph, in any format, reads back the same."""
 
 import bz2
 import gzip
 import io
+import json
 import lzma
 import tarfile
-import warnings
 import zipfile
 
 import networkx as nx
@@ -14,18 +14,8 @@ import pandas as pd
 import pytest
 from scipy.io import mmwrite
 
-import ksub
-from ksub.files import text
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="g.txt", **options):
-        path = tmp_path / name
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return ksub.read_graph(path, **options)
-
-    return read
+from ksub.files import containers
+from tests.files.samples import spelled
 
 
 def random_graph(rng):
@@ -84,6 +74,8 @@ WITH_ALL_NODES = {
     "gml": lambda g: "\n".join(nx.generate_gml(g)),
     "graphml": lambda g: written(lambda raw: nx.write_graphml(g, raw)),
     "gexf": lambda g: written(lambda raw: nx.write_gexf(g, raw)),
+    "json": lambda g: json.dumps(nx.node_link_data(g)),
+    "graphml in UTF-16": lambda g: written(lambda raw: nx.write_graphml(g, raw, "utf-16")),
     "matrix": lambda g: nx.to_pandas_adjacency(g).to_csv(),
     "matrix, as R writes it": lambda g: nx.to_pandas_adjacency(g).to_csv(
         sep=" ", index_label=False
@@ -132,8 +124,7 @@ def test_a_damaged_file_is_read_or_refused_with_a_value_error(read, form):
             [b"", b"\n", b'"', b"-", b" 0 ", b"\xff", b"*", b","],
         )
         try:
-            with warnings.catch_warnings(action="ignore", category=UserWarning):
-                read(whole[:a] + patch[rng.integers(len(patch))] + whole[b:])
+            read(whole[:a] + patch[rng.integers(len(patch))] + whole[b:])
         except ValueError as error:
             assert "g.txt" in str(error)
             refused += 1
@@ -145,7 +136,6 @@ def counts(graph):
 
 
 MATRIX = "%MatrixMarket matrix coordinate pattern symmetric\n"
-CYRILLIC = "source,target\nТверь,Псков\nПсков,Омск\n".encode("cp1251")
 
 
 @pytest.mark.parametrize(
@@ -153,12 +143,19 @@ CYRILLIC = "source,target\nТверь,Псков\nПсков,Омск\n".encode(
     [
         ("4 5\n0 1\n1 2\n2 3\n3 0\n0 2", {}, (4, 5, 5)),
         ("4 3\n0 1 0.5\n1 2 0.25\n2 3 1\n", {}, (4, 3, 1.75)),
-        ("5\n3\n0 1\n1 2\n2 3", {}, (5, 3, 3)),
+        ("5\n0 1\n1 2\n2 3", {}, (5, 3, 3)),
+        ("6 4\n0 1\n1 2\n2 3\n3 5\n", {}, (6, 4, 4)),
+        ("3 1\n1 2\n2 3", {}, (3, 3, 3)),
+        ("0 3\n1 3\n3 2", {}, (4, 3, 3)),
+        ("0.0,1.5\n1.5,0.0", {}, (2, 1, 1.5)),
+        ("a,b\n0,1\n1,0", {}, (2, 1, 1)),
+        ("p max 3 2\nn 1 s\nn 3 t\na 1 2 5\na 2 3 1", {}, (3, 2, 6)),
+        ("A pp B C\nB pd C\nD", {"name": "g.sif"}, (4, 3, 3)),
+        ("a b c\nb c\nd", {"name": "g.adjlist"}, (4, 3, 3)),
         ("3 2\nann bo\nbo cy", {}, (3, 2, 2)),
         ("5 5 3\n2 1\n3 2\n5 3\n", {}, (5, 3, 3)),
         ("1 2 3\n2 5 6\n3 7 8", {}, (5, 3, 17)),  # no matrix, though 2 and 3 could be names
         ("1 2\n2 3\n3 4", {}, (4, 3, 3)),  # two edges follow, but not on one node
-        ("4 3\n3 4\n1 2\n2 1", {}, (4, 2, 2)),  # only the first line completes the mirror image
         ("7 3\n1 2\n2 3\n5 7\n", {"format": "edgelist"}, (5, 4, 4)),
         ("7 3\n1 2\n2 3\n5 7\n", {"format": "gset"}, (7, 3, 3)),
         (MATRIX + "4 4 3\n2 1\n3 2\n4 3\n", {}, (4, 3, 3)),
@@ -171,13 +168,13 @@ CYRILLIC = "source,target\nТверь,Псков\nПсков,Омск\n".encode(
         ("% bip unweighted\n% 3 2 2\n1 1\n1 2\n2 1\n", {}, (4, 3, 3)),
         (",x,y,z\nann,1,0,2\nbo,0,1,0", {}, (5, 3, 4)),
         ("% sym\n1 2\n2 3", {"directed": True}, (3, 4, 4)),
-        ("% asym\n1 2\n2 1", {}, (2, 1, 1)),
+        ("% asym\n1 2\n2 1", {"directed": False}, (2, 1, 1)),
         ("Source,Target,Type\na,b,Undirected", {"directed": True}, (2, 2, 2)),
         ("0,1,2\na,b,2.0\nb,c,3.0\n", {}, (3, 2, 5)),
         ("0,1,2\n5,6,2.0\n6,7,3.5\n", {}, (3, 2, 5.5)),
         ("0,1\n1,2\n2,3\n", {}, (4, 3, 3)),
         ('"V1","V2"\n"a","b"\n"b","c"\n', {}, (3, 2, 2)),
-        ("V1,V2\nV2,V3\n", {}, (3, 2, 2)),
+        ("V1,V2\nV2,V3\nV3,V1\n", {}, (3, 3, 3)),
         ("left,right\n1,2\n2,3", {"format": "table"}, (3, 2, 2)),
         ("a b\nb c\na b\n", {"repeats": "sum"}, (3, 2, 3)),
         ("a b\nb a\nb c", {"repeats": "sum"}, (3, 2, 3)),
@@ -208,41 +205,15 @@ def test_what_is_plain_is_read_without_a_word(read, content, options, wanted):
 
 
 @pytest.mark.parametrize(
-    ("content", "message", "wanted"),
-    [
-        ("6 4\n0 1\n1 2\n2 3\n3 5\n", "read as the sizes", (6, 4, 4)),
-        ("7 3\n1 2\n2 3\n5 7\n", "format='edgelist'", (7, 3, 3)),
-        ("100 2\n1 2\n2 3\n", "read as an edge", (4, 3, 3)),
-        ("2 3 2\n1 1\n2 3", "two kinds", (4, 2, 2)),
-        ("% asym unweighted\n1 2\n2 3\n3 1\n", "directed=True", (3, 3, 3)),
-        ("# Directed graph: votes\n1 2\n", "directed=True", (2, 1, 1)),
-        ("\n".join(nx.generate_graphml(nx.DiGraph([(1, 2)]))), "directed=True", (2, 1, 1)),
-        ("1 2 1301234567\n2 3 1301234990\n", "times", (3, 2, 2)),
-        ("1 2 5 1301234567000\n2 3 2 1301234990000\n", "times", (3, 2, 7)),
-        ("1301234567 1 2\n1301234990 2 3\n", "times", (3, 2, 2)),
-        ("a,b,2020-01-05\nb,c,2020-02-01", "times", (3, 2, 2)),
-        ("# src dst time\n1 2 5\n2 3 6", "weight='time'", (3, 2, 2)),
-        ("who,whom,km\na,b,5", "weight='km'", (2, 1, 1)),
-        ("source,target\n1,2.0\n2,3.0\n", "'2' looks like '2.0'", (4, 2, 2)),
-        (CYRILLIC, "encoding=", (3, 2, 2)),
-    ],
-)
-def test_a_guess_is_said_at_the_users_line(read, content, message, wanted):
-    with pytest.warns(UserWarning, match=message) as said:
-        assert counts(read(content)) == wanted
-    assert {warning.filename for warning in said} == {read.__code__.co_filename}
-
-
-@pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("id,label,size\n1,oak,3\n2,elm,5\n", {}, "table of nodes"),
+        ("id,label,size\n1,oak,3\n2,elm,5\n", {}, "ends="),
         ("a b\nb c\na b\n", {}, "repeats="),
         (",a,b,c\na,0,1,2\nb,1,0,n/a\nc,2,1,0", {}, "line 3: the weight 'n/a'"),
         (",a,b,c,d\na,0,1,2,1\nb,1,0,1,1\nc,2,1,0,1\nD,1,1,1,0", {}, "'D' is on one side"),
         (",OAK,ELM\noak,0,1\nelm,1,0", {}, "'ELM' is on one side"),
         ("to,a,b,c\na,0,1,2\nb,1,0,1\nc,2,1,0,7", {}, "line 4: 4 entries"),
-        ("source,target,km\na,b,1", {"weight": "kn"}, "'kn'.*'km'"),
+        ("source,target,km\na,b,1", {"weight": "kn"}, "'km'.*'kn'"),
         ("a b 1", {"weight": "wieght"}, "wieght"),
         ("\n".join(nx.generate_gml(nx.path_graph(2))), {"weight": "wieght"}, "wieght"),
         ("a b", {"format": "dot"}, "unknown format"),
@@ -254,11 +225,15 @@ def test_a_guess_is_said_at_the_users_line(read, content, message, wanted):
         ("3 2\n2\n1 3\n\n", {"format": "metis"}, "two ends"),
         ("<!DOCTYPE html><html>", {}, "web page"),
         ('{"nodes": []}', {}, "JSON"),
-        ("DL n=2\ndata:\n1 2", {}, "UCINET"),
+        ("digraph {a->b}", {}, "Graphviz.*networkx graph"),
+        ("*Vertices 1\n*Network b\n*Vertices 1", {}, "line 3: a second network"),
+        ("a b", {"sheet": "one"}, "no workbook"),
+        ("p edge 2 1\ne 1 2", {"ends": (0, 1)}, "leave out ends="),
+        ("p edge 2 1\ne 1 2", {"weight": "km"}, "leave out weight="),
+        ("from,to\na,b", {"ends": ("from", "too")}, "ends is .*'too'"),
+        ("from,to\na,b", {"ends": ("from", "from")}, "ends is"),
         ("1 oak\n2 elm\n#\n1 2", {}, "TGF"),
         ("e 1 2\ne 2 3\ne 3 4\n", {}, "DIMACS without"),
-        ("(1, 2)\n(2, 3)\n", {}, "tuples"),
-        ("user,item\n1,1\n1,2", {}, "format='bipartite'"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', {}, "entities"),
         (zipped(a="1 2", b="2 3"), {}, "2 data files"),
     ],
@@ -273,18 +248,34 @@ def test_two_kinds_of_node_below_a_header(read):
 
 
 def test_sizes_in_the_other_order_are_doubted(read):
-    with pytest.warns(UserWarning, match="6 edges on 5 nodes"):
-        read("6 5\n1 2\n1 3\n2 3\n3 4\n4 5\n5 1")
+    ring = "".join(f"{1 + j} {1 + (j + step) % 20}\n" for j in range(20) for step in (1, 2))
+    with pytest.raises(ValueError, match="could be the numbers of nodes and edges"):
+        read(f"40 20\n{ring}")
 
 
-def test_a_named_code_page(read):
-    assert read(CYRILLIC, encoding="cp1251").names == ["Тверь", "Псков", "Омск"]
+def test_xml_may_name_its_own_encoding(read):
+    content = written(lambda raw: nx.write_graphml(nx.Graph([("é", "ü")]), raw, "iso-8859-1"))
+    assert read(content).names == ["é", "ü"]
+
+
+def test_a_two_mode_pajek_matrix(read):
+    content = '*Vertices 5 2\n1 "a"\n2 "b"\n3 "x"\n4 "y"\n5 "z"\n*Matrix\n1 0 1\n0 2 1\n'
+    assert spelled(read(content)) == "a-x:1 a-z:1 b-y:2 b-z:1"
+
+
+@pytest.mark.parametrize("section", ["*Partition kinds", "*Vector sizes", "% note\n*cluster c"])
+def test_a_pajek_project_may_open_with_something_else(read, section):
+    network = '*Network n\n*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n*Edges\n1 2\n2 3 4\n'
+    opening = f"{section}\n*Vertices 3\n1\n1\n2\n\n"
+    assert spelled(read(opening + network + opening)) == "a-b:1 b-c:4"
+    with pytest.raises(ValueError, match="Pajek needs a network"):
+        read(opening)
 
 
 @pytest.mark.parametrize(
     "pack", [gzip.compress, bz2.compress, lzma.compress, lambda b: zipped(g=b)]
 )
 def test_every_container_stops_at_the_limit(read, monkeypatch, pack):
-    monkeypatch.setattr(text, "MAX_BYTES", 1000)
+    monkeypatch.setattr(containers, "MAX_BYTES", 1000)
     with pytest.raises(ValueError, match="limit of 1,000 bytes"):
         read(pack(b"a b\n" * 1000))

@@ -1,24 +1,13 @@
 """Files that could pass for something else are read right, or the reader says what is wrong."""
 
 import json
-import string
 
 import igraph
 import networkx as nx
-import numpy as np
 import pytest
 import rustworkx
 
 import ksub
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(name, content, **options):
-        (tmp_path / name).write_text(content, "utf-8")
-        return ksub.read_graph(tmp_path / name, **options)
-
-    return read
 
 
 def edges(graph):
@@ -40,71 +29,8 @@ def test_what_igraph_writes_comes_back(tmp_path, suffix):
 @pytest.mark.parametrize("weight", ["4E6", "+4e+06", "4e6", "4.e6", "0.4e7", "40.0e05"])
 def test_gml_numbers_in_every_spelling(read, weight):
     links = f'edge [ source 0 target 1 key "k" weight {weight}] # 1e3\n' * 2
-    graph = read("g.gml", f"graph [ node [ id 0 ] node [ id 1 ]\n{links}]", repeats="sum")
+    graph = read(f"graph [ node [ id 0 ] node [ id 1 ]\n{links}]", repeats="sum")
     assert edges(graph) == [("0", "1", 8e6)]
-
-
-TREES = "fir,oak\noak,elm\nelm,fir\nelm,ash\nash,fir\n"
-COUPLES = "ann,bob\ncarl,dora\neve,fred\ngina,hugo\n"
-HEADERS = "tree1,tree2|Station A,Station B|gene_a,gene_b|first tree,second tree|tree,tree"
-HEADERS += "|from_city,to_city|plant,neighbour|Plant,Pollinator|A,B|parent,kid"
-
-
-@pytest.mark.parametrize(
-    ("header", "body"),
-    [
-        *((header, body) for header in HEADERS.split("|") for body in (TREES, COUPLES)),
-        ("plant,pollinator", TREES),
-        ("起点,终点", "北京,上海\n上海,西安\n西安,北京\n西安,成都\n成都,北京\n"),
-        ("protein1,protein2", "TP53,MDM2\n"),
-        ("P1,P2", "TP53,MDM2\n"),
-        ("Station A,Station B", "Station 1,Station 2\n"),
-        ("tree1,tree2", "tree_01,tree_02\n"),
-        ("Person1,Friend1", TREES),
-    ],
-)
-@pytest.mark.parametrize("delimiter", [",", "\t", ";"])
-def test_an_unknown_header_stays_an_edge_with_a_warning(read, header, body, delimiter):
-    content, meant = f"{header}\n{body}".replace(",", delimiter), edges(read("g.csv", body))
-    with pytest.warns(UserWarning, match="line 1: .* looks like a header.*format='table'"):
-        assert read("g.csv", content).m == len(meant) + 1
-    assert edges(read("g.csv", content, format="table")) == meant
-    assert read("g.csv", content, format="edgelist").m == len(meant) + 1
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        TREES,
-        COUPLES,
-        f"pine,yew\n{TREES}pine,fir\n",
-        f"pine,yew\nbirch,beech\n{TREES}",
-        "ann,bob\n",
-        "ann,bob\ncarl,dora\ndora,eve\neve,finn\n",
-        "user101,user102\nuser7,user9\nuser9,user23\n",
-        f"pine,pine\n{TREES}yew,yew\n",
-        "a b\nc d\nd e\ne c\n",
-        "n1,n2\nn3,n4\nn4,n5\nn5,n3\n",
-        "tree1,tree2\ntree3,tree4\ntree4,tree15\ntree15,tree3\n",
-        "Station A,Station B\nStation C,Station D\nStation D,Depot\nDepot,Station C\n",
-        "TP53,MDM2\nBRCA1,BARD1\nBARD1,ATM\nATM,BRCA1\n",
-        "New York,Los Angeles\nParis,Rome\nOslo,Bern\nLima,Quito\n",
-        "pine,yew,2\nfir,oak,1\noak,elm,3\nelm,fir,1\n",
-    ],
-)
-def test_an_ordinary_list_gets_no_warning(read, content):
-    assert read("g.csv", content).m == content.count("\n")
-
-
-def test_the_whole_file_decides_whether_the_first_line_is_a_header(read):
-    rng = np.random.default_rng(0)
-    names = ["".join(x) for x in rng.choice(list(string.ascii_lowercase), (4000, 8))]
-    pairs = rng.permutation([*nx.gnm_random_graph(4000, 9000, seed=0).edges])
-    body = "".join(f"{names[u]},{names[v]}\n" for u, v in pairs) + "lone,pair\n"
-    assert read("g.csv", body).m == 9001
-    assert read("g.csv", f"plant,insect\n{body}insect,lone\n").m == 9003
-    with pytest.warns(UserWarning, match="looks like a header"):
-        read("g.csv", f"plant,insect\n{body}")
 
 
 def graphml(body, keys="", space=' xmlns="http://graphml.graphdrawing.org/xmlns"'):
@@ -130,21 +56,20 @@ def test_graphml_keeps_nested_graphs(read, kind, options):
     inner = f'<graph><node id="x"/><node id="y">{innermost}</node>{edge("x", "y")}</graph>'
     in_an_edge = f'<graph><node id="p"/>{edge("p", "x", weighs(5))}</graph>'
     body = f'<node id="a"/><node id="n" {kind}>{inner}</node>{edge("a", "n", in_an_edge)}'
-    graph = read("g.graphml", graphml(body, weight_key('for="edge"'), **options))
+    graph = read(graphml(body, weight_key('for="edge"'), **options))
     assert graph.names == list("anxyzp")
     assert edges(graph) == [("a", "n", 1), ("a", "z", 3), ("p", "x", 5), ("x", "y", 1)]
 
 
 def test_graphml_refuses_arcs_inside_an_undirected_graph(read):
     inner = f'<graph edgedefault="directed">{edge("x", "y")}</graph>'
-    with pytest.raises(ValueError, match="directed=true edge found in undirected graph"):
-        read("g.graphml", graphml(f'<node id="n">{inner}</node>'))
+    with pytest.raises(ValueError, match="directed and undirected parts"):
+        read(graphml(f'<node id="n">{inner}</node>'))
 
 
-def test_graphml_says_that_it_leaves_out_later_graphs(read):
-    with pytest.warns(UserWarning, match="only the first of the 2 graphs"):
-        graph = read("g.graphml", graphml(f"{edge('a', 'b')}</graph><graph>{edge('x', 'y')}"))
-    assert edges(graph) == [("a", "b", 1)]
+def test_two_graphs_in_graphml_are_refused(read):
+    with pytest.raises(ValueError, match="holds 2 graphs"):
+        read(graphml(f"{edge('a', 'b')}</graph><graph>{edge('x', 'y')}"))
 
 
 @pytest.mark.parametrize(
@@ -152,7 +77,7 @@ def test_graphml_says_that_it_leaves_out_later_graphs(read):
 )
 def test_graphml_defaults(read, domain, meant):
     content = graphml(edge("a", "b"), weight_key(domain, "<default>7</default>"))
-    assert edges(read("g.graphml", content)) == [("a", "b", meant)]
+    assert edges(read(content)) == [("a", "b", meant)]
 
 
 @pytest.mark.parametrize(
@@ -162,16 +87,16 @@ def test_graphml_defaults(read, domain, meant):
 def test_graphml_keeps_parallel_edges(read, inside, ids):
     keys = weight_key() + '<key id="k" for="edge" attr.name="key" attr.type="string"/>'
     body = "".join(edge("a", "b", inside + weighs(2 + j), x) for j, x in enumerate(ids))
-    assert edges(read("g.graphml", graphml(body, keys), repeats="sum")) == [("a", "b", 5)]
+    assert edges(read(graphml(body, keys), repeats="sum")) == [("a", "b", 5)]
     with pytest.raises(ValueError, match="repeats='sum'"):
-        read("g.graphml", graphml(body, keys))
+        read(graphml(body, keys))
 
 
 def test_the_json_of_rustworkx(read):
     graph = rustworkx.PyGraph()
     graph.extend_from_weighted_edge_list([(0, 1, 2.5), (1, 2, 4e-7)])
     content = rustworkx.node_link_json(graph, edge_attrs=lambda w: {"weight": str(w)})
-    assert edges(read("g.json", content)) == [("0", "1", 2.5), ("1", "2", 4e-7)]
+    assert edges(read(content)) == [("0", "1", 2.5), ("1", "2", 4e-7)]
 
 
 def test_attributes_in_a_group_are_found_unless_the_top_has_a_weight(read):
@@ -180,33 +105,32 @@ def test_attributes_in_a_group_are_found_unless_the_top_has_a_weight(read):
             "nodes": [{"id": "a"}, {"id": "b"}],
             "links": [{"source": "a", "target": "b"} | link],
         }
-        return read("g.json", json.dumps(data), **options).weights.tolist()
+        return read(json.dumps(data), **options).weights.tolist()
 
     assert (
         weights({"attributes": {"weight": 3}}) == weights({"data": {"props": {"value": 3}}}) == [3]
     )
-    assert weights({"value": 2, "data": {"count": 3}}) == [2]
+    assert weights({"weight": 2, "data": {"count": 3}}) == [2]
+    assert weights({"year": 2020, "link_id": 7}) == [1]
     assert weights({"value": 2, "data": {"km": 3}}, weight="km") == [3]
     assert weights({"data": {"weight": 3}}, weight=False) == [1]
     assert weights({"style": {"weight": 1}, "data": {"weight": 5}}) == [5]
     assert weights({"font": {"size": 12, "weight": "bold"}}) == [1]
     assert weights({"info": {"weight": 4}}, weight="info.weight") == [4]
-    with pytest.warns(UserWarning, match="pass weight='info.weight'"):
-        assert weights({"info": {"weight": 4}}) == [1]
-    with pytest.warns(UserWarning, match="pass weight='km'"):
-        assert weights({"data": {"km": 3}}) == [1]
+    for link in {"info": {"weight": 4}}, {"data": {"km": 3}}, {"value": 2, "count": 3}:
+        with pytest.raises(ValueError, match="name it with weight="):
+            weights(link)
     link = "edge [ source 0 target 1 graphics [ w 9 ] data [ weight 2 ] ]"
-    assert read("g.gml", f"graph [ node [ id 0 ] node [ id 1 ] {link} ]").weights.tolist() == [2]
+    assert read(f"graph [ node [ id 0 ] node [ id 1 ] {link} ]").weights.tolist() == [2]
 
 
 @pytest.mark.parametrize("names", ["name", None])
 @pytest.mark.parametrize("weights", ["weight", None])
 @pytest.mark.parametrize("name", ["g.lgl", "g.txt"])
-@pytest.mark.filterwarnings("error")
 def test_lgl_is_named(tmp_path, names, weights, name):
     rows = [("a", "b", 2), ("b", "c", 0.5), ("a", "c", 1), ("c", "d", 3)]
     igraph.Graph.TupleList(rows, weights=True).write_lgl(str(tmp_path / name), names, weights)
-    with pytest.raises(UserWarning if weights and name == "g.txt" else ValueError, match="LGL"):
+    with pytest.raises(ValueError, match="LGL"):
         ksub.read_graph(tmp_path / name)
 
 
@@ -214,24 +138,16 @@ def test_lgl_is_named(tmp_path, names, weights, name):
     "graph", [nx.path_graph(4), nx.karate_club_graph(), nx.DiGraph({"z": [], "a": ["z", "b"]})]
 )
 @pytest.mark.parametrize("delimiter", " \t,")
-@pytest.mark.parametrize(
-    ("name", "options"), [("g.adjlist", {}), ("g.txt", {}), ("g", {"format": "adjlist"})]
-)
-def test_a_multiline_adjacency_list_is_named(tmp_path, graph, delimiter, name, options):
+@pytest.mark.parametrize("name", ["g.adjlist", "g.txt"])
+def test_a_multiline_adjacency_list_is_named(tmp_path, graph, delimiter, name):
     nx.write_multiline_adjlist(graph, tmp_path / name, delimiter)
     with pytest.raises(ValueError, match="multiline adjacency list.*networkx"):
-        ksub.read_graph(tmp_path / name, **options)
-
-
-@pytest.mark.parametrize("content", ["a 2\nb\nc\nb 0\nc 0\n", "a 1\nb 0.5\nb 1\nc 2.5\nc 0\n"])
-def test_one_without_braces_is_named_too(read, content):
-    with pytest.warns(UserWarning, match="looks like a multiline adjacency list"):
-        read("g.adjlist", content)
+        ksub.read_graph(tmp_path / name)
 
 
 def test_attributes_are_no_neighbours(read):
     with pytest.raises(ValueError, match="format='edgelist'"):
-        read("g.adjlist", "a b {'weight': 2}\n")
+        read("a b {'weight': 2}\n", "g.adjlist")
 
 
 @pytest.mark.parametrize(
@@ -248,15 +164,14 @@ def test_attributes_are_no_neighbours(read):
     ],
 )
 def test_lists_that_only_resemble_those_are_read(read, name, content, m):
-    assert read(name, content).m == m
+    assert read(content, name).m == m
 
 
 @pytest.mark.parametrize("weights", [[1, 2, 3, 4, 5, 6], [0.5] * 6])
 @pytest.mark.parametrize("graph", [igraph.Graph.Star(7), igraph.Graph.Full_Bipartite(2, 3)])
 @pytest.mark.parametrize("names", ["name", None])
-@pytest.mark.filterwarnings("error")
 def test_lgl_is_named_also_if_no_neighbour_has_a_block(tmp_path, weights, graph, names):
     graph.es["weight"], graph.vs["name"] = weights, list("abcdefg")[: graph.vcount()]
     graph.write_lgl(str(tmp_path / "g.txt"), names)
-    with pytest.raises(UserWarning, match="LGL"):
+    with pytest.raises(ValueError, match="LGL"):
         ksub.read_graph(tmp_path / "g.txt")

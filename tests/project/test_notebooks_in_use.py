@@ -10,6 +10,7 @@ import pytest
 import ksub
 from ksub.applications import own_data, solve
 from ksub.rule import RATIO
+from tests.files.samples import workbook
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
 PAIR = ksub.Modular([[2, 1], [3, 2]])
@@ -128,3 +129,41 @@ def test_the_assignment_never_replaces_an_input(solved, tmp_path):
         solved["output_dir"] = str(folder)
         with pytest.raises(ValueError, match="would replace the input"):
             solved.run(SETUP)
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "value"),
+    [
+        (b"Mentor,Student\nAnn,Bob\n", "format", "table"),
+        (b"day,person,friend\nMonday,Ann,Bob\n", "ends", ["person", "friend"]),
+        (b"day,person,friend\nMonday,Ann,Bob\n", "ends", "('person','friend')"),  # from a terminal
+        (b"from,to\nAnn,ANN\n", "exact_names", True),
+        (workbook(May="from,to\nAnn,Bob", June="from,to\nAnn,Bob\nBob,Cem"), "sheet", "May"),
+    ],
+)
+def test_an_error_names_the_parameter_that_reads_the_file(tmp_path, capsys, content, name, value):
+    (notebook := Notebook("08_your_data")).run('graph_file = "')
+    (tmp_path / "ties").write_bytes(content)
+    notebook["graph_file"] = str(tmp_path / "ties")
+    with pytest.raises(ValueError, match=f" {name}="):
+        notebook.run(SETUP)
+    notebook[name] = value
+    notebook.run(SETUP, SOLVE)
+    assert notebook["graph"].names[0] == "Ann" and notebook["graph"].m == 1
+    assert "header on line 1; ends: " in capsys.readouterr().out
+
+
+def test_only_the_example_is_found_from_any_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (notebook := Notebook("08_your_data")).run('graph_file = "', SETUP)
+    assert notebook["graph"].n == len(notebook["elements"].costs) == 12
+    notebook["graph_file"] = "data/flights.csv"
+    with pytest.raises(ValueError, match="a file that exists"):
+        notebook.run(SETUP)
+
+
+def test_notebooks_7_and_10_say_where_the_advice_goes(tmp_path):
+    (path := tmp_path / "ties").write_text("Mentor,Student\nAnn,Bob\n")
+    with pytest.raises(ValueError, match="format='table'.* into read_options"):
+        own_data.graph_of_notebook(str(path), {}, None)
+    assert own_data.graph_of_notebook(str(path), {"format": "table"}, None).names == ["Ann", "Bob"]
