@@ -35,7 +35,8 @@ def read_readings(paths: Sequence[Path]) -> Floats:
         if not file.head:
             raise file.error(None, "the file has no readings")
         times = len(split(file.head[-1][1], file.delimiter))
-        layers.append(numbers(file, "reading", read_table(file, 1, times), signed=True))
+        cells = read_table(file, 1, times)
+        layers.append(numbers(file, "reading", cells, file.delimiter, signed=True))
         if layers[-1].shape != layers[0].shape:
             raise file.error(None, f"its shape {layers[-1].shape} differs from {layers[0].shape}")
     return np.stack(layers, axis=1)

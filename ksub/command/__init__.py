@@ -33,8 +33,12 @@ def _limit(text: str) -> Any:
     return numbers if len(numbers) > 1 else numbers[0]
 
 
+def _column(text: str) -> Any:
+    return int(text) if text.isdecimal() else text
+
+
 def _weight(text: str) -> Any:
-    return False if text.lower() in ("false", "none") else int(text) if text.isdecimal() else text
+    return False if text.lower() in ("false", "none") else _column(text)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -79,7 +83,13 @@ def _parser() -> argparse.ArgumentParser:
     add("--encoding", help="such as cp1251 (UTF-8 or UTF-16)")
     add("--sheet", metavar="NAME", help="of a workbook with the graph")
     add("--elements-sheet", metavar="NAME", help="of a workbook with the table of elements")
-    add("--ends", nargs="+", metavar="COLUMN", help="the two columns of nodes: names, or numbers")
+    add(
+        "--ends",
+        nargs=2,
+        metavar="COLUMN",
+        type=_column,
+        help="the two columns of nodes: names, or numbers",
+    )
     add("--weight", type=_weight, metavar="COLUMN", help="a name, a number from 0, or false")
     add("--repeats", choices=["sum", "first"], help="for an edge that is listed more than once")
     add("--exact-names", action="store_true", help="keep apart names such as Harbour and HARBOUR")
@@ -99,7 +109,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):  # not every terminal can print √ or a node's name
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     parser = _parser()
-    options, rest = parser.parse_known_args(arguments)
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    if "--ends" in words[:-1] and words[at := words.index("--ends") + 1].count(",") == 1:
+        words[at : at + 1] = words[at].split(",")  # as in --ends person,friend
+    options, rest = parser.parse_known_args(words)
     if rest and (options.command == "solve" or any(word.startswith("-") for word in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
     if rest:  # settings on both sides of an option

@@ -54,9 +54,6 @@ def main(options: Namespace) -> None:
     kinds, limits = _constraints(options.constraint, options.limit)
     report = partial(say, needed=not out)
     reading = {name: getattr(options, name) for name in READING}
-    if options.ends:
-        columns = options.ends if len(options.ends) > 1 else options.ends[0].split(",")
-        reading["ends"] = [int(column) if column.isdecimal() else column for column in columns]
     graph, elements = own_data.read_files(graph_file, elements_file, options.objective, **reading)
 
     announce_compiling("Compiling for this machine, once. The time limit does not count that.")

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from ksub.files.listing import Options
-from ksub.files.text import TextFile, column_key, looks_like_number
+from ksub.files.text import TextFile, column_key
 
 SENDERS = "sender|follower|citing"  # a column of this name says that the edges have a direction
 _RECEIVERS = "receiver|recipient|followee|followed|cited"
@@ -20,12 +20,17 @@ _ROLES = {
 _NO_AMOUNT = re.compile(r"(?i)(.*[\W_])?(id|key|index|timestamp|date|year|type|code|label|class)")
 # Seconds since 1970 from 1985 to 2039, or finer units of them; or a date.
 _TIME = re.compile(r"([5-9]\d{8}|(1\d|2[01])\d{8})(\d{3}){0,3}(\.\d+)?|\d{4}-\d\d-\d\d.*")
-_FRACTION = re.compile(r"-?\d*[.,]\d+")
+_AMOUNT = re.compile(r"\W*\d[\d .,]*([eE][+-]?\d+)?\W*")  # also as in $3 or 30%
 
 
 def role(name: str) -> str | None:
     """Return what a column's name means, if it is one that we know."""
     return next((x for x in _ROLES if re.fullmatch(_ROLES[x], column_key(name))), None)
+
+
+def names_the_ends(names: list[str]) -> bool:
+    """Tell whether these are names of columns that we know, for both ends."""
+    return {"source", "target"} <= set(map(role, names))
 
 
 def choose_columns(
@@ -36,18 +41,22 @@ def choose_columns(
     The `top` row holds the columns' names if they are `named`. If not, they go by position.
     """
     cells = [[row[j] for row in rows if any(row[j : j + 1])] for j in range(len(top))]
-    numeric = [j for j, x in enumerate(cells) if 2 * sum(map(looks_like_number, x)) >= len(x) > 0]
+    amounts = [[_AMOUNT.fullmatch(x) for x in column if x not in ("NA", "NaN")] for column in cells]
+    numeric = [j for j, found in enumerate(amounts) if 2 * sum(map(bool, found)) >= len(found) > 0]
     names = top if named else _by_position(top, cells, numeric, options)
     ends = _end_columns(names, cells, numeric, options)
     free = [j for j in range(len(names)) if j not in ends]
     weights = weight_columns(names, free, numeric, options)
     if len(set(ends)) == 2 and weights is not None:
         return ends, weights
-    given = {"ends": options.ends, "weight": options.weight or None}
+    given = {"ends": options.ends, "weight": options.weight}
     tried = "".join(f", and {name} is {x!r}" for name, x in given.items() if x is not None)
     cause = f"the columns are {dict(enumerate(top[:30]))}{tried}"
-    mend = "name or number the two columns of nodes with ends= and that of the weights with weight="
-    mend += ", or pass weight=False for none"
+    mend = "name or number the two columns of nodes with ends="
+    if options.weight is None or weights is None:
+        mend += " and that of the weights with weight=, where weight=False means none"
+    if len(numeric) == len(top) == len(rows):
+        mend += "; if this is a matrix, pass format='matrix'"
     if options.topics:
         mend += "; a header must call the columns of the topics weight1, weight2 and so on"
     raise file.error(line, f"it is open what the ends and the weight are: {cause}; {mend}")
@@ -71,7 +80,7 @@ def weight_columns(
     weights = [j for j in free if re.fullmatch("(edge)?weights?", column_key(names[j]))]
     amounts = [j for j in free if j in numeric and role(names[j]) != "index"]
     amounts = [j for j in amounts if not _NO_AMOUNT.fullmatch(names[j])]
-    weights = weights or amounts or [j for j in free if role(names[j]) == "weight"]
+    weights = weights or amounts
     return weights if [role(names[j]) for j in weights] in ([], ["weight"]) else None
 
 
@@ -82,13 +91,17 @@ def _end_columns(
     if options.ends:
         return [j for end in options.ends for j in _called(names, end)]
     roles = list(map(role, names))
-    is_known = roles.count("source") == roles.count("target") == 1
-    if is_known and "start" not in map(column_key, names):  # "start" and "end" may be times
-        return [roles.index("source"), roles.index("target")]
-    given = [] if options.weight is None else _called(names, options.weight)
+    given = [] if options.column is None else _called(names, options.column)
     others = [j for j, x in enumerate(roles) if x not in ("weight", "topic", "index")]
     others = [j for j in others if j not in given]
     words = [j for j in others if j not in numeric]
+    if roles.count("source") == roles.count("target") == 1:
+        known = [roles.index("source"), roles.index("target")]
+        word = column_key(names[known[0]])
+        may_be_times = word == "start" or (
+            word == "from" and "".join(cells[known[0]])[:1].isdigit()
+        )
+        return others if may_be_times and len(set(words) - set(known)) > 1 else known
     if len(words) == 2 and set(cells[words[0]]) & set(cells[words[1]]):
         others = words  # the same names stand in both, and the other columns hold numbers
     return sorted(others, key=lambda j: (roles[j] == "target") - (roles[j] == "source"))
@@ -110,12 +123,14 @@ def _by_position(
     first = int(top[0] == "")
     names = [""] * first + ["?"] * (len(top) - first)
     is_time = [all(map(_TIME.fullmatch, column)) for column in cells[first:]]
-    is_fraction = [all(map(_FRACTION.fullmatch, column)) for column in cells[first:]]
     has_weight = len(is_time) == 3 and first + 2 in numeric
-    has_ends = has_weight and is_time[0] <= is_time[1] and is_fraction[0] == is_fraction[1]
+    has_ends = has_weight and is_time[0] <= is_time[1]
+    for column in cells[first : first + 2]:  # fractions are no names of nodes
+        if all(re.fullmatch(r"-?\d*[.,][\de+-]+", x) for x in column):
+            has_ends &= not re.search(r"[.,]0*[1-9]", " ".join(column))
     if has_ends and (not is_time[2] or options.weight == "weight"):
         names[first:] = "source", "target", "weight"
-    elif options.weight is False or str(options.weight) not in ("None", "0", "1"):
+    elif options.weight is False or options.column not in (None, 0, 1):
         later = {x for j in range(first + 2, len(top)) if j not in numeric for x in cells[j]}
         if later.isdisjoint(cells[first] + cells[first + 1]):  # or it may be "node relation node"
             names[first : first + 2] = "source", "target"

@@ -117,8 +117,8 @@ def _sheets(content: bytes) -> dict[str, bytes]:
                     cells = next(row for at, row in values if at == number)
                 text.write("\t".join(map(_cell, typed, cells)).encode() + b"\n")
                 _check_size(text.tell())
-            if text.getvalue().strip():
-                texts[title] = text.getvalue()
+            if margins := re.findall(rb"(?m)^\t*(?=[^\t\n])", text.getvalue()):  # empty columns
+                texts[title] = re.sub(rb"(?m)^" + min(margins), b"", text.getvalue())
     return texts
 
 

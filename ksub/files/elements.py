@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
 
 import numpy as np
 import pandas as pd
@@ -66,7 +65,7 @@ def read_elements(
 
     costs = _by_label(file, header, table, "cost")
     if "cost" in table:
-        costs = numbers(file, "cost", table[["cost"]])[:, 0]
+        costs = numbers(file, "cost", table[["cost"]], file.delimiter)[:, 0]
     groups = None
     if "group" in table:
         codes, kinds = number_names(file, "group", table[["group"]], exact_names)
@@ -104,18 +103,19 @@ def _is_data(key: str) -> bool:
 
 
 def _roles(file: TextFile, header: Header) -> list[str]:
-    """Return the columns' names in their plain form. One that we do not know may be no slip."""
+    """Return the columns' names in their plain form, and refuse one that looks misspelt."""
     keys = list(map(_key, header.names))
     present = {key.rstrip("0123456789") for key in keys if _is_data(key)}
     for name, key in zip(header.names, keys, strict=True):
         if keys.count(key) > 1 and (_is_data(key) or key in _NAME):
             raise file.error(header.line, f"there are two {key} columns; keep one")
-        for word in {"cost", "group", "fixed", "bonus"} - present:
-            if key.startswith(word) or (
-                key[:1] == word[0] and get_close_matches(key, [word], 1, 0.75)
-            ):
-                mend = f"the known columns are {_KNOWN}; correct its name, or remove it"
-                raise file.error(header.line, f"the column {name!r} looks like {word}, but {mend}")
+        letters = re.split(r"[\W\d_]", name.casefold())[0]
+        for word in "cost", "group", "fixed", "bonus":
+            is_near = letters[:1] == word[0] and len(set(word) - set(letters)) < 2
+            is_wanted = word not in present or (letters != word and key[-1:].isdigit())
+            if is_near and set(letters) <= set(word) and is_wanted and not _is_data(key):
+                mend = f"these are {_KNOWN}; correct its name, or remove it"
+                raise file.error(header.line, f"the column {name!r} is nearly a known one; {mend}")
     return keys
 
 
@@ -152,7 +152,7 @@ def _by_label(file: TextFile, header: Header, table: pd.DataFrame, word: str) ->
     if found != set(columns):
         cause = f"the {word} columns must be {word}1, {word}2, ..., one for each label"
         raise file.error(header.line, cause)
-    return numbers(file, word, table[columns], signed=word == "bonus")
+    return numbers(file, word, table[columns], file.delimiter, signed=word == "bonus")
 
 
 def _fixed(file: TextFile, cells: pd.Series, names: list[Hashable]) -> dict[Hashable, int]:

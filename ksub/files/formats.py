@@ -32,8 +32,8 @@ def matrix_market(file: TextFile, options: Options) -> Listing:
     height, width, count = [*text.split(), "", ""][:3]
     n = announced(file, top, height, "nodes")
     if n != announced(file, top, width, "nodes"):
-        mend = "; if rows and columns are two kinds of node, pass format='bipartite'" * bool(count)
-        raise file.error(top, f"the matrix is {height} by {width}, but a graph's is square{mend}")
+        mend = "" if is_array else "; if they are two kinds of node, pass format='bipartite'"
+        raise file.error(top, f"the rows and columns are {height} by {width}, and not square{mend}")
     file.delimiter = SPACES
     if is_array:  # column by column; a zero is no edge
         table = read_table(file, top + 1, 1, amounts=[0])
@@ -147,6 +147,8 @@ def adjacency_list(file: TextFile, options: Options) -> Listing:
     """Read lines of a node and its neighbours. In SIF, the kind of relation stands between them."""
     is_sif = options.format == "sif"
     delimiter = "\t" if is_sif and b"\t" in file.data else SPACES
+    if all(len(text.split()) == 1 for _, text in file.head):  # then spaces do not separate
+        delimiter = next((d for d in ",;" if any(d in text for _, text in file.head)), delimiter)
     rows = [(line, split(text, delimiter)) for line, text in file.lines()]
     if all(fields[0].endswith(":") for _, fields in rows):  # as in "1: 2 3"
         rows = [(line, [fields[0][:-1], *fields[1:]]) for line, fields in rows]
@@ -179,7 +181,6 @@ def _listing(
     """Return the edges in the columns u, v and perhaps weight, on the nodes 1 to `n` if given."""
     ends = table[[0, 1]]
     edges, names = number_names(file, "node", ends, True) if n is None else numbered(file, ends, n)
-    file.delimiter = SPACES
     weights = numbers(file, "weight", table.iloc[:, 2 : 2 if options.weight is False else 3])
     taken = describe(kind, "as listed", ["as listed"] if weights.shape[1] else [])
     return Listing(names, edges, weights, table.index, directed, taken)

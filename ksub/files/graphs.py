@@ -15,9 +15,8 @@ from ksub.files.listing import Listing, Options, to_graph
 from ksub.files.matrix import is_matrix, matrix
 from ksub.files.text import TextFile
 
-_LISTS = "edgelist", "table", "gset", "bipartite"
 FORMATS: dict[str, Callable[[TextFile, Options], Listing]] = {
-    **dict.fromkeys(_LISTS, edge_list),
+    **dict.fromkeys(["edgelist", "table", "gset", "bipartite"], edge_list),
     "matrix": matrix,
     "mtx": formats.matrix_market,
     "dimacs": formats.dimacs,
@@ -27,26 +26,24 @@ FORMATS: dict[str, Callable[[TextFile, Options], Listing]] = {
     "sif": formats.adjacency_list,
     **dict.fromkeys(markup.PARSERS, markup.markup),
 }
-_SYNONYMS = {"csv": "edgelist", "tsv": "edgelist", "snap": "edgelist", "matrixmarket": "mtx"}
 _OPENINGS = {
     "mtx": r"%+\s*matrixmarket",
     "graphml": r"<(?s:.*?)(?<=<)(\w+:)?graphml\b",
     "gexf": r"<(?s:.*?)(?<=<)gexf\b",
-    "gml": r"((#|(creator|version|comment)\s).*\s+)*graph\s*\[",
+    "gml": r"((#|(creator|version|comment)\s).*+\s++)*graph\s*\[",
     "json": r'\{\s*"|\[\s*[\[{]',
     "pajek": r"(%.*\n\s*)*\*(network|vertices|partition|vector|cluster|permutation|hierarchy)\b",
     "dimacs": r"([c#%].*\n\s*)*p\s+[a-z]+\s+\d+\s+\d+",
 }
 _NOT_READ = {  # these could pass for a list of edges
     "a web page, or other XML": r"<(\?xml|!doctype|html)",
-    "Graphviz": r"(strict\s+)?(di)?graph\b[^\n{]*\s*\{[\s\w]",
+    "Graphviz": r"(/\*.*\*/\s*)?(strict\s+)?(di)?graph\b[^\n{]*\s*\{[\s\w]",
     "TGF": r"(\d+ [a-z].*\n)+#\s*\n\d+ \d+",
     "a multiline adjacency list": r"(#.*\n)*(\S+[ \t,]\d+\s+)+[^\s,]+[ \t,]\{",
     "LGL; if it is a list of edges after all, pass format='edgelist'": (
         r"# ((\d+)\r?\n(?!\2 )\d+|\S+\r?\n[^\d\s#][^\s,;|]*)( [\d.e+-]+)?\r?\n"
     ),
-    "DIMACS without its line 'p edge NODES EDGES'; pass format='dimacs' if it is, and "
-    "format='edgelist' if it is not": r"(c\b.*\n|[\d\s])*(e([ \t]+\d+){2,3}\s+){3}",
+    "a list of tuples or arrows": r"(\(\d+, ?\d.*\),?\s+|\S+ -[->] \S+\s+){2}",
 }
 _THROUGH_NETWORKX = (
     "For a format that ksub does not read, load the file into a networkx graph. Pass that graph, "
@@ -85,8 +82,7 @@ def read_graph(
     that settles it, and OSError if the file cannot be opened.
     """
     if format is not None:
-        key = re.sub(r"[\W_]", "", str(format)).lower()
-        format = _inputs.one_of("format", _SYNONYMS.get(key, key), FORMATS)
+        format = _inputs.one_of("format", re.sub(r"\W", "", str(format)).lower(), FORMATS)
     if repeats is not None:
         _inputs.one_of("repeats", repeats, ("sum", "first"))
     if directed not in (None, True, False):
@@ -106,35 +102,35 @@ def read_graph(
         reader = markup.attribute_list
     if ends and reader is not edge_list:
         raise file.error(None, "this format has no columns of nodes to choose, so leave out ends=")
-    if weight not in (None, False, "weight") and options.format not in (
-        None,
-        *_LISTS,
-        *markup.PARSERS,
-    ):
+    has_columns = reader in (edge_list, markup.markup, markup.attribute_list)
+    if options.column not in (None, "weight") and not has_columns:
         raise file.error(None, "this format has no columns to choose from, so leave out weight=")
     return to_graph(file, reader(file, options), options)
 
 
 def _may_hold_edges(title: str, sheet: TextFile) -> bool:
     """Tell whether a sheet has two columns, and is no table of nodes."""
-    is_for_nodes = title.casefold() in ("nodes", "vertices", "elements")
-    return b"\t" in re.sub(rb"\t+\n", b"", sheet.data) and not (
-        is_for_nodes or is_table_of_elements(sheet)
-    )
+    is_for_nodes = title.casefold() in ("nodes", "vertices") or is_table_of_elements(sheet)
+    return any(len(row) > 1 for row in sheet.rows("\t").values()) and not is_for_nodes
 
 
 def _recognize(file: TextFile, options: Options) -> str | None:
     """Return the format that the file shows, or None for a list of edges."""
-    opening = file.content[:40_000].replace(b"\0", b"").decode("ascii", "ignore").lstrip()
+    opening = (
+        file.content[:40_000].replace(b"\0", b"").decode(errors="ignore").lstrip("\ufeff \t\r\n")
+    )
     for name, pattern in _OPENINGS.items():
         if re.match(pattern, opening, re.IGNORECASE):
             return name
     for kind, pattern in _NOT_READ.items():
         if re.match(pattern, opening, re.IGNORECASE):
             raise file.error(None, f"this looks like {kind}. {_THROUGH_NETWORKX}")
+    if re.match(r"(c\b.*\n|[\d\s])*(e([ \t]+\d+){2,3}\s+){3}", opening):
+        mend = "pass format='dimacs' if it is, and format='edgelist' if it is not"
+        raise file.error(None, f"this looks like DIMACS without its line 'p edge ...'; {mend}")
     if file.suffix in (".adjlist", ".sif", ".metis"):
         return file.suffix[1:]
-    if not file.head or options.ends or options.weight not in (None, False, "weight"):
+    if not file.head or options.ends or options.column not in (None, "weight"):
         return None
     if is_table_of_elements(file):
         raise file.error(None, "this is a table of nodes, which read_elements reads, and no graph")

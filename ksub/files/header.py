@@ -1,70 +1,49 @@
 """Whether the first line of a list of edges is a header. In doubt, the user has to say."""
 
 import re
-from collections.abc import Sequence
 
 import numpy as np
 
-from ksub.files.columns import role
+from ksub.files.columns import names_the_ends
 from ksub.files.listing import Listing, Options
-from ksub.files.text import (
-    HEAD_LINES,
-    SPACES,
-    Header,
-    TextFile,
-    column_key,
-    looks_like_number,
-    split,
-)
+from ksub.files.text import SPACES, Header, TextFile, column_key, looks_like_number, split
 
 
 def find_header(file: TextFile, options: Options) -> Header | None:
     """Return the header, if its names are known or given, or if it cannot be an edge."""
-    if header := _known_header(file, options):
-        return header
-    rows = {line: split(text, file.delimiter) for line, text in file.head}
-    line = next((line for line in rows if len(rows[line]) > 1), min(rows))  # below any title
-    names = rows[line]
-    below = [row for at, row in rows.items() if at > line]
-    for at, text in file.comments[-1:]:  # as SNAP has it: "# FromNodeId  ToNodeId  Time"
-        words = split(text, file.delimiter if file.delimiter in text else SPACES)
-        if len(words) == len(names) > 2 and list(map(role, words[:2])) == ["source", "target"]:
-            return Header(at, file.delimiter, words)
-    are_new_words = not any(looks_like_number(x) or any(x in row for row in below) for x in names)
-    is_above_numbers = bool(below) and all(looks_like_number(row[-1]) for row in below)
-    lacks_weight = are_new_words and is_above_numbers and len(names) > 2
-    has_kinds = are_new_words and is_above_numbers and options.format == "bipartite"
-    if options.format == "table" or lacks_weight or has_kinds:
-        return Header(line, file.delimiter, names)
-    if is_default(names) and below and _is_default_header(file, line, names, below, options):
-        return Header(line, file.delimiter, names)
-    return None
+    header = _known_header(file, options) or _other_header(file, options)
+    if header is None:
+        return None
+    below = [row for line, row in file.rows(header.delimiter).items() if line > header.line]
+    width = len(header.names) + 1
+    if below and all(len(row) == width and row[0] == str(j) for j, row in enumerate(below, 1)):
+        if width > 3 or not looks_like_number(below[0][1]) or b'\n"1"' in file.data:
+            return header._replace(names=["", *header.names])  # R leaves out its row numbers
+    return header
 
 
 def is_default(names: list[str]) -> bool:
     """Tell whether these are what pandas or R call columns that have no names."""
-    names = names[names[:1] == [""] :]
+    names = names if names[0] else names[1:]
     styles = ("", 0), ("V", 1), ("X", 1), ("X", 0)
-    defaults = [[f"{letter}{first + j}" for j in range(len(names))] for letter, first in styles]
-    return len(names) > 1 and names in defaults
+    return any(names == [f"{x}{first + j}" for j in range(len(names))] for x, first in styles)
 
 
 def check_first_edge(file: TextFile, top: list[str], listing: Listing, options: Options) -> None:
     """Refuse a first edge, with the fields `top`, that could be a header or a title."""
-    is_from_pandas = top == ["0", "1"] and file.delimiter != SPACES
-    first = listing.edges[0].tolist()
-    names = [str(name) for name in listing.names[:HEAD_LINES]]
-    if options.format == "bipartite":
+    names = [str(name) for name in listing.names[:100]]
+    if options.two_kinds:
         names = [name.partition(" ")[2] for name in names]
-    words = [e for e in first if is_from_pandas or not looks_like_number(names[e])]
+    is_from_pandas = top == ["0", "1"] and file.delimiter != SPACES
+    words = [e for e in listing.edges[0] if is_from_pandas or not looks_like_number(names[e])]
+    has_weight = any(map(looks_like_number, top[2:])) and top[2:] != ["0"]  # pandas' name for one
     is_above_numbers = len(names) > 4 and all(map(looks_like_number, names[2:]))
-    if not words or (any(map(looks_like_number, top[2:])) and not is_above_numbers):
+    if not words or (has_weight and not is_above_numbers):
         return
     needed = len(words)  # so many of them must come back below
-    if file.delimiter == SPACES or is_from_pandas or options.format == "bipartite":
+    if file.delimiter == SPACES or is_from_pandas or options.two_kinds:
         needed = min(1, len(listing.edges) - 1)
-    is_known = set(map(role, top)) == {"source", "target"}
-    if np.isin(words, listing.edges[1:]).sum() >= needed and not is_known:
+    if np.isin(words, listing.edges[1:]).sum() >= needed and not names_the_ends(top):
         return
     if options.format != "bipartite":
         raise _doubt(file, listing.places[0], top)
@@ -74,49 +53,74 @@ def check_first_edge(file: TextFile, top: list[str], listing: Listing, options: 
 
 
 def _known_header(file: TextFile, options: Options) -> Header | None:
-    columns: Sequence[object] = options.ends or [options.weight]
+    columns = [*options.ends] if options.ends else [options.column]
     given = {column_key(x) for x in columns if isinstance(x, str)}
 
-    def is_known(names: list[str]) -> bool:
+    def is_certain(names: list[str]) -> bool:
         keys = set(map(column_key, names))
         if given and given <= keys and (options.ends or len(names) > 2):
             return True
-        has_ends = {"source", "target"} <= set(map(role, names))
-        has_weight = "weight" in keys and len(names) > 2
-        return (has_ends or has_weight) and not any(map(looks_like_number, names))
+        if len(names) > 2 and not any(map(looks_like_number, names)):
+            return "weight" in keys or names_the_ends(names)
+        return {"source", "target"} <= keys
 
-    if (header := file.header(is_known)) is None:
+    header = file.header(lambda names: is_certain(names) or names_the_ends(names))
+    if header is None:
         return None
     line, delimiter, names = header
-    rows = {at: split(text, delimiter) for at, text in file.head}
-    below = {name for at, row in rows.items() if at > line and row != names for name in row}
-    is_certain = len(names) > 2 or options.ends or "source" in map(column_key, names)
-    if not is_certain and below.intersection(names):  # as "u v" does above "v w"
-        return None
+    rows = file.rows(delimiter)
+    below = {name for at, row in rows.items() if at > line and row != names for name in row[:2]}
+    if not is_certain(names):  # "u v" may be an edge
+        has_weight = len(names) > 2 and (len(names[0]) == 1 or options.format == "edgelist")
+        if has_weight or below.intersection(names[:2]):
+            return None
     for at, row in rows.items():
         if at < line and len(row) == len(names) and below.intersection(row[:2]):
             raise file.error(at, f"this looks like an edge, but the header is on line {line}")
     return header
 
 
+def _other_header(file: TextFile, options: Options) -> Header | None:
+    rows = file.rows(file.delimiter)
+    line = next((line for line in rows if len(rows[line]) > 1), min(rows))  # below any title
+    header = Header(line, file.delimiter, rows[line])
+    below = [row for at, row in rows.items() if at > line]
+    if file.comments:  # as SNAP has it: "# FromNodeId  ToNodeId  Time"
+        at, text = file.comments[-1]
+        names = split(text, file.delimiter if file.delimiter in text else SPACES)
+        if len(names) == len(header.names) > 2 and names_the_ends(names[:2]):
+            return Header(at, file.delimiter, names)
+    if options.format == "table" or (below and _is_default_header(file, header, below, options)):
+        return header
+    seen = {field for row in below for field in row}
+    are_new_words = not any(looks_like_number(name) or name in seen for name in header.names)
+    is_above_numbers = below and all(looks_like_number(row[-1]) for row in below)
+    if are_new_words and is_above_numbers and (len(header.names) > 2 or options.two_kinds):
+        return header
+    return None
+
+
 def _is_default_header(
-    file: TextFile, line: int, names: list[str], below: list[list[str]], options: Options
+    file: TextFile, header: Header, below: list[list[str]], options: Options
 ) -> bool:
     """Tell pandas' "0,1,2" and R's "V1,V2" from an edge between nodes of those names."""
+    line, delimiter, names = header
+    if len(names) < 2 or not is_default(names):
+        return False
     nodes = [name for row in below for name in row[:2]]
     if not names[0] or not any(re.fullmatch(rf"{names[0][:-1]}\d+", name) for name in nodes):
         return True
-    if names[0] != "0" or file.delimiter == SPACES:
+    if names[0] != "0" or delimiter == SPACES or options.format == "edgelist":
         return False
     comes_again = len(re.findall(rb"\n0[\t;,|]1(?=[\t;,|\n]|$)", file.data)) > 1
-    has_fractions = len(names) > 2 and all("." in row[-1] for row in below)
-    if options.format == "edgelist" or (len(names) == 2 and not comes_again):
-        return False
-    if comes_again or has_fractions:
+    if comes_again or len(names) == 2:
+        return comes_again
+    if all("." in row[-1] for row in below):  # as a weight, pandas would write 2.0
         return True
     raise _doubt(file, line, names)
 
 
 def _doubt(file: TextFile, line: int, names: list[str]) -> ValueError:
     mend = "pass format='table' if it is a header, or format='edgelist' if it is an edge"
+    mend += "; a title needs '# ' in front"
     return file.error(line, f"{', '.join(names)!r} could be a header or an edge; {mend}")

@@ -12,7 +12,7 @@ from ksub.files.text import TextFile
 
 
 class Options(NamedTuple):
-    """The arguments of `read_graph` that say how to understand a file."""
+    """The arguments of `read_graph`, and whether the ends are two kinds of node."""
 
     directed: bool | None
     format: str | None
@@ -21,6 +21,12 @@ class Options(NamedTuple):
     repeats: str | None
     exact_names: bool
     topics: bool
+    two_kinds: bool = False
+
+    @property
+    def column(self) -> str | int | None:
+        """The column of the weights, if one is given."""
+        return None if self.weight is False else self.weight
 
 
 class Listing(NamedTuple):

@@ -11,9 +11,11 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
+from ksub._inputs import Floats
 from ksub.files.columns import role, weight_columns
-from ksub.files.edge_list import declared_direction, doubtful_comment, listing_of
+from ksub.files.comments import declared_direction, refuse_doubtful_comments
 from ksub.files.listing import Listing, Options, describe
+from ksub.files.names import number_names
 from ksub.files.numbers import numbers
 from ksub.files.text import SPACES, TextFile, is_number, split
 
@@ -28,8 +30,7 @@ _DRAWING = "graphics", "LabelGraphics", "viz", "style", "font"
 def attribute_list(file: TextFile, options: Options) -> Listing:
     """Read `u v {'weight': w}`. networkx's reader cannot read the np.float64(2.0) it writes."""
     ends, attributes = {}, []
-    if named := re.search(rb"\n[#%][^\s#%].*\{.*\}", file.data):
-        raise doubtful_comment(file, named)
+    refuse_doubtful_comments(file, re.compile(r"\{.*\}").search)
     for line, text in file.lines():
         nodes, brace, rest = text.strip().partition("{")
         ends[line] = split(nodes, next((d for d in "\t;," if nodes.endswith(d)), SPACES))
@@ -38,8 +39,9 @@ def attribute_list(file: TextFile, options: Options) -> Listing:
             raise file.error(line, "expected two nodes and their attributes: u v {'weight': 1}")
         attributes.append(found)
     table = pd.DataFrame(list(ends.values()), list(ends), dtype=object)
+    edges, names = number_names(file, "node", table, options.exact_names)
     weights, taken = _weights(file, "a list with attributes", attributes, table.index, options)
-    listing = listing_of(file, table, weights, options, taken)
+    listing = Listing(names, edges, weights, table.index, None, taken)
     return listing._replace(directed=declared_direction(file, listing))
 
 
@@ -112,11 +114,13 @@ def _json(file: TextFile, nx: Any) -> Any:
     graph.graph["is_open"] = "directed" not in data
     ids = [node.get("id", node.get("name", j)) for j, node in enumerate(data["nodes"])]
     graph.add_nodes_from(zip(ids, data["nodes"], strict=True))
-    for link in data["links" if "links" in data else "edges"]:
-        ends = link.pop("source"), link.pop("target")
-        if not all(x in graph or x in range(len(ids)) for x in ends):
-            raise ValueError(f"the link {ends} names a node that is not listed")
-        graph.add_edges_from([(*(x if x in graph else ids[x] for x in ends), link)])
+    links = data["links" if "links" in data else "edges"]
+    pairs = [(link.pop("source"), link.pop("target")) for link in links]
+    if unknown := [x for pair in pairs for x in pair if x not in graph]:
+        if not all(x in range(len(ids)) for pair in pairs for x in pair):
+            raise ValueError(f"a link names the node {unknown[0]!r}, which is not listed")
+        pairs = [(ids[u], ids[v]) for u, v in pairs]
+    graph.add_edges_from((*pair, link) for pair, link in zip(pairs, links, strict=True))
     return graph
 
 
@@ -156,7 +160,7 @@ def markup(file: TextFile, options: Options) -> Listing:
     weights, taken = _weights(file, kind, attributes, places, options)
     edges = np.array(pairs, np.int64).reshape(-1, 2)
     directed = None if graph.graph.get("is_open") else graph.is_directed()
-    return Listing(names, edges, numbers(file, "weight", weights), places, directed, taken)
+    return Listing(names, edges, weights, places, directed, taken)
 
 
 def _flat(attributes: dict[str, Any]) -> dict[str, Any]:
@@ -172,8 +176,8 @@ def _flat(attributes: dict[str, Any]) -> dict[str, Any]:
 
 def _weights(
     file: TextFile, kind: str, attributes: list[dict[str, Any]], places: pd.Index, options: Options
-) -> tuple[pd.DataFrame, str]:
-    """Return the weights as text, and what was taken. An edge without one has the weight 1."""
+) -> tuple[Floats, str]:
+    """Return the weights, and what was taken. An edge without one has the weight 1."""
     examples = {name: value for data in attributes for name, value in data.items()}
     names = list(examples)
     numeric = [j for j, name in enumerate(names) if is_number(str(examples[name]))]
@@ -185,7 +189,5 @@ def _weights(
             None, f"it is open what the weight is: the edges have {names}{given}; {mend}"
         )
     cells = {names[j]: [str(data.get(names[j], 1)) for data in attributes] for j in chosen}
-    file.delimiter = SPACES
-    return pd.DataFrame(cells, places, dtype=object), describe(
-        kind, "as listed", [*map(repr, cells)]
-    )
+    weights = numbers(file, "weight", pd.DataFrame(cells, places, dtype=object))
+    return weights, describe(kind, "as listed", list(map(repr, cells)))

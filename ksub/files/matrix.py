@@ -6,24 +6,22 @@ import numpy as np
 import pandas as pd
 
 from ksub.adapters.names import matching_key
-from ksub.files.columns import role
+from ksub.files.columns import names_the_ends
 from ksub.files.header import is_default
 from ksub.files.listing import Listing, Options, describe, direction_of_matrix
 from ksub.files.numbers import numbers
-from ksub.files.text import TITLE_LINES, TextFile, is_number, split
-
-Rows = dict[int, list[str]]  # the fields of each line
+from ksub.files.text import TITLE_LINES, Rows, TextFile, column_key, is_number, split
 
 
 def is_matrix(file: TextFile) -> bool:
     """Tell whether the rows and the columns have the same names, or are a square of numbers."""
     top = next(iter(_rows(file, TITLE_LINES).values()), [])
-    if not top or {"source", "target"} <= set(map(role, top)):
+    if not top or names_the_ends(top):
         return False
     rows, columns, cells = _layout(_rows(file, TITLE_LINES + len(top) + 2))
     n = len(columns)
     is_named = rows is not columns and not is_default(columns)
-    if is_named and 2 * _shared(rows, columns) > max(n, 2):
+    if is_named and 2 * _shared(rows, columns) > max(n, len(rows), 2):
         return True  # `matrix` will say if anything is wrong
     if not all(len(row) == n and all(map(is_number, set(row))) for row in cells.values()):
         return False
@@ -35,14 +33,15 @@ def is_matrix(file: TextFile) -> bool:
     entries = np.array(list(cells.values()))
     is_zero = np.char.strip(entries, "0.,e+") == ""
     is_symmetric = np.array_equal(entries, entries.T)
-    if n == 2:
-        are_fractions = all("." in entry or "," in entry for entry in entries.flat)
-        return are_fractions or (not is_number(top[0]) and is_zero.diagonal().all())
-    looks_so = is_symmetric or is_zero[:, 2:].sum() >= n - 2 or n > 6
-    if n == 3 and looks_so and is_number(top[0]) and not (is_symmetric and is_zero[2, 2]):
+    has_no_loops = is_zero.diagonal().all()
+    if n > 3:
+        return is_symmetric or is_zero[:, 2:].sum() >= n - 2 or n > 6
+    if not is_number(top[0]):
+        return has_no_loops or (is_symmetric and n == 3)
+    if n == 3 and is_symmetric != has_no_loops:
         mend = "pass format='matrix' if it is a matrix, or format='edgelist' if it is a list"
-        raise file.error(None, f"this could be a matrix, or three edges with weights; {mend}")
-    return looks_so
+        raise file.error(None, f"this could be a matrix, or a few edges with weights; {mend}")
+    return has_no_loops and (n == 3 or "." in entries[0, 0])
 
 
 def matrix(file: TextFile, options: Options) -> Listing:
@@ -54,9 +53,9 @@ def matrix(file: TextFile, options: Options) -> Listing:
     odd = set(rows) ^ set(columns) if _shared(rows, columns) else set()
     if odd or len(rows) != len(cells) or any(len(set(x)) < len(x) for x in (rows, columns)):
         which = f", but {min(odd)!a} is on one side only" if odd else ""
-        raise file.error(None, f"a matrix's rows and columns must name each node once{which}")
+        raise file.error(None, f"a matrix needs one row and one column for each node{which}")
     table = pd.DataFrame(np.array(list(cells.values()), object), list(cells), dtype=object)
-    values = numbers(file, "weight", table, signed=options.weight is False)
+    values = numbers(file, "weight", table, file.delimiter, signed=options.weight is False)
     names = list(dict.fromkeys(rows + columns))
     i, j = values.nonzero()
     edges = np.c_[i, pd.Index(names).get_indexer(columns)[j]]
@@ -68,7 +67,7 @@ def matrix(file: TextFile, options: Options) -> Listing:
 
 def _shared(rows: list[str], columns: list[str]) -> int:
     """Count the names on both sides, however they are typed."""
-    one, other = ({matching_key(name).casefold() for name in side} for side in (rows, columns))
+    one, other = ({column_key(matching_key(name)) for name in side} for side in (rows, columns))
     return len(one & other)
 
 
@@ -85,9 +84,14 @@ def _layout(table: Rows) -> tuple[list[str], list[str], Rows]:
     body = dict(islice(table.items(), 1, None))
     rows = [row[0] for row in body.values()]
     no_corner = sorted(top) == sorted(rows) and max(map(len, body.values())) > len(top)  # R's way
-    has_corner = 2 * _shared(rows, top[1:]) > len(rows) and not is_number(top[0])
-    if no_corner or not top[0] or (has_corner and len(top) > len(body)):
+    is_shared = 2 * _shared(rows, top[1:]) > len(rows) and len(top) > len(body)
+    has_corner = not is_number(top[0]) and (
+        is_shared or not top[0] or not any(map(is_number, rows))
+    )
+    if no_corner or has_corner:
         columns = top if no_corner else top[1:]
+        if is_default(columns) and rows == [str(j + 1) for j in range(len(columns))]:
+            rows = columns  # R calls the same nodes 1, 2, 3 and V1, V2, V3
         padded = {
             line: row[1:] + [""] * (len(columns) + 1 - len(row)) for line, row in body.items()
         }

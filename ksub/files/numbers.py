@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from ksub._inputs import Floats
-from ksub.files.text import TextFile, is_number
+from ksub.files.text import SPACES, TextFile, is_number
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 
 
-def numbers(file: TextFile, what: str, cells: pd.DataFrame, signed: bool = False) -> Floats:
+def numbers(
+    file: TextFile, what: str, cells: pd.DataFrame, delimiter: str = SPACES, signed: bool = False
+) -> Floats:
     """Return the finite numbers in `cells`, whose index tells the place of each row."""
     values = cells.to_numpy()
     if values.dtype.kind not in "if":
@@ -23,7 +25,7 @@ def numbers(file: TextFile, what: str, cells: pd.DataFrame, signed: bool = False
         parsed: list[float] = []
         try:
             for text in texts:
-                parsed.append(_number(text, mark, usual="," if file.delimiter == ";" else "."))
+                parsed.append(_number(text, mark, usual="," if delimiter == ";" else "."))
         except ValueError as error:
             row = np.argmax(codes == len(parsed)) // cells.shape[1]
             raise file.error(cells.index[row], f"the {what} {error}") from None

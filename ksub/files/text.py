@@ -15,6 +15,8 @@ TITLE_LINES = 8  # how far down a header may stand
 SPACES = " "  # the delimiter that stands for any run of spaces and tabs
 DELIMITERS = "\t;,|"
 
+Rows = dict[int, list[str]]  # the fields of each line
+
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -69,7 +71,8 @@ class TextFile:
     def delimiter(self) -> str:
         """The one of the `DELIMITERS` that splits most lines, unless a header sets another."""
         texts = [text for _, text in self.head[:200]]
-        if all(re.fullmatch(r"\s*(\d+\s+\d+\s+|([^\s,;|]+ +){2})[\d.,]+\s*", x) for x in texts):
+        is_weighted = r"\s*(\d+ +\d+\s+|\d+\t\d+ +|([^\s,;|]+ +){2})[\d.,]+\s*"
+        if all(re.fullmatch(is_weighted, x) for x in texts):
             return SPACES  # in "a b 0,5", the comma is a decimal mark
         if any("\t\t" in x.strip() for x in texts) and len({len(x.split()) for x in texts}) == 1:
             return SPACES  # the tabs only align the columns
@@ -84,6 +87,10 @@ class TextFile:
             if comments or not text.lstrip().startswith(("#", "%")):
                 if blank or text.strip(DELIMITERS + ' "\xa0\f'):
                     yield line, text
+
+    def rows(self, delimiter: str) -> Rows:
+        """Return the fields of the `head`."""
+        return {line: split(text, delimiter) for line, text in self.head}
 
     def header(self, is_known: Callable[[list[str]], bool]) -> Header | None:
         """Return the first of the top lines whose fields are known names of columns."""

@@ -28,6 +28,7 @@ DOUBTFUL = [
     ("0,1,2\n1,5,3\n5,0,4\n", HEADER, "1-5:3 5-0:4"),
     ("0,1,2\n1,5,3\n5,0,4\n", EDGE, "0-1:2 1-5:3 5-0:4"),
     (workbook(one="Mentor,Student\nAnn,Bob"), HEADER, "Ann-Bob:1"),
+    ("0\t1\t2\n1\t5\t3\n5\t0\t4\n", HEADER, "1-5:3 5-0:4"),
     # Sizes
     ("5 4\n0 1\n1 2\n2 3\n3 0\n0 2\n", {"format": "gset"}, "0-1:1 1-2:1 2-3:1 3-0:1 0-2:1 4"),
     ("3 4\n1 2 5\n2 3 6\n1 3 7\n", {"format": "gset"}, "1-2:5 2-3:6 1-3:7"),
@@ -55,6 +56,11 @@ DOUBTFUL = [
     ("source,target,time,amount\na,b,1,5\n", {"weight": "amount"}, "a-b:5"),
     ("source,target,count,travel time\na,b,1,5\n", {"weight": "travel time"}, "a-b:5"),
     ("source,target,weight1,weight2\na,b,0.5,1\n", {"weight": "weight1"}, "a-b:0.5"),
+    ("source,target,0\na,b,5\n", {"weight": 2}, "a-b:5"),
+    ("from,to,2023,2024\na,b,5,6\n", {"weight": 3}, "a-b:6"),
+    ("source,target,cost\na,b,$3\n", {"weight": False}, "a-b:1"),
+    ("person,friend,from,to\nAnn,Bob,2001,2003\n", FRIENDS | {"weight": False}, "Ann-Bob:1"),
+    ("a,b,hours\n1,2,0\n2,3,4\n3,1,2\n", {"weight": "hours"}, "1-2:0 2-3:4 3-1:2"),
     ("# src dst time\n1 2 5\n2 3 6\n", {"weight": False}, "1-2:1 2-3:1"),
     ("A pp B\nB pp A\nC pd A\n", {"ends": (2, 0)}, "B-A:1 A-C:1"),
     ("1 2 1301234567\n2 3 1301234990\n", {"weight": False}, "1-2:1 2-3:1"),
@@ -72,7 +78,12 @@ DOUBTFUL = [
     ("3\n4 4\ne 1 2\ne 1 3\ne 2 3\n", {"format": "dimacs"}, "1-2:1 1-3:1 2-3:1"),
     ("e 1 2\ne 3 3\ne 4 3\n", EDGE, "e-1:2 e-3:3 e-4:3"),
     ("0 1 0\n0 0 2\n3 0 0\n", {"format": "matrix"}, "0>1:1 1>2:2 2>0:3"),
-    ("0 1 5\n1 2 3\n2 0 0\n", EDGE, "0-1:5 1-2:3 2-0:0"),
+    ("1 2 3\n2 5 6\n3 6 8\n", EDGE, "1-2:3 2-5:6 3-6:8"),
+    (
+        "0.0,0.5,1.0\n0.5,2.0,0.0\n0.0,0.0,0.0\n",
+        {"format": "matrix"},
+        "0>1:0.5 0>2:1 1>0:0.5 1>1:2",
+    ),
     # Repeats and direction
     ("a b 0.5\nb a 0.2\n", {"directed": True}, "a>b:0.5 b>a:0.2"),
     ("a b 0.5\nb a 0.2\n", {"repeats": "sum"}, "a-b:0.7"),

@@ -66,12 +66,19 @@ def test_the_message_gives_the_file_the_line_and_the_cause(read, old, new, messa
 
 @pytest.mark.parametrize("column", ["cots", "Cost (EUR)", "fixd", "bonus", "bonus_north", "grup"])
 def test_a_column_that_is_nearly_a_known_one_is_refused(read, column):
-    with pytest.raises(ValueError, match=f"line 1: the column '{re.escape(column)}' looks like"):
+    with pytest.raises(
+        ValueError, match=f"line 1: the column '{re.escape(column)}' is nearly a known"
+    ):
         read(f"name,{column}\na,1\n", None)
 
 
+def test_a_misspelt_label_is_not_lost(read):
+    with pytest.raises(ValueError, match="'bouns3' is nearly a known one"):
+        read("name,bonus1,bonus2,bouns3\na,1,1,1\n", None)
+
+
 def test_other_columns_are_left_alone(read):
-    table = read(",name,count,post,cost,cost per day\n0,a,1,x,2,3\n", None)
+    table = read(",name,field,bus,cost,cost per day\n0,a,1,x,2,3\n", None)
     assert (table.names, table.costs.tolist()) == (["a"], [2])
 
 

@@ -99,6 +99,12 @@ def test_the_json_of_rustworkx(read):
     assert edges(read(content)) == [("0", "1", 2.5), ("1", "2", 4e-7)]
 
 
+def test_the_links_of_json_all_go_by_id_or_all_by_position(read):
+    links = [{"source": 0, "target": 1}, {"source": 1, "target": 2}]
+    content = json.dumps({"nodes": [{"id": j} for j in (1, 2, 3)], "links": links})
+    assert edges(read(content)) == [("1", "2", 1), ("2", "3", 1)]
+
+
 def test_attributes_in_a_group_are_found_unless_the_top_has_a_weight(read):
     def weights(link, **options):
         data = {
