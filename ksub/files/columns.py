@@ -74,7 +74,7 @@ def weight_columns(
     if options.weight is not None:
         return [j for j in _called(names, options.weight) if j in free] or None
     topics = [j for j in free if role(names[j]) == "topic"]
-    if options.topics and len(topics) > 1:
+    if options.topics and topics:
         ordered = [j for i in range(len(topics)) for j in _called(names, f"weight{i + 1}")]
         return ordered if len(ordered) == len(topics) else None
     weights = [j for j in free if re.fullmatch("(edge)?weights?", column_key(names[j]))]
@@ -93,14 +93,14 @@ def _end_columns(
     roles = list(map(role, names))
     given = [] if options.column is None else _called(names, options.column)
     others = [j for j, x in enumerate(roles) if x not in ("weight", "topic", "index")]
-    others = [j for j in others if j not in given]
+    others += [j for j, x in enumerate(names) if x.lower() in ("p", "w")]  # as in "p,q"
+    others = sorted(set(others) - set(given))
     words = [j for j in others if j not in numeric]
     if roles.count("source") == roles.count("target") == 1:
         known = [roles.index("source"), roles.index("target")]
         word = column_key(names[known[0]])
-        may_be_times = word == "start" or (
-            word == "from" and "".join(cells[known[0]])[:1].isdigit()
-        )
+        has_digits = "".join(cells[known[0]])[:1].isdigit()
+        may_be_times = word == "start" or (word == "from" and has_digits)
         return others if may_be_times and len(set(words) - set(known)) > 1 else known
     if len(words) == 2 and set(cells[words[0]]) & set(cells[words[1]]):
         others = words  # the same names stand in both, and the other columns hold numbers
@@ -124,11 +124,13 @@ def _by_position(
     names = [""] * first + ["?"] * (len(top) - first)
     is_time = [all(map(_TIME.fullmatch, column)) for column in cells[first:]]
     has_weight = len(is_time) == 3 and first + 2 in numeric
-    has_ends = has_weight and is_time[0] <= is_time[1]
+    has_ends = len(is_time) > 1 and is_time[0] <= is_time[1]
     for column in cells[first : first + 2]:  # fractions are no names of nodes
         if all(re.fullmatch(r"-?\d*[.,][\de+-]+", x) for x in column):
             has_ends &= not re.search(r"[.,]0*[1-9]", " ".join(column))
-    if has_ends and (not is_time[2] or options.weight == "weight"):
+    if not has_ends:
+        return names
+    if has_weight and (not is_time[2] or options.weight == "weight"):
         names[first:] = "source", "target", "weight"
     elif options.weight is False or options.column not in (None, 0, 1):
         later = {x for j in range(first + 2, len(top)) if j not in numeric for x in cells[j]}

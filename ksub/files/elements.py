@@ -112,7 +112,7 @@ def _roles(file: TextFile, header: Header) -> list[str]:
         letters = re.split(r"[\W\d_]", name.casefold())[0]
         for word in "cost", "group", "fixed", "bonus":
             is_near = letters[:1] == word[0] and len(set(word) - set(letters)) < 2
-            is_wanted = word not in present or (letters != word and key[-1:].isdigit())
+            is_wanted = word not in present or (f"{word}1" in keys and re.search(r"\d", key))
             if is_near and set(letters) <= set(word) and is_wanted and not _is_data(key):
                 mend = f"these are {_KNOWN}; correct its name, or remove it"
                 raise file.error(header.line, f"the column {name!r} is nearly a known one; {mend}")

@@ -8,6 +8,8 @@ from ksub.files.columns import names_the_ends
 from ksub.files.listing import Listing, Options
 from ksub.files.text import SPACES, Header, TextFile, column_key, looks_like_number, split
 
+_COLUMN = re.compile(r"0|(19|20)\d\d")  # numbers that often name a column: pandas' 0, and years
+
 
 def find_header(file: TextFile, options: Options) -> Header | None:
     """Return the header, if its names are known or given, or if it cannot be an edge."""
@@ -36,7 +38,7 @@ def check_first_edge(file: TextFile, top: list[str], listing: Listing, options: 
         names = [name.partition(" ")[2] for name in names]
     is_from_pandas = top == ["0", "1"] and file.delimiter != SPACES
     words = [e for e in listing.edges[0] if is_from_pandas or not looks_like_number(names[e])]
-    has_weight = any(map(looks_like_number, top[2:])) and top[2:] != ["0"]  # pandas' name for one
+    has_weight = any(looks_like_number(x) and not _COLUMN.fullmatch(x) for x in top[2:])
     is_above_numbers = len(names) > 4 and all(map(looks_like_number, names[2:]))
     if not words or (has_weight and not is_above_numbers):
         return

@@ -1,6 +1,7 @@
 """What every graph format is parsed into, and the step from there to a `Graph`."""
 
 from collections.abc import Hashable, Sequence
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,6 +80,7 @@ def to_graph(file: TextFile, listing: Listing, options: Options) -> Graph:
         back = edges[:, 0] != edges[:, 1]
         edges = np.r_[edges, edges[back, ::-1]]
         weights = np.r_[weights, weights[back]]
+    direction = "directed" if directed else "undirected"
     has_topics = weights.shape[1] > 1
     return Graph(
         list(listing.names),
@@ -87,7 +89,7 @@ def to_graph(file: TextFile, listing: Listing, options: Options) -> Graph:
         directed,
         may_be_directed=is_one_way and listing.directed is None and options.directed is None,
         topics=weights.T if has_topics else None,
-        reading=f"Read {file.name}: {listing.taken}; {'' if directed else 'un'}directed.",
+        reading=f"Read {PurePath(file.name).name}: {listing.taken}; {direction}.",
     )
 
 

@@ -114,6 +114,8 @@ def _json(file: TextFile, nx: Any) -> Any:
     graph.graph["is_open"] = "directed" not in data
     ids = [node.get("id", node.get("name", j)) for j, node in enumerate(data["nodes"])]
     graph.add_nodes_from(zip(ids, data["nodes"], strict=True))
+    if len(graph) < len(ids):
+        raise ValueError("two nodes have the same id")
     links = data["links" if "links" in data else "edges"]
     pairs = [(link.pop("source"), link.pop("target")) for link in links]
     if unknown := [x for pair in pairs for x in pair if x not in graph]:

@@ -20,7 +20,7 @@ def is_matrix(file: TextFile) -> bool:
         return False
     rows, columns, cells = _layout(_rows(file, TITLE_LINES + len(top) + 2))
     n = len(columns)
-    is_named = rows is not columns and not is_default(columns)
+    is_named = rows and not is_default(columns)
     if is_named and 2 * _shared(rows, columns) > max(n, len(rows), 2):
         return True  # `matrix` will say if anything is wrong
     if not all(len(row) == n and all(map(is_number, set(row))) for row in cells.values()):
@@ -47,6 +47,7 @@ def is_matrix(file: TextFile) -> bool:
 def matrix(file: TextFile, options: Options) -> Listing:
     """Read the matrix. Rows and columns with different names are two kinds of node."""
     rows, columns, cells = _layout(_rows(file, None) or {1: ["?"]})
+    rows = rows or columns
     for line, row in cells.items():
         if len(row) != len(columns):
             raise file.error(line, f"{len(row)} entries, but the matrix has {len(columns)} columns")
@@ -79,24 +80,21 @@ def _rows(file: TextFile, count: int | None) -> Rows:
 
 
 def _layout(table: Rows) -> tuple[list[str], list[str], Rows]:
-    """Return the names of the rows and of the columns, and the cells. An empty cell is 0."""
+    """Return the rows' names if they have any, the columns', and the cells. A gap is 0."""
     top = table[min(table)]
     body = dict(islice(table.items(), 1, None))
     rows = [row[0] for row in body.values()]
     no_corner = sorted(top) == sorted(rows) and max(map(len, body.values())) > len(top)  # R's way
     is_shared = 2 * _shared(rows, top[1:]) > len(rows) and len(top) > len(body)
-    has_corner = not is_number(top[0]) and (
-        is_shared or not top[0] or not any(map(is_number, rows))
-    )
+    has_words = not any(map(is_number, rows))
+    has_corner = not top[0] or (not is_number(top[0]) and (is_shared or has_words))
     if no_corner or has_corner:
         columns = top if no_corner else top[1:]
         if is_default(columns) and rows == [str(j + 1) for j in range(len(columns))]:
             rows = columns  # R calls the same nodes 1, 2, 3 and V1, V2, V3
-        padded = {
-            line: row[1:] + [""] * (len(columns) + 1 - len(row)) for line, row in body.items()
-        }
-        return rows, columns, {line: [x or "0" for x in row] for line, row in padded.items()}
+        for line, row in body.items():
+            body[line] = [cell or "0" for cell in row[1:]] + ["0"] * (len(columns) + 1 - len(row))
+        return rows, columns, body
     if len(body) == len(top):
-        return top, top, body
-    numbered = [str(j) for j in range(len(top))]
-    return numbered, numbered, table
+        return [], top, body
+    return [], [str(j) for j in range(len(top))], table

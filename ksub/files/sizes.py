@@ -60,7 +60,7 @@ def gives_sizes(
     is_natural_edge = len(sizes) == 2 and m <= n and (leads_on or n > 2 * span)
     if fits and (is_square or options.two_kinds) and not is_natural_edge:
         return True
-    is_near = n >= span and min(abs(m - len(ends)), abs(m - len(ends) / 2)) <= 1 + m / 10
+    is_near = n >= span and min(abs(m - len(ends)), abs(m - len(ends) / 2)) <= 1 + m / 4
     is_swapped = sizes == [len(ends), span]
     is_beyond = len(sizes) == 2 and m > max(n, span) + 1 and n > 0.8 * span
     if fits or ((is_near or is_swapped or is_beyond) and is_square and not leads_on):

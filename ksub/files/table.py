@@ -56,9 +56,8 @@ def read_table(
 
     try:
         table = parse(list(kinds))
-        sound = [
-            j for j in kinds if table[j].dtype.kind in kinds[j] and np.isfinite(table[j]).all()
-        ]
+        sound = [j for j in kinds if table[j].dtype.kind in kinds[j]]
+        sound = [j for j in sound if np.isfinite(table[j]).all()]
         if len(sound) < len(kinds):
             table = parse(sound)
         table.index = _lines_of_rows(file, body, start, len(table))
@@ -68,11 +67,9 @@ def read_table(
     is_too_long = table.pop(width) != ""
     if is_too_long.any() and not may_be_wider:
         raise file.error(is_too_long.idxmax(), f"this row has more than {width} field(s)")
-    if not sound:  # a spreadsheet writes a blank row as ,,,
-        rows = table[table[0].to_numpy() == ""]
-        table = (
-            table.drop(rows.index[rows.sum(axis=1).map(str.strip) == ""]) if len(rows) else table
-        )
+    if not sound and (is_blank := table[0].to_numpy() == "").any():  # a spreadsheet's ,,,
+        rows = table[is_blank]
+        table = table.drop(rows.index[rows.sum(axis=1).map(str.strip) == ""])
     return table
 
 

@@ -48,8 +48,7 @@ class TextFile:
             if b"\0" in data:
                 raise UnicodeError("it has zero bytes")
         except (UnicodeError, LookupError) as error:
-            mend = "if it is text, name its code page with encoding=, such as cp1252 or cp1250"
-            mend += ", and if not, save it as CSV"
+            mend = "name its code page with encoding=, such as cp1252, or save it as CSV in UTF-8"
             raise self.error(None, f"this is not text in {encoding} ({error}); {mend}") from None
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -112,7 +112,7 @@ def test_one_line_says_how_the_file_was_read(command, tmp_path):
         "solve", str(graph), "--ends", "friend,person", "--weight", "calls", "--directed"
     )
     taken = "header on line 2; ends: 'friend' and 'person'; weight: 'calls'; directed."
-    assert said.splitlines()[0] == f"Read {graph}: {taken}"
+    assert said.splitlines()[0] == f"Read g.csv: {taken}"
 
 
 @pytest.mark.parametrize("folder", ["elsewhere", "notebooks"])

@@ -72,9 +72,10 @@ def test_a_column_that_is_nearly_a_known_one_is_refused(read, column):
         read(f"name,{column}\na,1\n", None)
 
 
-def test_a_misspelt_label_is_not_lost(read):
-    with pytest.raises(ValueError, match="'bouns3' is nearly a known one"):
-        read("name,bonus1,bonus2,bouns3\na,1,1,1\n", None)
+@pytest.mark.parametrize("column", ["bouns3", "bonus 3, new"])
+def test_a_misspelt_label_is_not_lost(read, column):
+    with pytest.raises(ValueError, match=f"'{column}' is nearly a known one"):
+        read(f'name,bonus1,bonus2,"{column}"\na,1,1,1\n', None)
 
 
 def test_other_columns_are_left_alone(read):

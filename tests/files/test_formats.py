@@ -229,6 +229,7 @@ def test_what_is_plain_is_read_without_a_word(read, content, options, wanted):
         ("3 2\n2\n1 3\n\n", {"format": "metis"}, "two ends"),
         ("<!DOCTYPE html><html>", {}, "web page"),
         ('{"nodes": []}', {}, "JSON"),
+        ('{"nodes": [{"name": "a"}, {"name": "a"}], "links": []}', {}, "the same id"),
         ("digraph {a->b}", {}, "Graphviz.*networkx graph"),
         ("*Vertices 1\n*Network b\n*Vertices 1", {}, "line 3: a second network"),
         ("a b", {"sheet": "one"}, "no workbook"),
