@@ -72,8 +72,9 @@ def _graphml(file: TextFile, nx: Any) -> Any:
     for key in root.findall("{*}key"):
         if key.get("for", "all") == "all":  # networkx would lose its default
             key.set("for", "edge")
-    nodes = graph.findall(".//{*}node")  # nested graphs are laid flat
-    edges = graph.findall(".//{*}edge") + graph.findall(".//{*}hyperedge")
+    own = {"": reader.NS_GRAPHML}
+    nodes = graph.findall(".//node", own)  # nested graphs are laid flat
+    edges = graph.findall(".//edge", own) + graph.findall(".//hyperedge", own)
     if len({x.get("edgedefault") for x in root.iter(graph.tag)} - {None}) > 1:
         raise ValueError("it has directed and undirected parts")
     for node in nodes:

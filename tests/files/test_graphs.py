@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.io import mmwrite
 
 import ksub
-from ksub.files import containers
+from ksub.files import containers, listing
 from tests.files.samples import spelled, workbook
 
 EDGES = {("007", "NA", 1.5), ("NA", "São Paulo", 2.0), ("São Paulo", "7", 0.25)}
@@ -216,6 +216,24 @@ def test_a_formula_counts_by_its_stored_value(read):
         for name in book.namelist():
             copy.writestr(name, re.sub(rb"</f><v ?(/>|></v>)", b"</f><v>2</v>", book.read(name)))
     assert spelled(read(saved.getvalue())) == "a-b:1 b-c:2"
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("repeats", ["sum", "first"])
+@pytest.mark.parametrize("seed", range(5))
+def test_repeats_agree_with_a_dictionary(read, directed, repeats, seed):
+    rows = np.random.default_rng(seed).integers(1, 7, (30, 3)).tolist()
+    listed = {}
+    for u, v, weight in rows:
+        listed.setdefault((u, v) if directed else frozenset((u, v)), (u, v, []))[2].append(weight)
+    content = "source,target,weight\n" + "".join(f"{u},{v},{w}\n" for u, v, w in rows)
+    meant = {(str(u), str(v), sum(x) if repeats == "sum" else x[0]) for u, v, x in listed.values()}
+    assert edges_of(read(content, directed=directed, repeats=repeats)) == meant
+
+
+def test_repeats_are_found_among_keys_too_large_to_pack():
+    rows, begins = listing._repeated(np.array([2**62, 0, 2**61, 2**62, 5, 0]))
+    assert dict(zip(rows, rows[begins], strict=True)) == {0: 0, 3: 0, 1: 1, 5: 1}
 
 
 BANNER = "%%MatrixMarket matrix coordinate real general\n"
