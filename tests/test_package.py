@@ -25,7 +25,7 @@ LAYERS = [
     "oracles constraints",
     "engine",
     "algorithms",
-    "exact explain recipes files",
+    "exact explain recipes files catalogue",
     "experiments hard worst proofs applications report",
     "command __main__ __init__",
 ]
