@@ -32,9 +32,10 @@ def read_table(
     The cells are text. But where it loses nothing, the columns of `names` come as whole numbers
     and those of `amounts` as numbers, which is much faster.
     """
-    columns = range(width + 1)  # the last shows whether a row is too long
+    head = [row for line, row in file.rows(file.delimiter).items() if line >= start] or [[]]
+    columns = range(max(width + 1, *map(len, head)))  # spare ones show whether a row is too long
     body = _body(file, start, columns, has_header)
-    top = next((split(x, file.delimiter) for at, x in file.head if at >= start), []) + [""] * width
+    top = head[0] + [""] * width
     names = [j for j in names if is_whole(top[j])]
     is_padded, is_respelt = _oddities(body, file.delimiter) if names else (True, False)
     kinds = {} if is_respelt else dict.fromkeys(names, "i")
@@ -48,7 +49,7 @@ def read_table(
                 sep=file.delimiter,
                 usecols=columns,
                 index_col=False,
-                dtype={j: object for j in range(width) if j not in numeric} | {width: "category"},
+                dtype={j: object if j < width else "category" for j in columns if j not in numeric},
                 na_filter=False,
                 skipinitialspace=is_padded,  # this slows pandas down
                 **_EXACT_FLOATS,
@@ -64,7 +65,8 @@ def read_table(
     except ValueError:
         line = next((line for line, text in file.lines() if text.count('"') % 2), None)
         raise file.error(line, "the quotes do not pair up; a field may not span lines") from None
-    is_too_long = table.pop(width) != ""
+    is_too_long = (table.iloc[:, width:] != "").any(axis=1)
+    table = table.iloc[:, :width]
     if is_too_long.any() and not may_be_wider:
         raise file.error(is_too_long.idxmax(), f"this row has more than {width} field(s)")
     if not sound and (is_blank := table[0].to_numpy() == "").any():  # a spreadsheet's ,,,

@@ -258,6 +258,7 @@ BANNER = "%%MatrixMarket matrix coordinate real general\n"
         ("source,target\na,b\nsource,target", "line 3: the header is repeated"),
         ("a,b\nsource,target\nb,c", "line 1: this looks like an edge, but the header is on line 2"),
         ("source,target\n", "no edges"),
+        ("source,target\na,b\nLee, Ann,,c", "line 3: this row has more than 2 field(s)"),
         ('source,target\n"a\nb",c', "line 2: the quotes"),
         ("a b {}\n#c d {}", "line 2: '#c d {}' could be an edge or a comment"),
         ("1 -> 2\n2 -> 3\n", "tuples or arrows"),
