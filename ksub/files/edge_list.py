@@ -34,7 +34,7 @@ def edge_list(file: TextFile, options: Options) -> Listing:
 
 def _below_header(file: TextFile, header: Header, options: Options) -> Listing:
     line, file.delimiter, names = header
-    rows = [row for at, row in file.rows(file.delimiter).items() if at > line]
+    rows = file.below(line, file.delimiter)
     ends, weights = choose_columns(file, line, names, rows, options, not is_default(names))
     table = read_table(file, line + 1, len(names), names=ends, amounts=weights, has_header=True)
     again = table[table[ends[0]].to_numpy() == names[ends[0]]]

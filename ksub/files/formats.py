@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 
 import numpy as np
 import pandas as pd
@@ -55,8 +56,7 @@ def matrix_market(file: TextFile, options: Options) -> Listing:
 def dimacs(file: TextFile, options: Options) -> Listing:
     """Read "p kind n m", then "e u v [weight]" for an edge or "a u v [weight]" for an arc."""
     rows = [(line, text.split()) for line, text in file.lines() if text.lstrip()[0] not in "cnv"]
-    while rows and rows[0][1][0] not in ("p", "e", "a"):
-        del rows[0]
+    rows = list(dropwhile(lambda row: row[1][0] not in ("p", "e", "a"), rows))
     if not rows:
         raise file.error(None, "DIMACS needs a line 'p edge NODES EDGES' first")
     top, sizes = rows.pop(0) if rows[0][1][0] == "p" else (0, [])
@@ -67,7 +67,8 @@ def dimacs(file: TextFile, options: Options) -> Listing:
     if sizes:  # files differ in whether they count both directions
         m = announced(file, top, "".join(sizes[3:4]), "edges")
         pairs = len(np.unique(np.sort(listing.edges) @ [n, 1]))
-        _check_count(file, top, m, m if m in (pairs, 2 * pairs) else len(edges))
+        if m not in (pairs, 2 * pairs):
+            _check_count(file, top, m, len(edges))
     return listing
 
 
@@ -89,7 +90,7 @@ def metis(file: TextFile, options: Options) -> Listing:
             raise file.error(line, "a neighbour lacks its weight")
         rows += [(line, [str(node), *fields[j : j + step]]) for j in range(skip, len(fields), step)]
     listing = _listing(file, "METIS", _table(file, rows), n, options, False)
-    if not is_mirrored(listing.edges, np.ones((1, 1))) or np.equal(*listing.edges.T).any():
+    if not is_mirrored(listing.edges) or np.equal(*listing.edges.T).any():
         raise file.error(None, "METIS lists each edge at its two ends, but this file does not")
     _check_count(file, top, m, len(rows) // 2)
     return listing

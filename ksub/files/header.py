@@ -16,7 +16,7 @@ def find_header(file: TextFile, options: Options) -> Header | None:
     header = _known_header(file, options) or _other_header(file, options)
     if header is None:
         return None
-    below = [row for line, row in file.rows(header.delimiter).items() if line > header.line]
+    below = file.below(header.line, header.delimiter)
     width = len(header.names) + 1
     if below and all(len(row) == width and row[0] == str(j) for j, row in enumerate(below, 1)):
         if width > 3 or not looks_like_number(below[0][1]) or b'\n"1"' in file.data:

@@ -50,13 +50,13 @@ def describe(layout: str, ends: str, weights: Sequence[str]) -> str:
     return f"{layout}; ends: {ends}; weight: {', '.join(weights) or 'none'}"
 
 
-def is_mirrored(edges: Ints, weights: Floats) -> bool:
-    """Tell whether each arc has an opposite one with the same weights."""
+def is_mirrored(edges: Ints, weights: Floats | None = None) -> bool:
+    """Tell whether each arc has an opposite one, with the same `weights` if these are given."""
     u, v = edges.T
     n = edges.max(initial=0) + 1
     if not np.array_equal(np.sort(u * n + v), np.sort(v * n + u)):
         return False
-    if (weights == weights[:1]).all():
+    if weights is None or (weights == weights[:1]).all():
         return True
     along = np.argsort(u * n + v, kind="stable")
     back = np.argsort(v * n + u, kind="stable")

@@ -95,7 +95,7 @@ def below_sizes(
 def _is_count(file: TextFile, m: int, ends: pd.DataFrame) -> bool:
     """Tell whether these are `m` edges, listed once or in both directions."""
     if 2 * m == len(ends):
-        return is_mirrored(number_names(file, "node", ends, exact=True)[0], np.ones((1, 1)))
+        return is_mirrored(number_names(file, "node", ends, exact=True)[0])
     return m == len(ends)
 
 

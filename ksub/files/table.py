@@ -32,7 +32,7 @@ def read_table(
     The cells are text. But where it loses nothing, the columns of `names` come as whole numbers
     and those of `amounts` as numbers, which is much faster.
     """
-    head = [row for line, row in file.rows(file.delimiter).items() if line >= start] or [[]]
+    head = file.below(start - 1, file.delimiter) or [[]]
     columns = range(max(width + 1, *map(len, head)))  # spare ones show whether a row is too long
     body = _body(file, start, columns, has_header)
     top = head[0] + [""] * width

@@ -91,6 +91,10 @@ class TextFile:
         """Return the fields of the `head`."""
         return {line: split(text, delimiter) for line, text in self.head}
 
+    def below(self, line: int, delimiter: str) -> list[list[str]]:
+        """Return the fields of the `head` below a line."""
+        return [split(text, delimiter) for at, text in self.head if at > line]
+
     def header(self, is_known: Callable[[list[str]], bool]) -> Header | None:
         """Return the first of the top lines whose fields are known names of columns."""
         for line, text in self.head[:TITLE_LINES]:
