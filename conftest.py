@@ -16,9 +16,10 @@ gc.set_threshold(100_000)  # frequent collections take a tenth of the time
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    from ksub.command.settings import import_matplotlib, our_settings  # NumPy reads the above
+    from ksub_companion.reproduce.settings import import_matplotlib, our_settings
 
-    config.add_cleanup((until_the_end := ExitStack()).close)
+    until_the_end = ExitStack()
+    config.add_cleanup(until_the_end.close)
     until_the_end.enter_context(our_settings())
     import_matplotlib()
     import matplotlib

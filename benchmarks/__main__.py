@@ -37,7 +37,8 @@ def main() -> None:
     paths = parser.parse_args()
     os.environ["KSUB_PROGRESS"] = "0"
     try:
-        enron, facebook = load(paths.enron, 36_692, 5), load(paths.facebook, 4039, 22)
+        enron = load(paths.enron, 36_692, 5)
+        facebook = load(paths.facebook, 4039, 22)
         gset = {
             name: ksub.read_graph(p) for name, p in (("G14", paths.g14), ("G22", paths.g22)) if p
         }

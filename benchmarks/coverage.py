@@ -10,8 +10,8 @@ from scipy import sparse
 
 import ksub
 from benchmarks.measure import Row, check_comparable, show, timed
-from ksub._inputs import Ints
 from ksub.adapters.graph import Graph, as_graph
+from ksub.checks import Ints
 
 SELECTED = 1000
 
@@ -23,7 +23,8 @@ def neighbourhoods(graph: Graph) -> sparse.csr_array:
 
 def beside_peers(graph: Graph) -> Iterator[Row]:
     """Select 1,000 nodes, with a second label that covers nothing."""
-    covers, bound = neighbourhoods(graph), ksub.Cardinality(min(SELECTED, graph.n))
+    covers = neighbourhoods(graph)
+    bound = ksub.Cardinality(min(SELECTED, graph.n))
     built, f = timed(lambda: ksub.Coverage([covers, sparse.csr_array(covers.shape)]))
     yield Row("Coverage: building the oracle", show(built))
     peer = reached = None
@@ -32,7 +33,8 @@ def beside_peers(graph: Graph) -> Iterator[Row]:
         yield Row("Coverage: submodlib LazyGreedy", f"{show(peer)}, value {reached:.0f}")
     for algorithm in "greedy", "top2-greedy", "top2":
         seconds, result = timed(lambda: ksub.maximize(f, bound, algorithm, seed=0))  # noqa: B023
-        work, measured = f"Coverage: {algorithm}", f"{show(seconds)}, value {result.value:.0f}"
+        work = f"Coverage: {algorithm}"
+        measured = f"{show(seconds)}, value {result.value:.0f}"
         if peer is None or reached is None:
             yield Row(work, f"{measured}; submodlib is not installed")
             continue
@@ -63,7 +65,8 @@ def _apricot(covers: sparse.csr_array, size: int) -> tuple[float, float]:
     from apricot import MaxCoverageSelection
 
     matrix = sparse.csr_matrix(covers, copy=True)
-    matrix.indices, matrix.indptr = matrix.indices.astype("i4"), matrix.indptr.astype("i4")
+    matrix.indices = matrix.indices.astype("i4")
+    matrix.indptr = matrix.indptr.astype("i4")
     MaxCoverageSelection(2, optimizer="lazy").fit(matrix[:50])
     start = time.perf_counter()
     ranking = MaxCoverageSelection(size, optimizer="lazy").fit(matrix).ranking
@@ -72,7 +75,8 @@ def _apricot(covers: sparse.csr_array, size: int) -> tuple[float, float]:
 
 def black_box(graph: Graph, k: int = 3) -> ksub.Function:
     """Hide coverage in a callable. Each label covers a random half of a node's neighbourhood."""
-    covers, rng = neighbourhoods(graph), np.random.default_rng(0)
+    covers = neighbourhoods(graph)
+    rng = np.random.default_rng(0)
     rows = np.split(covers.indices, covers.indptr[1:-1])
     reach = [[set(row[rng.random(len(row)) < 0.5].tolist()) for _ in range(k)] for row in rows]
 
@@ -84,7 +88,8 @@ def black_box(graph: Graph, k: int = 3) -> ksub.Function:
 
 def queries(graph: Graph) -> Iterator[Row]:
     """Count a black box's queries, lazily and as the paper does."""
-    f, bound = black_box(graph), ksub.Cardinality(50)
+    f = black_box(graph)
+    bound = ksub.Cardinality(50)
     for algorithm in "top2", "top2-greedy":
         yield Row(f"Black box: {algorithm}", _saving(f, bound, algorithm))
     small = as_graph(nx.les_miserables_graph())

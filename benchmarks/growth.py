@@ -75,7 +75,8 @@ PROBLEMS = [
 
 def run(objective: str, constraint: str, n: int, algorithm: str = "best") -> tuple[float, float]:
     """Return the seconds and the value."""
-    rng, options = np.random.default_rng(0), OPTIONS.get(constraint, {})
+    rng = np.random.default_rng(0)
+    options = OPTIONS.get(constraint, {})
     problem = OBJECTIVES[objective](n, rng), CONSTRAINTS[constraint](n, rng)
     solve = partial(ksub.maximize, *problem, algorithm, seed=0, **options)
     seconds, result = timed(solve, 3 if n < 20_000 else 1, warm=n < 20_000)
@@ -101,7 +102,8 @@ def other_advice() -> Iterator[Row]:
         )
     for n in 2000, 20_000:
         f = coverage(n, np.random.default_rng(0))
-        box, bound = ksub.Function(f, n, K, gains=f.gains), ksub.Cardinality(n // 100)
+        box = ksub.Function(f, n, K, gains=f.gains)
+        bound = ksub.Cardinality(n // 100)
         asked = ksub.maximize(box, bound, "top2-greedy", seed=0).queries
         yield Row(f"top2-greedy, black box: {n:,}", f"{asked / n / K:.2f} nk queries")
     for n in 100, 1000, 10_000:
@@ -111,7 +113,8 @@ def other_advice() -> Iterator[Row]:
         yield Row(f"optimum, cut: {n:,}", f"{show(seconds)}; {certified}")
     for n in 60, 600:
         rng = np.random.default_rng(0)
-        profits, sizes = rng.integers(15, 26, (n, 10)), rng.integers(5, 26, (n, 10))
+        profits = rng.integers(15, 26, (n, 10))
+        sizes = rng.integers(5, 26, (n, 10))
         jobs = ksub.Modular(profits), ksub.LabelKnapsack(sizes, sizes.sum(axis=0) * 8 // 100)
         value = ksub.maximize(*jobs, "best", seed=0).value
         share = value / ksub.optimum(*jobs, time_limit=5).upper_bound

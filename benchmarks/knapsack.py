@@ -11,17 +11,21 @@ from scipy import sparse
 import ksub
 from benchmarks.measure import Row, check_comparable, show, timed
 from benchmarks.scaling import random_edges
-from ksub._inputs import Ints
 from ksub.adapters.graph import Graph
+from ksub.checks import Ints
 
-K, BUDGET, SAMPLED_BRANCHES = 3, 100, 150
+K = 3
+BUDGET = 100
+SAMPLED_BRANCHES = 150
 
 
 def beside_numpy(graph: Graph) -> Iterator[Row]:
     """Time all branches on two cores; time NumPy on a sample of them, and extrapolate."""
     rng = np.random.default_rng(0)
     costs = rng.integers(1, 11, graph.n)
-    f, knapsack, edges = ksub.Cut(graph, K), ksub.Knapsack(costs, BUDGET), graph.adjacency()
+    f = ksub.Cut(graph, K)
+    knapsack = ksub.Knapsack(costs, BUDGET)
+    edges = graph.adjacency()
     one, _ = timed(lambda: ksub.maximize(f, knapsack, seed=0, n_jobs=1), 5)
     two, result = timed(lambda: ksub.maximize(f, knapsack, seed=0, n_jobs=2), 5)
 
@@ -43,7 +47,8 @@ def beside_numpy(graph: Graph) -> Iterator[Row]:
 def wide(n: int) -> tuple[ksub.Cut, ksub.Knapsack]:
     """Return a cut with 5n edges, and a budget of a tenth of all costs."""
     rng = np.random.default_rng(0)
-    f, costs = ksub.Cut(random_edges(n, rng), K), rng.integers(1, 11, n)
+    f = ksub.Cut(random_edges(n, rng), K)
+    costs = rng.integers(1, 11, n)
     return f, ksub.Knapsack(costs, costs.sum() // 10)
 
 
@@ -52,7 +57,8 @@ def fewer_guesses() -> Iterator[Row]:
     before = None
     for n in 1000, 10_000, 100_000, 1_000_000:
         f, knapsack = wide(n)
-        run, repeats = partial(ksub.maximize, f, seed=0), 3 if n > 100_000 else 15
+        run = partial(ksub.maximize, f, seed=0)
+        repeats = 3 if n > 100_000 else 15
         seconds, result = timed(partial(run, knapsack, epsilon=0.01), repeats)
         bound, _ = timed(partial(run, ksub.Cardinality(len(result.order)), "top2-greedy"), repeats)
         measured = f"{show(seconds)}; {seconds / bound:.1f}× top2-greedy under a cardinality bound"
@@ -69,7 +75,8 @@ def fewer_guesses() -> Iterator[Row]:
 def by_label(n: int = 100_000) -> Iterator[Row]:
     """Time the greedy under a budget for each label, beside counts that select as many."""
     rng = np.random.default_rng(0)
-    f, costs = ksub.Cut(random_edges(n, rng), K), rng.integers(1, 11, (n, K))
+    f = ksub.Cut(random_edges(n, rng), K)
+    costs = rng.integers(1, 11, (n, K))
     for share in 0.002, 0.02, 0.1:
         knapsack = ksub.LabelKnapsack(costs, share * costs.sum(axis=0))
         seconds, result = timed(partial(ksub.maximize, f, knapsack, "greedy"))
@@ -83,7 +90,8 @@ def assignments(count: int = 5, n: int = 60, k: int = 10) -> Iterator[Row]:
     """Compare "best" with the optimum on generalized assignment problems, drawn like gap1's."""
     ratios = []
     for rng in map(np.random.default_rng, range(count)):
-        f, sizes = ksub.Modular(rng.integers(15, 26, (n, k))), rng.integers(5, 26, (n, k))
+        f = ksub.Modular(rng.integers(15, 26, (n, k)))
+        sizes = rng.integers(5, 26, (n, k))
         budgets = ksub.LabelKnapsack(sizes, 0.8 * sizes.sum(axis=0) // k)
         ratios.append(
             ksub.maximize(f, budgets, "best", seed=0).value / ksub.optimum(f, budgets).value
@@ -97,9 +105,13 @@ def numpy_branch(
 ) -> float:
     """Run Algorithm 3, with all scores in one array operation and no step spent on rejections."""
     gains = np.tile(edges.sum(axis=1)[:, None] / 2, (1, K))
-    waiting, left, value = np.ones(len(costs), bool), BUDGET, 0.0
+    waiting = np.ones(len(costs), bool)
+    left = BUDGET
+    value = 0.0
     while True:
-        value, left, waiting[e] = value + gains[e, column], left - costs[e], False
+        value = value + gains[e, column]
+        left = left - costs[e]
+        waiting[e] = False
         row = slice(edges.indptr[e], edges.indptr[e + 1])
         gains[edges.indices[row], column] -= edges.data[row]
         waiting &= costs <= left

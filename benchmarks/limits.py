@@ -14,7 +14,8 @@ def scarce() -> Iterator[Row]:
     """Time "best" at two sizes. Only one element can have the bonus of 100."""
     seconds: dict[str, list[float]] = {"label": [], "group": []}
     for n in 40_000, 160_000:
-        cut, groups = ksub.Cut(random_edges(n, np.random.default_rng(0)), 3), np.arange(n) % 2
+        cut = ksub.Cut(random_edges(n, np.random.default_rng(0)), 3)
+        groups = np.arange(n) % 2
         problems = {
             "label": (np.tile([100, 0, 0], (n, 1)), ksub.LabelBudgets([1, n // 20, n // 20])),
             "group": (

@@ -7,14 +7,15 @@ import numpy as np
 
 import ksub
 from benchmarks.measure import Row, check_comparable, show, timed
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 
 
 def facility_location(
     n: int = 1500, k: int = 3, clients: int = 400, picks: int = 40
 ) -> Iterator[Row]:
     """Run `Function(..., gains=)`, and the same objective without its gains."""
-    suits, bound = np.random.default_rng(0).random((n, k, clients)), ksub.Cardinality(picks)
+    suits = np.random.default_rng(0).random((n, k, clients))
+    bound = ksub.Cardinality(picks)
 
     def served(labels: Ints) -> Floats:
         sites = np.flatnonzero(labels)
@@ -24,10 +25,12 @@ def facility_location(
         return np.maximum(suits[elements] - served(labels), 0).sum(axis=2)
 
     def plain() -> float:
-        now, free = np.zeros(clients), np.ones((n, 1))
+        now = np.zeros(clients)
+        free = np.ones((n, 1))
         for _ in range(picks):
             e, i = divmod((np.maximum(suits, now).sum(axis=2) * free).argmax(), k)
-            now, free[e] = np.maximum(now, suits[e, i]), 0
+            now = np.maximum(now, suits[e, i])
+            free[e] = 0
         return now.sum()
 
     peer, value = timed(plain, 5)
@@ -52,11 +55,13 @@ def entropy(n: int = 50, k: int = 3, times: int = 50_000, picks: int = 8) -> Ite
     readings = np.clip(signal + rng.normal(3, 0.3, signal.shape), 0, 5).astype(np.int64)
 
     def bits(classes: Ints) -> float:
-        shares = (counts := np.bincount(classes))[counts > 0] / times
+        counts = np.bincount(classes)
+        shares = counts[counts > 0] / times
         return -(shares * np.log2(shares)).sum()
 
     def plain() -> float:
-        classes, free = np.zeros(times, np.int64), list(range(n))
+        classes = np.zeros(times, np.int64)
+        free = list(range(n))
         for _ in range(picks):
             _, e, i = max(
                 (bits(6 * classes + readings[e, i]), e, i) for e in free for i in range(k)

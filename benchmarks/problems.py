@@ -10,14 +10,18 @@ import ksub
 from benchmarks.measure import Row, show, timed
 from benchmarks.scaling import random_edges
 
-NODES, PICKS, FIXED = 200_000, 5000, 1000
+NODES = 200_000
+PICKS = 5000
+FIXED = 1000
 
 
 def beside_the_plain_run() -> Iterator[Row]:
     """Time the greedy on a sparse cut. The runs take turns, so that drift hits them alike."""
-    rng, bound = np.random.default_rng(0), ksub.Cardinality(PICKS)
+    rng = np.random.default_rng(0)
+    bound = ksub.Cardinality(PICKS)
     greedy = partial(ksub.maximize, ksub.Cut(random_edges(NODES, rng), 3), algorithm="greedy")
-    elements, labels = rng.choice(NODES, FIXED, replace=False), rng.integers(4, size=FIXED)
+    elements = rng.choice(NODES, FIXED, replace=False)
+    labels = rng.integers(4, size=FIXED)
     fixed = dict(zip(elements.tolist(), labels.tolist(), strict=True))
     groups = ksub.PartitionMatroid(rng.integers(100, size=NODES), PICKS // 90)  # both bind
     runs = {

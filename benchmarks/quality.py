@@ -15,7 +15,8 @@ SECONDS = 4
 
 def max_cut(name: str, graph: Graph) -> Iterator[Row]:
     """Cut a graph by "best", by `optimum`, and by dwave-samplers' annealer in the same time."""
-    f, everything = ksub.Cut(graph, 2), ksub.Cardinality(graph.n)
+    f = ksub.Cut(graph, 2)
+    everything = ksub.Cardinality(graph.n)
     seconds, quick = timed(lambda: ksub.maximize(f, everything, "best", seed=0), 3)
     ksub.optimum(f, everything, time_limit=0.5)
     took, found = timed(lambda: ksub.optimum(f, everything, time_limit=SECONDS), 1, warm=False)
@@ -34,7 +35,8 @@ def _dwave(graph: Graph) -> tuple[float, float]:
     from dwave.samplers import SimulatedAnnealingSampler
 
     couplings = dict(zip(map(tuple, graph.edges.tolist()), graph.weights, strict=True))
-    model, sweeps = dimod.BQM.from_ising({}, couplings), 2000.0
+    model = dimod.BQM.from_ising({}, couplings)
+    sweeps = 2000.0
     for seed in range(3):  # the first two find the pace
         start = time.perf_counter()
         found = SimulatedAnnealingSampler().sample(model, num_sweeps=int(sweeps), seed=seed)
@@ -45,7 +47,9 @@ def _dwave(graph: Graph) -> tuple[float, float]:
 
 def constrained(name: str, graph: Graph) -> Iterator[Row]:
     """Give `optimum` little time and more, with three labels, under each kind of constraint."""
-    f, n, rng = ksub.Cut(graph, 3), graph.n, np.random.default_rng(0)
+    f = ksub.Cut(graph, 3)
+    n = graph.n
+    rng = np.random.default_rng(0)
     for kind, constraint in (
         ("every node fits", ksub.Cardinality(n)),
         ("partition", ksub.PartitionMatroid(rng.integers(20, size=n), n // 40)),

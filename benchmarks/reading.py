@@ -28,12 +28,14 @@ BARE = "t = pandas.read_csv(path, {}); pandas.factorize(t.iloc[:, :2].to_numpy()
 
 def beside_pandas(edges: int = 2_000_000) -> Iterator[Row]:
     """Read random edges as plain numbers, and as a CSV file of quoted names with weights."""
-    rng, n = np.random.default_rng(0), edges // 5
+    rng = np.random.default_rng(0)
+    n = edges // 5
     u, v = np.divmod(rng.choice(n * n, edges, replace=False), n)
     names = np.array([f"Node, number {j}" for j in range(n)], object)
     named = {"source": names[u], "target": names[v], "weight": 1 + (u + v) % 9}
     with tempfile.TemporaryDirectory() as folder:
-        plain, table = Path(folder, "plain.txt"), Path(folder, "names.csv")
+        plain = Path(folder, "plain.txt")
+        table = Path(folder, "names.csv")
         pd.DataFrame({"u": u, "v": v}).to_csv(plain, sep=" ", header=False, index=False)
         pd.DataFrame(named).to_csv(table, index=False)
         for kind, path, options in ("numbers", plain, "sep=' ', header=None"), ("names", table, ""):

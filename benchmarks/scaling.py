@@ -48,7 +48,8 @@ def large_ranks() -> Iterator[Row]:
 
 def cost(n: int, kind: str) -> Cost:
     """Measure a cut with 5n edges, k = 3 and rank n / 100."""
-    edges = random_edges(n, rng := np.random.default_rng(0))
+    rng = np.random.default_rng(0)
+    edges = random_edges(n, rng)
     groups = rng.integers(n // 1000, size=n)
 
     def build() -> tuple[ksub.Cut, ksub.Cardinality | ksub.PartitionMatroid]:

@@ -36,14 +36,16 @@ def assignment(kind: str, n: int, k: int, seed: int) -> Case:
     """Draw a generalized assignment problem of the usual type C, D or E. Each job must be done."""
     rng = np.random.default_rng([seed, n, k, ord(kind)])
     if kind == "C":
-        sizes, costs = rng.integers(5, 26, (n, k)), rng.integers(10, 51, (n, k))
+        sizes = rng.integers(5, 26, (n, k))
+        costs = rng.integers(10, 51, (n, k))
     elif kind == "D":
         sizes = rng.integers(1, 101, (n, k))
         costs = 111 - sizes + rng.integers(-10, 11, (n, k))
     else:
         sizes = (1 - 10 * np.log(1 - rng.random((n, k)))).astype(int)
         costs = np.maximum(1, (1000 / sizes - 10 * rng.random((n, k))).astype(int))
-    budgets, top = (0.8 * sizes.sum(axis=0) / k).astype(int), 10 * costs.max()
+    budgets = (0.8 * sizes.sum(axis=0) / k).astype(int)
+    top = 10 * costs.max()
     if kind == "E":
         budgets = np.maximum(budgets, sizes.max(axis=0))
     usage = sparse.csr_array((sizes.ravel(), (np.tile(np.arange(k), n), np.arange(n * k))))
@@ -67,7 +69,9 @@ def knapsacks(n: int, count: int, seed: int) -> Case:
 
 def plain_highs(case: Case, seconds: float) -> tuple[float, bool]:
     """Return the least cost that HiGHS finds, and whether it calls that optimal."""
-    program, count, rows = highspy.Highs(), len(case.cost), case.rows
+    program = highspy.Highs()
+    count = len(case.cost)
+    rows = case.rows
     columns = np.arange(count, dtype=np.int32)
     program.silent()
     program.setOptionValue("time_limit", float(seconds))
@@ -91,7 +95,8 @@ def cases(seed: int) -> Iterator[Case]:
 def beside_highs(seeds: tuple[int, ...] = (0,), seconds: float = 10) -> Iterator[Row]:
     """Yield a row for each problem, and one that sums them up."""
     ksub.optimum(*knapsacks(250, 5, 0)[1:3], time_limit=1)  # loads the compiled code
-    leads, proofs = [], []
+    leads = []
+    proofs = []
     for seed in seeds:
         for case in cases(seed):
             their_time, (theirs, is_optimal) = timed(
@@ -101,11 +106,12 @@ def beside_highs(seeds: tuple[int, ...] = (0,), seconds: float = 10) -> Iterator
             our_time, found = timed(solve, 1, warm=False)
             ours = case.free - found.value
             leads.append((theirs - ours) / abs(theirs))
-            proofs += [found.proven] * (is_optimal and their_time <= seconds / 2)
+            if is_optimal and their_time <= seconds / 2:
+                proofs.append(found.proven)
             yield Row(
                 f"optimum beside HiGHS: {case.name}, seed {seed}",
-                f"{abs(ours):g}{f' proven in {our_time:.1f} s' * found.proven} against "
-                f"{abs(theirs):g}{f' proven in {their_time:.1f} s' * is_optimal}; "
+                f"{abs(ours):g}{f' proven in {our_time:.1f} s' if found.proven else ''} against "
+                f"{abs(theirs):g}{f' proven in {their_time:.1f} s' if is_optimal else ''}; "
                 f"lead {leads[-1]:+.3%}",
             )
     yield Row(

@@ -4,11 +4,12 @@ A solution is an integer vector: 0 for an unselected element, else a label in 1.
 solutions is k-submodular if an element's gains never rise as the solution grows, and its gains
 for any two labels sum to at least 0. "The paper" is Breaking the 1/3 Barrier, by Chen et al.
 
-Begin with `paper`, `oracles`, `constraints` and `algorithms.maximize`.
+The files beside this one hold the whole subject, and you may ignore every folder. Read `paper`,
+`oracles`, `constraints` and `algorithms` first.
 
 >>> import ksub
 >>> f = ksub.Cut([[0, 3, 1], [3, 0, 2], [1, 2, 0]], k=2)
->>> ksub.maximize(f, ksub.Cardinality(2), "greedy").value
+>>> ksub.maximize(f, ksub.Cardinality(2), "greedy", lazy=False).value
 4.5
 """
 
@@ -16,69 +17,46 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-from ksub import paper
+from ksub.algorithms import Result, maximize
 from ksub.constraints import (
     Cardinality,
     Constraint,
     GraphicMatroid,
     Knapsack,
-    LabelBudgets,
-    LabelKnapsack,
     Matroid,
     PartitionMatroid,
 )
-from ksub.explain import explain
-from ksub.oracles import Coverage, Cut, Entropy, Function, Modular, Oracle, Table
-from ksub.oracles.influence import influence
+from ksub.oracles import Coverage, Cut, Function, Modular, Oracle, Table
 from ksub.witness import NotKSubmodularWarning, Violation
 
 __version__ = "1.0.0"
 
-__all__ = [
-    "Cardinality",
-    "Constraint",
-    "Coverage",
-    "Cut",
-    "Entropy",
-    "Function",
-    "GraphicMatroid",
-    "Knapsack",
-    "LabelBudgets",
-    "LabelKnapsack",
-    "Matroid",
-    "Modular",
-    "NotKSubmodularWarning",
-    "Optimum",
-    "Oracle",
-    "PartitionMatroid",
-    "Result",
-    "Table",
-    "Violation",
-    "expected_value",
-    "explain",
-    "find_violation",
-    "influence",
-    "maximize",
-    "optimum",
-    "paper",
-    "read_elements",
-    "read_graph",
-]
+__all__ = ["paper", "maximize", "Result", "explain", "expected_value", "optimum", "Optimum"]
+__all__ += ["Oracle", "Function", "Table", "Modular", "Cut", "Coverage", "Entropy", "influence"]
+__all__ += ["Constraint", "Cardinality", "PartitionMatroid", "GraphicMatroid", "Matroid"]
+__all__ += ["Knapsack", "LabelBudgets", "LabelKnapsack"]
+__all__ += ["find_violation", "Violation", "NotKSubmodularWarning"]
+__all__ += ["read_graph", "read_elements"]
 
 if TYPE_CHECKING:
-    from ksub.algorithms.maximize import maximize
-    from ksub.algorithms.result import Result
+    from ksub.engine.explain import explain
     from ksub.exact.expectation import expected_value
     from ksub.exact.optimum import Optimum, optimum
     from ksub.exact.violation import find_violation
+    from ksub.extensions.entropy import Entropy
+    from ksub.extensions.influence import influence
+    from ksub.extensions.label_constraints import LabelBudgets, LabelKnapsack
     from ksub.files.elements import read_elements
     from ksub.files.graphs import read_graph
 else:
     _LOADED_ON_FIRST_USE = {
-        "ksub.algorithms": ["Result", "maximize"],
+        "ksub.engine.explain": ["explain"],
         "ksub.exact.expectation": ["expected_value"],
         "ksub.exact.optimum": ["Optimum", "optimum"],
         "ksub.exact.violation": ["find_violation"],
+        "ksub.extensions.entropy": ["Entropy"],
+        "ksub.extensions.influence": ["influence"],
+        "ksub.extensions.label_constraints": ["LabelBudgets", "LabelKnapsack"],
         "ksub.files.elements": ["read_elements"],
         "ksub.files.graphs": ["read_graph"],
     }

@@ -66,7 +66,8 @@ def maximum_base(s: Any, offers: dict[int, Offer], matroid: Any) -> list[int]:
     """Return the elements of largest total score that complete `s` to a base, best first."""
     base = []
     for e in sorted(offers, key=lambda e: -offers[e].priority):
-        if matroid.allows(larger := put(s, e, 1)):
+        larger = put(s, e, 1)
+        if matroid.allows(larger):
             s = larger
             base.append(e)
     return base
@@ -90,7 +91,9 @@ def algorithm1(f: Any, matroid: Any, rng: Any, offer: Any = None) -> Any:
 
 def algorithm3(f: Any, knapsack: Any, y: Any, rng: Any, offer: Any = None) -> Any:
     """Proportional top-2 density greedy, from the singleton `y`."""
-    s, cost, offer = y, knapsack.costs, offer or top2
+    offer = offer or top2
+    cost = knapsack.costs
+    s = y
     waiting = [e for e in range(f.n) if not y[e] and knapsack.allows(put(0 * y, e, 1))]  # line 3
     while waiting:  # line 4
         free = [e for e in waiting if cost[e] == 0]  # Section 5 takes these first
@@ -108,7 +111,8 @@ def algorithm2(f: Any, knapsack: Any, rng: Any, offer: Any = None) -> Any:
     """Knapsack one-guess greedy."""
     if not getattr(knapsack, "is_knapsack", hasattr(knapsack, "costs")):
         raise ValueError(f"{knapsack} is no knapsack; use maximize(f, constraint, 'best')")
-    empty, candidates = np.zeros(f.n, int), []  # line 3
+    empty = np.zeros(f.n, int)
+    candidates = []  # line 3
     for y in (put(empty, e, i) for e in range(f.n) for i in range(1, f.k + 1)):  # lines 4 and 5
         if knapsack.allows(y):
             guess = f(y), y

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 
 # A difference below this share of the values involved counts as rounding.
 ROUNDING = 1e-11
@@ -60,7 +60,9 @@ class Violation:
         return "orthant submodularity" if same_label else "pairwise monotonicity"
 
     def __str__(self) -> str:
-        (i, j), (a, b), (x, y) = self.labels, self.gains, map(_describe, self.points)
+        i, j = self.labels
+        a, b = self.gains
+        x, y = map(_describe, self.points)
         first = f"element {self.element} gains {a:.12g} with label {i}"
         if i == j:
             second = f"at {x}, and the gain rises to {b:.12g} at {y}"
@@ -89,9 +91,8 @@ def find_witness(
     It had the `earlier` gains before the elements `since` were selected. Differences up to `noise`
     are rounding.
     """
-    i, j = sorted(sorted(range(len(gains)), key=gains.__getitem__)[:2])
-    if gains[i] + gains[j] < -noise:
-        return Violation(e, (i + 1, j + 1), (labels.copy(), labels.copy()), (gains[i], gains[j]))
+    if sum(sorted(gains)[:2]) < -noise:
+        return pairwise_violation(e, labels.copy(), np.array(gains))
     for i, before in enumerate(earlier):
         if gains[i] > before + noise:
             smaller = labels.copy()

@@ -10,10 +10,12 @@ REMOTE = re.compile(r"(?:(https?|ssh|git)://(?:[^/]*@)?([^/:]+)(:\d+)?/|[^/@]+@(
 
 def link(remote: str, ref: str) -> str:
     """Return the link. A user name or token in the remote's address is left out."""
-    if not (match := REMOTE.fullmatch(remote)):
+    match = REMOTE.fullmatch(remote)
+    if not match:
         raise SystemExit(f"Binder cannot reach the remote {remote!r}; push to a public host first")
     scheme, host, port, short_host, rest = match.groups("")
-    host, path = host or short_host, rest.rstrip("/").removesuffix(".git")
+    host = host or short_host
+    path = rest.rstrip("/").removesuffix(".git")
     # Binder cannot log in by ssh, so it gets https, where the ssh port means nothing.
     address = (
         f"https://{host}/{rest}" if scheme in ("ssh", "") else f"{scheme}://{host}{port}/{rest}"
@@ -29,7 +31,8 @@ def git(*arguments: str) -> str:
 
 
 if __name__ == "__main__":
-    if not (remotes := git("remote").split()):
+    remotes = git("remote").split()
+    if not remotes:
         raise SystemExit("This clone has no git remote; add one with: git remote add origin URL")
     name = "origin" if "origin" in remotes else remotes[0]
     print(link(git("remote", "get-url", name), git("branch", "--show-current") or "HEAD"))

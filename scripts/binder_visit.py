@@ -22,7 +22,8 @@ import psutil
 import websocket
 
 NOTEBOOKS = "00_overview", "01_cardinality", "02_matroid", "03_knapsack"
-MOST_BYTES, MOST_SECONDS = 1e9, 600
+MOST_BYTES = 1e9
+MOST_SECONDS = 600
 
 
 class Server(NamedTuple):
@@ -82,7 +83,10 @@ def run_all_cells(server: Server, path: str) -> None:
     connection = websocket.create_connection(f"{url}?token={server.token}", MOST_SECONDS)
     with closing(connection):
         for cell in notebook["cells"]:
-            if cell["cell_type"] == "code" and (reply := _run(connection, cell))["status"] != "ok":
+            if cell["cell_type"] != "code":
+                continue
+            reply = _run(connection, cell)
+            if reply["status"] != "ok":
                 raise SystemExit(f"{path} failed. {reply.get('ename')}: {reply.get('evalue')}")
     server.ask(f"api/sessions/{session['id']}", method="DELETE")
 
@@ -92,7 +96,8 @@ def _run(connection: Any, cell: dict[str, Any]) -> dict[str, Any]:
     request = {"header": header, "parent_header": {}, "metadata": {}, "channel": "shell"}
     connection.send(json.dumps(request | {"content": {"code": cell["source"], "silent": False}}))
     while True:
-        if (message := json.loads(connection.recv()))["msg_type"] == "execute_reply":
+        message = json.loads(connection.recv())
+        if message["msg_type"] == "execute_reply":
             return message["content"]
 
 
@@ -101,13 +106,15 @@ def _compiled_files() -> dict[Path, int]:
 
 
 def main() -> None:
-    if not (compiled := _compiled_files()):
+    compiled = _compiled_files()
+    if not compiled:
         raise SystemExit("Nothing has been compiled; run ./postBuild first.")
     with ThreadPoolExecutor(1) as visitor, jupyterlab() as server:
         if b"JupyterLab" not in server.ask(f"lab/tree/notebooks/{NOTEBOOKS[0]}.ipynb"):
             raise SystemExit("The launch link does not lead to JupyterLab.")
         for name in NOTEBOOKS:
-            began, peak = time.monotonic(), 0
+            began = time.monotonic()
+            peak = 0
             visit = visitor.submit(run_all_cells, server, f"notebooks/{name}.ipynb")
             while wait([visit], 0.1).not_done:
                 peak = max(peak, server.memory())
@@ -115,7 +122,8 @@ def main() -> None:
             print(f"{name}: {time.monotonic() - began:.0f} s, {peak / 1e6:.0f} MB with the server")
             if peak >= MOST_BYTES:
                 raise SystemExit(f"{name} needs 1 GB or more.")
-            if new := dict(_compiled_files().items() - compiled.items()):
+            new = dict(_compiled_files().items() - compiled.items())
+            if new:
                 raise SystemExit(f"{name} had to compile {', '.join(file.name for file in new)}.")
 
 

@@ -64,16 +64,19 @@ def assumptions(folder: Path, name: str) -> set[str]:
 
 def main(sources: Path = SOURCES) -> None:
     for path in sorted(sources.glob("*.v")):
-        if word := UNPROVED.search(path.read_text("utf-8")):
+        word = UNPROVED.search(path.read_text("utf-8"))
+        if word:
             raise SystemExit(f"{path.name} contains {word[0]}, which leaves something unproved.")
-    if not (names := statements(sources)):
+    names = statements(sources)
+    if not names:
         raise SystemExit("Statements.v has no statement.")
     with tempfile.TemporaryDirectory() as folder:
         build(sources, Path(folder))
         for name in names:
             assumed = assumptions(Path(folder), name)
             print(f"{name} assumes:", *sorted(assumed) or ["nothing"], sep="\n    ", flush=True)
-            if others := sorted(assumed - AXIOMS_OF_THE_REALS):
+            others = sorted(assumed - AXIOMS_OF_THE_REALS)
+            if others:
                 raise SystemExit(f"{name} rests on {others[0]}, which is no axiom of Coq's reals.")
     print(f"Coq has checked all {len(names)} statements, from no axiom but those of its reals.")
 

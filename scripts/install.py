@@ -33,16 +33,20 @@ def configuration_files() -> list[str]:
 
 def pip_environment() -> dict[str, str]:
     """Return our environment variables, with the kept settings as all that pip is told."""
-    (parser := RawConfigParser()).read(files := configuration_files())
+    parser = RawConfigParser()
+    files = configuration_files()
+    parser.read(files)
     sections = [parser[name] for name in ("global", "install") if name in parser]
     variables = {name[4:]: value for name, value in os.environ.items() if name.startswith("PIP_")}
     environment = {name: value for name, value in os.environ.items() if not name.startswith("PIP_")}
     for settings in *sections, variables:
         for name, value in settings.items():
-            if value and (option := name.lower().replace("_", "-").lstrip("-")) in KEPT:
+            option = name.lower().replace("_", "-").lstrip("-")
+            if value and option in KEPT:
                 environment[f"PIP_{option.upper().replace('-', '_')}"] = value
     # If pip has not named its files, it had better read them than lose its mirror.
-    if only_file := os.devnull if files else variables.get("CONFIG_FILE"):
+    only_file = os.devnull if files else variables.get("CONFIG_FILE")
+    if only_file:
         environment["PIP_CONFIG_FILE"] = only_file
     return environment
 

@@ -35,7 +35,8 @@ def main() -> None:
     options = ["--universal", "--python-version", pythons[0], "--no-annotate"]
     options += ["--extra", "notebooks", "--extra", "test", "--custom-compile-command", "make lock"]
     subprocess.run([*COMPILE, *options, "pyproject.toml", "-o", "requirements.txt"], check=True)
-    environment, lock = Path("environment.yml"), Path("requirements.txt")
+    environment = Path("environment.yml")
+    lock = Path("requirements.txt")
     environment.write_text(
         in_step(environment.read_text("utf-8"), lock.read_text("utf-8")), "utf-8"
     )

@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from ksub.worst import load_record, search
-from ksub.worst.report import record_paths
+from ksub_companion.hard.report import record_paths
 
 
 def improve(path: Path, seconds: float) -> bool:
@@ -19,7 +19,7 @@ def improve(path: Path, seconds: float) -> bool:
         replaced = as_binding and not found.meets_a_tie() and found.save_if_better(path)
         print(
             f"{path.stem}: stored {float(record.ratio):.5f}, found {float(found.ratio):.5f} "
-            f"{'near it' if start else 'afresh'}{', replaced' * replaced}"
+            f"{'near it' if start else 'afresh'}{', replaced' if replaced else ''}"
         )
         if time.monotonic() - began < seconds / 2:
             return False

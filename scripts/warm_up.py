@@ -4,16 +4,17 @@ import networkx as nx
 import numpy as np
 
 import ksub
-from ksub import jit
 from ksub.algorithms import ALGORITHMS
-from ksub.constraints.base import Intersection
-from ksub.experiments.style import use_style
+from ksub.extensions.intersection import Intersection
+from ksub.runtime import jit
+from ksub_companion.style import use_style
 
 
 def main() -> None:
     use_style()
     jit.PATIENCE = 0  # even small data is compiled
-    ring, n = nx.cycle_graph(40), 40
+    ring = nx.cycle_graph(40)
+    n = 40
     f = ksub.Cut(ring, 2) + ksub.influence(ring, [0.1, 0.2], samples=100, seed=0)
     ksub.maximize(f, ksub.Cardinality(3), ksub.paper.algorithm1, seed=0)  # as a user's algorithm
     for constraint in ksub.Cardinality(30), ksub.Knapsack(1 + np.arange(n) % 3, 9):

@@ -11,7 +11,7 @@ PROGRAM = """
 import os, signal, sys, time
 from pathlib import Path
 import ksub
-from ksub.command import reproduce
+from ksub_companion.reproduce import run as reproduce
 from ksub.exact import highs, optimum
 
 def on_a_lock(frame, event, called):

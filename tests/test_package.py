@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -20,14 +21,14 @@ from ksub.command import main
 
 PACKAGE = Path(ksub.__file__).parent
 BLOCKED = ["numba", "pandas", "networkx", "highspy", "joblib", "tqdm", "psutil"]
+# Under the files at the top. Each folder may import those before it.
 LAYERS = [
-    "paper rule witness progress workers _inputs _subclasses adapters jit",
-    "oracles constraints",
+    "runtime adapters",
+    "extensions",
     "engine",
-    "algorithms",
-    "exact explain recipes files catalogue",
-    "experiments hard worst proofs applications report",
-    "command __main__ __init__",
+    "exact recipes proofs files",
+    "worst experiments",
+    "command",
 ]
 
 # Weights in tenths make gains that tie but for rounding, which is the hard case.
@@ -38,7 +39,7 @@ class NoTwosInARow(ksub.Constraint):
     def allows(self, labels):
         return np.count_nonzero(labels) <= 5 and not any((labels[1:] == 2) & (labels[:-1] == 2))
 
-def runs():
+def runs(lazy=None, only_the_papers=False):
     for seed in range(4):
         rng, n, k = np.random.default_rng(seed), 6, 2 + seed % 2
         unit = 0.1 if seed < 3 else 1
@@ -50,28 +51,33 @@ def runs():
         table, box = ksub.Table(np.reshape(values, (k + 1,) * n)), ksub.Function(cut, n, k)
         fast = ksub.Function(cut, n, k, gains=cut.gains)
         sums = cut + coverage + modular, table + cut + box, fast + coverage
+        named = [ksub.Function(cut, n, k, names=names) for names in ("abcdef", "fabcde")]
+        oracles = [cut, modular, coverage, table, box, *sums, named[0] + named[1] + modular]
         constraints = [
             ksub.Cardinality(4),
             ksub.PartitionMatroid(rng.integers(2, size=n), 2),
             ksub.GraphicMatroid(rng.integers(5, size=(n, 2))),
             ksub.Matroid(lambda chosen: len({e // 2 for e in chosen}) == len(chosen)),
             ksub.Knapsack(rng.integers(4, size=n) * unit, 5 * unit),
-            ksub.LabelBudgets([2, 1, 3][:k]),
-            ksub.LabelKnapsack(rng.integers(4, size=(n, k)) * unit, [3 * unit] * k),
-            NoTwosInARow(),
         ]
-        for f, c in itertools.product([cut, modular, coverage, table, box, *sums], constraints):
-            in_paper = c.is_matroid or c.is_knapsack
-            for name in ["top2", "top2-greedy"] * in_paper + ["greedy", "random"]:
-                r = ksub.maximize(f, c, name, seed=seed, n_jobs=2 * (f is cut) or None)
+        if not only_the_papers:
+            by_label = ksub.LabelKnapsack(rng.integers(4, size=(n, k)) * unit, [3 * unit] * k)
+            constraints += [ksub.LabelBudgets([2, 1, 3][:k]), by_label, NoTwosInARow()]
+        for f, c in itertools.product(oracles, constraints):
+            names = ["greedy"] if only_the_papers else ["greedy", "random"]
+            if c.is_matroid or c.is_knapsack:
+                names += ["top2", "top2-greedy"]
+            for name in names:
+                r = ksub.maximize(f, c, name, seed=seed, lazy=lazy, n_jobs=2 if f is cut else None)
                 yield [r.labels.tolist(), r.order, r.value, r.guarantee, r.guarantees]
 """
 
 
-def alone(code):
+def alone(code, folder=None):
     """Run code with every package blocked but NumPy and SciPy."""
     block = f"import sys; sys.modules.update(dict.fromkeys({BLOCKED}))\n"
-    return subprocess.run([sys.executable, "-c", block + code], capture_output=True, text=True)
+    command = [sys.executable, "-c", block + code]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True)
 
 
 def test_numpy_and_scipy_alone_give_the_same_results():
@@ -79,6 +85,29 @@ def test_numpy_and_scipy_alone_give_the_same_results():
     exec(RUNS, with_all := {})
     assert done.stderr == ""
     assert json.loads(done.stdout) == list(with_all["runs"]())
+
+
+def test_the_top_files_alone_give_the_results_of_the_engine(tmp_path):
+    (tmp_path / "ksub").mkdir()
+    for file in PACKAGE.glob("*.py"):
+        shutil.copy(file, tmp_path / "ksub")
+    # An editable install would find the missing folders, so its import hook has to go.
+    done = alone(
+        f"""
+sys.meta_path[:] = [x for x in sys.meta_path if "editable" not in repr(x)]
+{RUNS}
+import json, pathlib
+large = ksub.Cut(np.ones((330, 330)), 2)
+assert ksub.maximize(large, ksub.Cardinality(1), lazy=False).value == 329 / 2
+print(json.dumps(list(runs(lazy=False, only_the_papers=True))))
+loaded = [x for name, x in sys.modules.items() if name.startswith("ksub")]
+assert {{pathlib.Path(x.__file__).parent for x in loaded}} == {{pathlib.Path("ksub").resolve()}}
+""",
+        tmp_path,
+    )
+    exec(RUNS, with_all := {})
+    assert done.stderr == ""
+    assert json.loads(done.stdout) == list(with_all["runs"](only_the_papers=True))
 
 
 def test_numpy_and_scipy_alone_give_the_released_labels():
@@ -117,7 +146,7 @@ import ksub
 f, one = ksub.Modular(np.ones((3000, 2))), ksub.Cardinality(1)
 ksub.maximize(f, one, "greedy")
 ksub.expected_value(f, one, lambda *_: during.append(state()) or np.zeros(3000))
-print(all(x == before for x in [*during, state()]), ksub.jit.has_compiler())
+print(all(x == before for x in [*during, state()]), ksub.runtime.jit.has_compiler())
 """
     assert python(code) == "True True"
 
@@ -162,36 +191,41 @@ def test_the_version_is_the_same_everywhere(capsys):
     assert set(named) == {ksub.__version__}
 
 
-@pytest.mark.parametrize("module", ["explain", "algorithms.maximize", "oracles.influence"])
-def test_a_module_does_not_hide_the_function_of_its_name(module):
-    name = module.split(".")[-1]
-    assert python(f"import ksub.{module}; print(callable(ksub.{name}))") == "True"
-
-
-def import_graph():
-    """Return an arc from each module to each one that it imports, inside functions too."""
+def imports(walk):
+    """Return an arc from each module to each one that it imports, in the statements of `walk`."""
     files = {
         ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file
         for file in PACKAGE.rglob("*.py")
     }
     graph = nx.DiGraph()
     for module, file in files.items():
-        graph.add_node(module)
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+        for node in walk(ast.parse(file.read_text("utf-8"))):
             for alias in node.names if isinstance(node, ast.Import | ast.ImportFrom) else []:
                 above = getattr(node, "module", None)
                 names = [f"{above}.{alias.name}", above] if above else [alias.name]
+                assert not names[0].startswith("ksub_companion"), module
                 found = [x for name in names for x in (name, f"{name}.__init__") if x in files]
                 graph.add_edges_from((module, other) for other in found[:1])
     return graph
 
 
-def test_imports_only_go_down_the_layers():
-    layer = {name: j for j, names in enumerate(LAYERS) for name in names.split()}
-    arcs = list(import_graph().edges)
+def layer(module):
+    folder = module.split(".")[1]
+    return next((j for j, names in enumerate(LAYERS, 1) if folder in names.split()), 0)
+
+
+def test_a_folder_imports_only_the_layers_below_it():
+    arcs = imports(ast.walk).edges
     assert len(arcs) > 300
-    assert [(a, b) for a, b in arcs if layer[a.split(".")[1]] < layer[b.split(".")[1]]] == []
+    assert {x.parent.name for x in PACKAGE.glob("*/__init__.py")} == set(" ".join(LAYERS).split())
+    assert [(a, b) for a, b in arcs if 0 < layer(a) < layer(b)] == []
 
 
-def test_no_modules_import_each_other():
-    assert [x for x in nx.strongly_connected_components(import_graph()) if len(x) > 1] == []
+def test_only_maximize_leads_from_the_top_to_the_engine():
+    arcs = [(a, b) for a, b in imports(ast.walk).edges if "__" not in a and layer(a) == 0]
+    assert [(a, b) for a, b in arcs if layer(b) > 2] == [("ksub.algorithms", "ksub.engine.entry")]
+
+
+def test_no_modules_import_each_other_as_they_load():
+    graph = imports(lambda tree: tree.body)
+    assert [x for x in nx.strongly_connected_components(graph) if len(x) > 1] == []

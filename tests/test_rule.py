@@ -9,8 +9,9 @@ from reference import KINDS, case, design_instance
 
 import ksub
 from ksub import paper, rule
+from ksub.extensions.label_rule import OwnRule
 from ksub.proofs import certificate
-from ksub.rule import POLICIES, Policy
+from ksub.rule import POLICIES
 from ksub.worst import search
 
 
@@ -50,7 +51,7 @@ def test_the_exact_mean_under_a_rule():
 
 
 def test_an_added_policy_keeps_its_rule(monkeypatch):
-    monkeypatch.setitem(POLICIES, "second", Policy(True, True, lambda z: 0))
+    monkeypatch.setitem(POLICIES, "second", OwnRule(True, True, lambda z: 0))
     result = ksub.maximize(ksub.Modular([[4, 1]]), THREE, "second")
     assert (result.value, result.guarantee) == (1, None)
 

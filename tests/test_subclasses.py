@@ -12,7 +12,8 @@ from helpers import check_every_entry
 from reference import design_instance, support
 
 import ksub
-from ksub._subclasses import BUILTIN
+from ksub.extensions.intersection import Intersection
+from ksub.subclasses import BUILTIN
 
 HUB = ksub.Modular([[w, 0] for w in (10, 9, 9, 9, 9, 9)])
 F = design_instance()
@@ -369,7 +370,7 @@ def test_an_allows_that_is_assigned_after_a_run_is_obeyed(parent, arguments, whe
 
 
 def test_the_name_of_a_module_makes_no_class_ours():
-    moved = {"__module__": "ksub.applications.mine"}
+    moved = {"__module__": "ksub.extensions.mine"}
     f = type("Mine", (ksub.Modular,), moved | {"__call__": lambda self, x: F(x)})(np.ones((5, 2)))
     tighter = type("Mine", (WithoutTheFirst, ksub.Cardinality), moved)(3)
     runs = check_every_entry(f, tighter, lambda x: np.count_nonzero(x) <= 3 and not x[0], F)
@@ -400,7 +401,7 @@ def test_an_allows_in_the_place_of_an_intersections_is_obeyed(by_subclass):
     def allowed(labels):
         return TWO.allows(labels) and not labels[0]
 
-    both = type("Mine", (WithoutTheFirst, ksub.constraints.Intersection), {})(*parts)
+    both = type("Mine", (WithoutTheFirst, Intersection), {})(*parts)
     if not by_subclass:
         both = parts[0] & parts[1]
         both.allows = allowed

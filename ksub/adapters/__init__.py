@@ -1,1 +1,1 @@
-"""Turns graph objects, matrices and pandas tables into the arrays that ksub computes with."""
+"""Turns the graphs of files and of other libraries into the arrays that ksub computes with."""

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints, matrix
-from ksub.adapters.libraries import ends_of, foreign_graph, is_foreign, is_view
-from ksub.adapters.names import Axis, columns_of, is_frame, leading, order_of, rows_of
-from ksub.adapters.symmetry import symmetric
+from ksub import checks
+from ksub.adapters.libraries import foreign_graph
+from ksub.adapters.tables import nodes_of, square_matrix
+from ksub.checks import Floats, Ints
+from ksub.naming import Axis, is_frame, is_graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +43,8 @@ class Graph:
 
     def adjacency(self) -> sparse.csr_array:
         """Return the (n, n) matrix of weights, which is symmetric unless the graph is directed."""
-        (u, v), w = self.edges.T, np.asarray(self.weights, np.float64)
+        u, v = self.edges.T
+        w = np.asarray(self.weights, np.float64)
         if not self.directed:
             back = u != v
             u, v, w = np.r_[u, v[back]], np.r_[v, u[back]], np.r_[w, w[back]]
@@ -70,11 +72,6 @@ def check_weight(weight: str | None, attributes: list[str] | None = None) -> Non
             f"weight is {weight!r}, but no edge has that attribute; "
             f"the edges have {', '.join(map(repr, known)) or 'none'}, and None gives weights of 1"
         )
-
-
-def is_graph(graph: Any) -> bool:
-    """Tell a `Graph` or another library's graph from a bare matrix."""
-    return isinstance(graph, Graph) or is_foreign(graph)
 
 
 def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
@@ -106,49 +103,16 @@ def as_graph(graph: Any, weight: str | None = "weight") -> Graph:
     return result
 
 
-def nodes_of(table: Any) -> Axis:
-    """Return the axis of a square matrix. Names on one of its sides hold for the other too."""
-    return leading([rows_of(table), columns_of(table)])
-
-
-def square_matrix(name: str, values: Any, names: Axis = None) -> sparse.csr_array:
-    """Return a checked adjacency matrix; a DataFrame is put in the order of `names`."""
-    result = matrix(name, values)
-    if result.shape[0] != result.shape[1]:
-        raise ValueError(f"{name} must be a square matrix, got shape {result.shape}")
-    if (nodes := nodes_of(values)) is None:
-        return result
-    if (order := order_of(f"{name}.columns", columns_of(values), "its index", nodes)) is not None:
-        result = result[:, order]
-    order = order_of(name, nodes, "the graph", names or nodes)
-    return result if order is None else result[order][:, order]
-
-
-def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, Any]:
-    """Return the symmetric matrix of any of the three forms, and the axis of its nodes."""
-    if not is_graph(graph):
-        if weight not in ("weight", None):
-            raise ValueError(f"weight is {weight!r}, but a matrix has only 'weight'")
-        edges = symmetric(square_matrix("graph", graph))
-        return edges if weight else edges.sign(), nodes_of(graph)
+def undirected_edges(graph: Any, weight: str | None) -> tuple[sparse.csr_array, Axis]:
+    """Return the symmetric matrix of a graph, in which opposite arcs add up, and its nodes."""
+    if is_frame(graph):
+        return checks.symmetric(square_matrix("graph", graph), weight), nodes_of(graph)
     graph = as_graph(graph, weight)
     edges = graph.adjacency()
     return edges + edges.T if graph.directed else edges, graph.names
 
 
-def pairs_in(edges: Any) -> list[Any]:
-    """Return the entries of a list, the rows of a DataFrame, or the ends of a view's edges."""
-    if is_view(edges):
-        return list(map(ends_of, edges))
-    return list(np.asarray(edges) if is_frame(edges) else edges)
-
-
-def largest_forest(edges: Ints, nodes: int) -> int:
-    """Count the edges that join two trees when they are added in turn, as Kruskal does."""
-    if len(edges) > 2000:  # each tree has one node more than it has edges
-        graph = sparse.coo_array((np.ones(len(edges)), edges.T), (nodes, nodes))
-        return nodes - sparse.csgraph.connected_components(graph, False)[0]
-    from scipy.cluster.hierarchy import DisjointSet  # slow to load
-
-    trees = DisjointSet(edges.ravel().tolist())
-    return sum(trees.merge(u, v) for u, v in edges.tolist())
+def compressed(data: Any, columns: Ints, start: Ints, width: int) -> sparse.csr_array:
+    """Return a matrix that shares the 32-bit `columns`, where scipy would copy them to 64 bits."""
+    start = start.astype(np.int32 if start[-1] < 2**31 else np.int64)
+    return sparse.csr_array((data, columns.view(np.int32), start), shape=(len(start) - 1, width))

@@ -5,8 +5,6 @@ from collections.abc import Hashable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ksub.adapters.names import has_index
-
 
 class ForeignGraph(NamedTuple):
     """Another library's graph. Edge j joins two positions in `names`, and has `attributes[j]`."""
@@ -17,19 +15,14 @@ class ForeignGraph(NamedTuple):
     directed: bool
 
 
-def is_foreign(graph: Any) -> bool:
-    """Tell whether `graph` is a graph of one of the three libraries."""
-    marks = "is_directed", "weighted_edge_list"
-    return not has_index(graph) and any(hasattr(graph, method) for method in marks)
-
-
 def foreign_graph(graph: Any) -> ForeignGraph:
     """Return the nodes and the edges, both in the library's own order."""
     if hasattr(graph, "get_edgelist"):
         return _from_igraph(graph)
     if hasattr(graph, "weighted_edge_list"):
         return _from_rustworkx(graph)
-    position, rows = {name: e for e, name in enumerate(graph)}, list(graph.edges(data=True))
+    position = {name: e for e, name in enumerate(graph)}
+    rows = list(graph.edges(data=True))
     edges = [(position[u], position[v]) for u, v, _ in rows]
     return ForeignGraph(list(graph), edges, [data for *_, data in rows], graph.is_directed())
 
@@ -47,7 +40,8 @@ def _from_igraph(graph: Any) -> ForeignGraph:
 
 def _from_rustworkx(graph: Any) -> ForeignGraph:
     """A node or an edge carries one object. The nodes' numbers have gaps after a removal."""
-    numbers, rows = list(graph.node_indices()), list(graph.weighted_edge_list())
+    numbers = list(graph.node_indices())
+    rows = list(graph.weighted_edge_list())
     keys = "__networkx_node__", "name"
     given = [
         next((node[key] for key in keys if key in node), None) if isinstance(node, dict) else node
@@ -76,15 +70,3 @@ def _names(given: list[Any], numbers: Any) -> list[Hashable]:
         if len(set(given) - {None}) == len(numbers):
             return given
     return list(numbers)
-
-
-def is_view(entries: Any) -> bool:
-    """Tell whether this is a library's own view of a graph, such as `graph.edges`."""
-    kind = type(entries)
-    is_rustworkx = kind.__name__ == "WeightedEdgeList"
-    return is_rustworkx or kind.__module__.partition(".")[0] in ("networkx", "igraph")
-
-
-def ends_of(edge: Any) -> Any:
-    """Return an entry of such a view without its key or data."""
-    return edge[:2] if isinstance(edge, tuple) else getattr(edge, "tuple", edge)

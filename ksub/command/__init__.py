@@ -16,8 +16,9 @@ from typing import Any, NoReturn
 from ksub import __version__
 from ksub.command.terminal import Interrupts, in_flags, say
 from ksub.files.graphs import FORMATS
-from ksub.jit import has_compiler
-from ksub.progress import clock
+from ksub.files.locations import HOME
+from ksub.runtime.jit import has_compiler
+from ksub.runtime.progress import clock
 
 
 class _Parser(argparse.ArgumentParser):
@@ -110,8 +111,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(errors="backslashreplace", line_buffering=True)
     parser = _parser()
     words = list(sys.argv[1:] if arguments is None else arguments)
-    if "--ends" in words[:-1] and words[at := words.index("--ends") + 1].count(",") == 1:
-        words[at : at + 1] = words[at].split(",")  # as in --ends person,friend
+    if "--ends" in words[:-1]:
+        at = words.index("--ends") + 1
+        if words[at].count(",") == 1:  # as in --ends person,friend
+            words[at : at + 1] = words[at].split(",")
     options, rest = parser.parse_known_args(words)
     if rest and (options.command == "solve" or any(word.startswith("-") for word in rest)):
         parser.error(f"unrecognized arguments: {' '.join(rest)}")
@@ -132,7 +135,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         f"ksub: warning: {report(message)}", stream=sys.stderr
     )
     try:
-        import_module(f"ksub.command.{options.command}").main(options)
+        _module_of(options.command).main(options)
     except KeyboardInterrupt:
         say("ksub: interrupted; earlier results are untouched", stream=sys.stderr)
         raise SystemExit(128 + (options.interrupts.received or signal.SIGINT)) from None
@@ -141,6 +144,14 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except (ValueError, TypeError, OSError, MemoryError) as error:
         raise SystemExit(f"ksub: error: {report(error) or 'out of memory'}") from None
     say("", stream=sys.stderr, end="")  # drops any progress that a closed pipe has not taken
+
+
+def _module_of(command: str) -> Any:
+    if command == "solve":
+        return import_module("ksub.command.solve")
+    if (HOME / "notebooks/ksub_companion").is_dir():  # a clone; another one may be installed
+        sys.path.insert(0, str(HOME / "notebooks"))
+    return import_module("ksub_companion.reproduce.run")
 
 
 def _how_to_install() -> str:

@@ -7,20 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ksub import _inputs
-from ksub.applications import own_data
-from ksub.applications.solve import Answer, solve
+from ksub import checks
+from ksub.command import own_data
+from ksub.command.answer import Answer, solve
 from ksub.command.terminal import in_flags, say
 from ksub.files.output import SHEET_ROWS, write_for_spreadsheets
 from ksub.files.replace import staged
-from ksub.progress import announce_compiling, clock
+from ksub.runtime.progress import announce_compiling, clock
 
 READING = (
     *("directed", "format", "encoding", "sheet", "elements_sheet"),
     *("ends", "weight", "repeats", "exact_names"),
 )
 SHOWN_ROWS = 30
-WORKBOOK_ROWS, CSV_ROWS = 10_000, 300_000  # that are written in a second
+WORKBOOK_ROWS = 10_000  # that are written in a second
+CSV_ROWS = 300_000
 
 
 def _constraints(kinds: list[str], limits: list[Any]) -> tuple[list[str], list[Any]]:
@@ -39,7 +40,8 @@ def _constraints(kinds: list[str], limits: list[Any]) -> tuple[list[str], list[A
 
 def main(options: Namespace) -> None:
     """Read, solve, print and write."""
-    began, seconds = options.started, _inputs.amount("--time-limit", options.time_limit)
+    began = options.started
+    seconds = checks.amount("--time-limit", options.time_limit)
     out = options.out and Path(options.out).expanduser()
     for folder in [out, *out.parents] if out else []:
         if folder.exists() and not folder.is_dir():
@@ -59,7 +61,8 @@ def main(options: Namespace) -> None:
     announce_compiling("Compiling for this machine, once. The time limit does not count that.")
     most_rows = int(np.clip(WORKBOOK_ROWS * seconds / 5, 2000, SHEET_ROWS))
     writing = graph.n / (WORKBOOK_ROWS if graph.n <= most_rows else CSV_ROWS) if out else 0
-    k, costs = options.k, elements.costs if elements and "knapsack" in kinds else None
+    k = options.k
+    costs = elements.costs if elements and "knapsack" in kinds else None
     if k is None and graph.topics is not None:
         k = len(graph.topics)
     elif k is None and elements and elements.bonus is not None:
@@ -93,7 +96,8 @@ def main(options: Namespace) -> None:
             say=lambda line: report(in_flags(line)),
         )
     except KeyboardInterrupt as interrupt:
-        if isinstance(so_far := getattr(interrupt, "result", None), Answer):
+        so_far = getattr(interrupt, "result", None)
+        if isinstance(so_far, Answer):
             show(so_far)  # in full, as nothing is written
         raise
     assignment, selected = show(answer, SHOWN_ROWS if out else None)

@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 from typing import Any, TextIO
 
-from ksub.jit.interrupts import SIGNALS
+from ksub.runtime.interrupts import SIGNALS
 
 _ARGUMENT = re.compile(
     r"(?<= )(directed|format|encoding|(?:elements_)?sheet|ends|weight|repeats|exact_names)="
@@ -27,7 +27,8 @@ class Interrupts:
     """Turns Ctrl-C and its kin into KeyboardInterrupt, until the new results move into place."""
 
     def __init__(self) -> None:
-        self.received, self.too_late = 0, False
+        self.received = 0
+        self.too_late = False
         for number in SIGNALS:
             if signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._stop)

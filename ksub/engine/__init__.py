@@ -1,1 +1,1 @@
-"""The fast forms of the algorithms, local search and annealing. It is compiled where it can be."""
+"""The algorithms of `ksub.paper` made fast, and local search. Begin with `entry`."""

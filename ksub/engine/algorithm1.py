@@ -4,17 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 from ksub.constraints import check_matroid
-from ksub.constraints.prices import rankings
 from ksub.engine.capacity import ArrayCapacity, MatroidCapacity, RemainingCapacity
-from ksub.engine.coins import MatroidCoins
+from ksub.engine.prices import rankings
 from ksub.engine.problem import Path, Problem, salvaging
 from ksub.engine.queue import LazyQueue, make_queue
 from ksub.engine.run import Run
-from ksub.jit import shared
-from ksub.progress import slices
+from ksub.literal import MatroidCoins
 from ksub.rule import Policy
+from ksub.runtime.jit import shared
+from ksub.runtime.progress import slices
 
 
 def algorithm1(problem: Problem, policy: Policy, coins: MatroidCoins) -> tuple[Path, float]:
@@ -31,7 +31,9 @@ def _one_pass(
 ) -> tuple[Path, float]:
     is_matroid = problem.constraint.is_matroid  # if not, no coin matters
     label_coins = coins.label if is_matroid else np.zeros(problem.rank)
-    (run, capacity), order, done = problem.start(), np.zeros(len(label_coins), np.int64), 0
+    run, capacity = problem.start()
+    order = np.zeros(len(label_coins), np.int64)
+    done = 0
     queue = make_queue(problem, policy, prices, coins.group_of if policy.by_score else None)
     is_partition = problem.form is not None and len(problem.form.size) == 1
     draws = is_partition, coins.group, coins.base_position, coins.label
@@ -88,14 +90,18 @@ def _member_of_base(
     run: Run, capacity: ArrayCapacity | MatroidCapacity, queue: LazyQueue, wanted: int
 ) -> int:
     """Build a base of maximum score up to member number `wanted`, and return it; -1 if none."""
-    members, position, cell, end = 0, 0, 0, 0
+    members = 0
+    position = 0
+    cell = 0
+    end = 0
     capacity.begin_trial()
     while True:
         if cell == end:  # the stretch of the ranking that was known to be right is used up
             if queue.element_at(run, capacity, 0, position, False) < 0:
                 return -1
             cell, end = queue.settled(run, 0, position)
-        e, cell = queue.ranking.member[cell], cell + 1
+        e = queue.ranking.member[cell]
+        cell += 1
         if capacity.try_out(e):
             if members == wanted:
                 return e

@@ -1,24 +1,24 @@
 """Algorithms 2 and 3, lazily: branches in parallel, and none that cannot win."""
 
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Flags, Floats, Ints, warn_user
+from ksub.checks import Flags, Floats, Ints, Number, warn_user
 from ksub.constraints import Knapsack
-from ksub.constraints.knapsack import by_density
 from ksub.engine.algorithm1 import accept, draw_label, grow
 from ksub.engine.capacity import RemainingCapacity
-from ksub.engine.coins import BranchCoins
+from ksub.engine.prices import by_density
 from ksub.engine.problem import Path, Problem, salvaging
 from ksub.engine.queue import LazyQueue, lined_up, make_queue
 from ksub.engine.run import Run
-from ksub.jit import copy_into, native, shared
-from ksub.progress import check_deadline, clock, slices
-from ksub.rule import Policy, is_worth_guessing
+from ksub.literal import BranchCoins
+from ksub.rule import Policy
+from ksub.runtime.jit import copy_into, native, shared
+from ksub.runtime.progress import check_deadline, clock, slices
+from ksub.runtime.workers import in_parallel
 from ksub.witness import Violation
-from ksub.workers import in_parallel
 
 EPSILON = 0.01  # for runs with a time limit, and as advice for one that takes over LONG_SECONDS
 LONG_SECONDS = 3.0
@@ -44,12 +44,15 @@ def algorithm2(
     if len(problem.elements) == 0:
         return [], problem.empty_value
     best = _without_guess(problem, policy, coins) if epsilon else Winner(-np.inf, 0, [])
-    if not (guessed := _guesses(problem, best.value, epsilon)).any():
+    guessed = _guesses(problem, best.value, epsilon)
+    if not guessed.any():
         return best.path, best.value
     branches = (problem.elements[:, None] * problem.f.k + np.arange(problem.f.k))[guessed]
-    ceilings, size = _ceilings(problem)[guessed], problem.batch_size()
+    ceilings = _ceilings(problem)[guessed]
+    size = problem.batch_size()
     by_promise = np.argsort(-ceilings, kind="stable")
-    branches, ceilings = branches[by_promise], ceilings[by_promise]
+    branches = branches[by_promise]
+    ceilings = ceilings[by_promise]
     first, *others = (
         (branches[j : j + size], ceilings[j : j + size]) for j in range(0, len(branches), size)
     )
@@ -60,18 +63,29 @@ def algorithm2(
         best = _better(best, winner)
         others = [batch for batch in others if batch[1][0] >= best.value]
         work = partial(_run_batch, problem, policy, coins, best.value)
-        threads, began = problem.compiles(policy), clock()  # compiled code frees the GIL
+        threads = problem.compiles(policy)  # compiled code frees the GIL
+        began = clock()
         winners = in_parallel(work, others, "Algorithm 2", n_jobs, threads) if others else []
         for done, (winner, queries, violation) in enumerate(winners, 1):
             problem.charge(queries, violation)
             best = _better(best, winner)
-            if (spent := clock() - began) > 0.5 and done > 1:
+            spent = clock() - began
+            if spent > 0.5 and done > 1:
                 _look_ahead(problem, spent * (len(others) / done - 1), best.value, epsilon)
     return best.path, best.value
 
 
 def _better(a: Winner, b: Winner) -> Winner:
     return max(a, b, key=lambda winner: (winner.value, -winner.branch))
+
+
+def is_worth_guessing(single: Any, reached: Number, epsilon: float) -> Any:
+    """Tell whether a first element that gains `single` can matter, once a run has `reached` a gain.
+
+    If the optimum's best element fails this test, the run without a guess loses at most `epsilon`
+    of the optimum for lack of it. See "Fewer guesses" in docs/arguments.md.
+    """
+    return single > 2 * epsilon * float(reached)
 
 
 def _guesses(problem: Problem, value: float, epsilon: float) -> Flags:
@@ -96,8 +110,10 @@ def _look_ahead(problem: Problem, seconds: float, value: float, epsilon: float) 
 
 def _without_guess(problem: Problem, policy: Policy, coins: BranchCoins) -> Winner:
     """Run Algorithm 3 from the empty solution, on the coins that follow those of all branches."""
-    (run, capacity), queue = problem.start(), make_queue(problem, policy, problem.prices)
-    order, own_coins = np.zeros(coins.steps, np.int64), coins.of([problem.singles.size])[0]
+    run, capacity = problem.start()
+    queue = make_queue(problem, policy, problem.prices)
+    order = np.zeros(coins.steps, np.int64)
+    own_coins = coins.of(problem.singles.size)
     free = problem.elements[queue.cost[problem.elements] == 0]
     done = begun = problem.fast(_take_free, policy)(run, capacity, queue, own_coins, order, free, 0)
     with problem.salvaging(run):
@@ -114,7 +130,8 @@ def _without_guess(problem: Problem, policy: Policy, coins: BranchCoins) -> Winn
 def _ceilings(problem: Problem) -> Floats:
     """Bound each branch: its guess, plus the singleton gains that the rest of the budget buys."""
     assert isinstance(problem.constraint, Knapsack)
-    singles, best = problem.singles[problem.elements], np.zeros(problem.f.n)
+    singles = problem.singles[problem.elements]
+    best = np.zeros(problem.f.n)
     best[problem.elements] = np.maximum(singles.max(axis=1), 0)
     with np.errstate(over="ignore"):
         rest = _worth_beside(problem.constraint, best)[problem.elements, None]
@@ -124,7 +141,8 @@ def _ceilings(problem: Problem) -> Floats:
 
 def _worth_beside(knapsack: Knapsack, worth: Floats) -> Floats:
     """Bound, for each element, the `worth` that fits into the budget that it leaves."""
-    order, unit = by_density(knapsack, worth), worth.max(initial=0) or 1.0
+    order = by_density(knapsack, worth)
+    unit = worth.max(initial=0) or 1.0
     sizes = knapsack.whole_costs.astype(np.float64)
     spent, bought = (np.r_[0, np.cumsum(x[order])] for x in (sizes, worth / unit))
     left = knapsack.whole_budget * (1 + 1e-11) - sizes
@@ -135,19 +153,39 @@ def _run_batch(
     problem: Problem, policy: Policy, coins: BranchCoins, to_beat: float, batch: tuple[Ints, Floats]
 ) -> tuple[Winner, int, Violation | None]:
     check_deadline(problem.deadline)
-    (run, capacity), (branches, ceilings) = problem.start(), batch
+    run, capacity = problem.start()
+    branches, ceilings = batch
     queue = make_queue(problem, policy, problem.prices)
     if problem.compiles(policy) and len(branches) * problem.rank > SORTING_STEPS * problem.f.n:
         queue = lined_up(queue)
     free = problem.elements[queue.cost[problem.elements] == 0]
-    order, path = np.zeros(coins.steps, np.int64), np.zeros((coins.steps, 2), np.int64)
-    heap, bound = queue.heap[: queue.heap_size[0]].copy(), queue.bound[: queue.heap_size[0]].copy()
-    plan = native(branches), native(ceilings), coins.of(branches), free, float(to_beat)
+    order = np.zeros(coins.steps, np.int64)
+    path = np.zeros((coins.steps, 2), np.int64)
+    heap = queue.heap[: queue.heap_size[0]].copy()
+    bound = queue.bound[: queue.heap_size[0]].copy()
+    plan = native(branches), native(ceilings), _coins_of(coins, branches), free, float(to_beat)
     with problem.salvaging(run):
         value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
             run, capacity, queue, heap, bound, *plan, order, path
         )
     return Winner(value, branch, [(e, i) for e, i in path[:size].tolist()]), *run.report()
+
+
+def _coins_of(coins: BranchCoins, branches: Ints) -> Floats:
+    """Return `coins.of(branch)` in a row for each branch, without starting the stream anew."""
+    stream = np.random.PCG64(coins.seed)
+    draw = np.random.Generator(stream).random
+    end = branches.max() + 1
+    if end * coins.steps < 500 * len(branches):  # cheaper than skipping
+        return draw((end, coins.steps))[branches]
+    rows = []
+    at = 0
+    for branch in branches.tolist():
+        if branch != at:
+            stream.advance((branch - at) * coins.steps % 2**128)
+        rows.append(draw(coins.steps))
+        at = branch + 1
+    return np.array(rows)
 
 
 def _run_branches(
@@ -165,15 +203,19 @@ def _run_branches(
     path: Ints,
 ) -> tuple[float, int, int]:
     """Run Algorithm 3 on each branch. Return the winner's value, branch and length in `path`."""
-    best, winner, length = -np.inf, 0, 0
-    k, waiting = run.gains.shape[1], queue.heap_size[0]
+    best = -np.inf
+    winner = 0
+    length = 0
+    k = run.gains.shape[1]
+    waiting = queue.heap_size[0]
     for b in range(len(branches)):
         if ceilings[b] < max(best, to_beat):
             break
         run.reset()
         copy_into(queue.heap, heap)
         copy_into(queue.bound, bound)
-        queue.heap_size[0], queue.line_size[0] = waiting, len(queue.line)
+        queue.heap_size[0] = waiting
+        queue.line_size[0] = len(queue.line)
         queue.ranking.clear(0)
 
         guess = order[0] = branches[b] // k
@@ -184,9 +226,12 @@ def _run_branches(
 
         value = max(singleton, run.value())
         if value > best or (value == best and branches[b] < winner):
-            best, winner, length = value, branches[b], t if value == run.value() else 1
+            best = value
+            winner = branches[b]
+            length = t if value == run.value() else 1
             for j in range(length):
-                path[j, 0], path[j, 1] = order[j], run.labels[order[j]]
+                path[j, 0] = order[j]
+                path[j, 1] = run.labels[order[j]]
         for j in range(t):
             capacity.release(order[j])
     return best, winner, length

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 from ksub.engine.capacity import ArrayCapacity, full_capacity
 from ksub.engine.objective import SparseObjective, edge_matrix, with_own_graph, writable
 from ksub.engine.problem import CompiledProblem, Problem
-from ksub.jit import compiled, shared
-from ksub.progress import clock
+from ksub.runtime.jit import compiled, shared
+from ksub.runtime.progress import clock
 
-HOT, COLD = 0.12, 0.0003  # losing moves that are kept in a sweep, for each selected element
+HOT = 0.12  # losing moves that are kept in a sweep, for each selected element
+COLD = 0.0003
 MOST_EVICTED = 3
 NOISE_BITS = 14
 
@@ -40,10 +41,13 @@ class Walk(NamedTuple):
     def change(self, step: int, e: int, new: int) -> float:
         """Make change number `step` of a move, and return what it gains."""
         old = self.labels[e]
-        self.trail[step, 0], self.trail[step, 1], self.trail[step, 2] = e, old, new
+        self.trail[step, 0] = e
+        self.trail[step, 1] = old
+        self.trail[step, 2] = new
         gain = self.worth[e, new] - self.worth[e, old] + self.recover(e, old, new)
         for j in range(step):  # `worth` does not know of the earlier changes yet
-            was, now = self.trail[j, 1], self.trail[j, 2]
+            was = self.trail[j, 1]
+            now = self.trail[j, 2]
             clashes = (new > 0) * (int(new == now) - int(new == was))
             clashes -= (old > 0) * (int(old == now) - int(old == was))
             if clashes:
@@ -65,8 +69,10 @@ class Walk(NamedTuple):
 
     def recover(self, e: int, old: int, new: int) -> float:
         """Move the counts of the covered items from one label to another; return the gain."""
-        start, items = self.objective.cover_start, self.objective.item
-        gain, slot = 0.0, e * (self.worth.shape[1] - 1)
+        start = self.objective.cover_start
+        items = self.objective.item
+        gain = 0.0
+        slot = e * (self.worth.shape[1] - 1)
         if old and len(self.covered):
             for j in range(start[slot + old - 1], start[slot + old]):
                 self.covered[items[j]] -= 1
@@ -78,13 +84,15 @@ class Walk(NamedTuple):
         return gain
 
     def reseat(self, e: int, new: int) -> None:
-        capacity, old = self.capacity, self.labels[e]
+        capacity = self.capacity
+        old = self.labels[e]
         self.labels[e] = new
         if old:
             conflict_group = capacity.conflict_group(e, old)
             self.filled[conflict_group] -= 1
             last = self.members[self.first[conflict_group] + self.filled[conflict_group]]
-            self.members[self.seat[e]], self.seat[last] = last, self.seat[e]
+            self.members[self.seat[e]] = last
+            self.seat[last] = self.seat[e]
             capacity.release(e)
             capacity.note_label(e, old, -1)
         if new:
@@ -97,7 +105,8 @@ class Walk(NamedTuple):
 
     def weight(self, e: int, other: int) -> float:
         objective = self.objective
-        low, high = np.int64(objective.edge_start[e]), np.int64(objective.edge_start[e + 1])
+        low = np.int64(objective.edge_start[e])
+        high = np.int64(objective.edge_start[e + 1])
         end = high
         while low < high:
             middle = (low + high) >> 1
@@ -115,9 +124,11 @@ def anneal(
 ) -> Iterator[Ints | None]:
     """Heat `labels` and cool them until `deadline`. Yield None often, and last the best seen."""
     objective = writable(with_own_graph(problem.objective))
-    n, elements = problem.f.n, problem.elements
+    n = problem.f.n
+    elements = problem.elements
     capacity: Any = full_capacity(problem.constraint, n, problem.f.k)
-    charge, sizes = _charge(problem, labels), capacity.conflict_group_sizes(n)
+    charge = _charge(problem, labels)
+    sizes = capacity.conflict_group_sizes(n)
     worth = np.c_[
         np.zeros(n), objective.bonus + (edge_matrix(objective).sum(axis=1) / 2 - charge)[:, None]
     ]
@@ -129,21 +140,29 @@ def anneal(
 
     # Quantiles of the exponential distribution, as the allowances at temperature 1.
     noise = -np.log((np.arange(2**NOISE_BITS) + 0.5) / 2**NOISE_BITS)
-    best, values, at, tries = labels.copy(), np.zeros(2), 0, 0
+    best = labels.copy()
+    values = np.zeros(2)
+    at = 0
+    tries = 0
     selected = max(1, int(np.count_nonzero(labels)))
     heat = np.abs(problem.singles[elements]).mean() / 20
-    began, spent, steered, charged = None, 0.0, 0.0, charge.any()
-    while (now := clock()) < deadline:
+    began = None
+    spent = 0.0
+    steered = 0.0
+    charged = charge.any()
+    while True:
+        now = clock()
+        if now >= deadline:
+            break
         seed = rng.integers(2**63, dtype=np.uint64)
         losses = compiled(_try_moves)(
             walk, elements, at, tries, heat, noise, charge, seed, values, best
         )
-        at, took = (at + tries) % len(elements), clock() - now
+        at = (at + tries) % len(elements)
+        took = clock() - now
         if began is None:  # that call only loaded the code
-            began, tries = (
-                clock(),
-                8 if len(capacity.ends) > 5000 else 256,
-            )  # a large forest is slow
+            began = clock()
+            tries = 8 if len(capacity.ends) > 5000 else 256  # a large forest is slow
             continue
         spent += tries / len(elements)
         done = (clock() - began) / max(deadline - began, 1e-9)
@@ -151,8 +170,10 @@ def anneal(
         wanted = (hot * max(0.0, 1 - done) ** 2 + COLD) * selected * tries / len(elements)
         heat *= np.clip((wanted + 1) / (losses + 1), 0.2, 5) ** 0.15
         if charged and spent >= steered + 1:
-            worth[:, 1:] -= (change := charge * _charge_change(walk, done))[:, None]
-            charge, steered = charge + change, spent
+            change = charge * _charge_change(walk, done)
+            worth[:, 1:] -= change[:, None]
+            charge = charge + change
+            steered = spent
         piece = min(0.01, (deadline - began) / 300)
         tries = int(np.clip(tries * piece / max(took, 1e-6), tries // 2 + 1, 2 * tries))
         yield None
@@ -215,11 +236,16 @@ def _try_moves(
 
     `values` holds the gain since the start, now and at `best`, which is updated after each sweep.
     """
-    labels, k, losses, value = walk.labels, walk.worth.shape[1] - 1, 0, values[0]
+    labels = walk.labels
+    k = walk.worth.shape[1] - 1
+    losses = 0
+    value = values[0]
     any_label_fits = len(walk.capacity.label_size) == 0
     for left in range(tries, 0, -1):
-        e, state = elements[at], next_state(state)
-        old, allowance = labels[e], heat * noise[state >> np.uint64(64 - NOISE_BITS)]
+        e = elements[at]
+        state = next_state(state)
+        old = labels[e]
+        allowance = heat * noise[state >> np.uint64(64 - NOISE_BITS)]
         new = 1 + random_below(state, k - (old > 0))
         new += 0 < old <= new
         leaves = old > 0 and state >> np.uint64(17) & np.uint64(1) == 1
@@ -262,24 +288,33 @@ def _exchange(walk: Walk, e: int, new: int, state: np.uint64) -> tuple[float, in
 
     Return the gain, the number of changes in `walk.trail`, and the state of the random numbers.
     """
-    capacity, old, gain, steps = walk.capacity, walk.labels[e], 0.0, 0
+    capacity = walk.capacity
+    old = walk.labels[e]
+    gain = 0.0
+    steps = 0
     if old:
-        gain, steps = walk.change(0, e, 0), 1
+        gain = walk.change(0, e, 0)
+        steps = 1
     while new and not capacity.fits(e, new) and steps < MOST_EVICTED:
-        group, state = capacity.conflict_group(e, new), next_state(state)
+        group = capacity.conflict_group(e, new)
+        state = next_state(state)
         if not capacity.conflict_group_is_full(
             e, new
         ):  # another part of the constraint is in the way
-            group, state = _some_filled_group(walk, state), next_state(state)
+            group = _some_filled_group(walk, state)
+            state = next_state(state)
         if walk.filled[group] == 0:
             break
         evicted = walk.members[walk.first[group] + random_below(state, walk.filled[group])]
-        gain, steps = gain + walk.change(steps, evicted, 0), steps + 1
+        gain += walk.change(steps, evicted, 0)
+        steps += 1
     if new and capacity.fits(e, new):
-        gain, steps = gain + walk.change(steps, e, new), steps + 1
+        gain += walk.change(steps, e, new)
+        steps += 1
         # The evicted one gets the label that e gave up.
         if old and steps == 3 and capacity.fits(walk.trail[1, 0], old):
-            gain, steps = gain + walk.change(steps, walk.trail[1, 0], old), steps + 1
+            gain += walk.change(steps, walk.trail[1, 0], old)
+            steps += 1
     return gain, steps, state
 
 
@@ -299,7 +334,9 @@ def _keep(walk: Walk, steps: int, charge: Floats) -> float:
     """Make the changes of an exchange final. Return the charges that its gain had taken off."""
     charged = 0.0
     for j in range(steps):
-        e, old, new = walk.trail[j, 0], walk.trail[j, 1], walk.trail[j, 2]
+        e = walk.trail[j, 0]
+        old = walk.trail[j, 1]
+        new = walk.trail[j, 2]
         walk.settle(e, old, new)
         charged += charge[e] * (int(new > 0) - int(old > 0))
     return charged

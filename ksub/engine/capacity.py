@@ -6,12 +6,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ksub._inputs import Flags, Ints
-from ksub.constraints import Constraint, GraphicMatroid, parts_of
-from ksub.constraints.linear import joined
-from ksub.jit import compiled, copy_into, native, shared
+from ksub.checks import Flags, Ints
+from ksub.constraints import Constraint, GraphicMatroid
+from ksub.engine.linear import linear_parts
+from ksub.extensions.intersection import parts_of
 from ksub.paper import put
-from ksub.progress import check_deadline
+from ksub.runtime.jit import compiled, copy_into, native, shared
+from ksub.runtime.progress import check_deadline
 
 
 class RemainingCapacity(Protocol):
@@ -67,7 +68,8 @@ class ArrayCapacity(NamedTuple):
 
     def passes_the_rest(self, e: int) -> bool:
         """Tell whether some label of `e` fits, and `e` closes no cycle."""
-        label, k = 1, self.label_group.shape[1]
+        label = 1
+        k = self.label_group.shape[1]
         while label <= k and not self.admits_label(e, label):
             label += 1
         if label > k > 0:
@@ -107,7 +109,8 @@ class ArrayCapacity(NamedTuple):
         if not self.fits_into(self.trial_left, e):
             return False
         if len(self.ends):
-            small, large = self.trial_root(self.ends[e, 0]), self.trial_root(self.ends[e, 1])
+            small = self.trial_root(self.ends[e, 0])
+            large = self.trial_root(self.ends[e, 1])
             if small == large:
                 return False
             if self.trial[small] < self.trial[large]:
@@ -174,11 +177,14 @@ class ArrayCapacity(NamedTuple):
         return node
 
     def join(self, e: int) -> None:
-        small, large = self.root(self.ends[e, 0]), self.root(self.ends[e, 1])
+        small = self.root(self.ends[e, 0])
+        large = self.root(self.ends[e, 1])
         if self.parent[small] < self.parent[large]:
             small, large = large, small
         entry = self.joins[self.depth[0]]
-        entry[0], entry[1], entry[2] = e, small, self.parent[small]
+        entry[0] = e
+        entry[1] = small
+        entry[2] = self.parent[small]
         self.depth[0] += 1
         self.parent[large] += self.parent[small]
         self.parent[small] = large
@@ -198,7 +204,8 @@ class MatroidCapacity:
     def __init__(
         self, is_independent: Callable[[list[int]], bool], deadline: float = math.inf
     ) -> None:
-        self.is_independent, self.deadline = is_independent, deadline
+        self.is_independent = is_independent
+        self.deadline = deadline
         self.taken: list[int] = []
 
     def admits(self, e: int) -> bool:
@@ -215,7 +222,8 @@ class MatroidCapacity:
         self.trial = self.taken.copy()
 
     def try_out(self, e: int) -> bool:
-        if fits := bool(self.is_independent([*self.trial, int(e)])):
+        fits = bool(self.is_independent([*self.trial, int(e)]))
+        if fits:
             self.trial.append(int(e))
         return fits
 
@@ -236,8 +244,11 @@ class AskedCapacity:
     """For a constraint that is known only by its `allows`, which may read the labels."""
 
     def __init__(self, constraint: Constraint, n: int, k: int, deadline: float) -> None:
-        self.constraint, self.k, self.deadline = constraint, k, deadline
-        self.labels, self.calls = np.zeros(n, np.int64), 0
+        self.constraint = constraint
+        self.k = k
+        self.deadline = deadline
+        self.labels = np.zeros(n, np.int64)
+        self.calls = 0
 
     def admits(self, e: int) -> bool:
         return any(self.admits_label(e, label) for label in range(1, self.k + 1))
@@ -263,6 +274,12 @@ class AskedCapacity:
         return self.calls
 
 
+def needs_asking(constraint: Constraint) -> bool:
+    """Tell whether only `allows` can say what fits. An `ArrayCapacity` keeps a single forest."""
+    forests = sum(isinstance(part, GraphicMatroid) for part in parts_of(constraint))
+    return constraint.calls_user_code or forests > 1
+
+
 def full_capacity(
     constraint: Constraint, n: int, k: int, deadline: float = math.inf
 ) -> RemainingCapacity:
@@ -270,11 +287,11 @@ def full_capacity(
 
     No code of the user's is called past `deadline`.
     """
-    if constraint.calls_user_code:
+    if needs_asking(constraint):
         if constraint.is_matroid:
             return MatroidCapacity(constraint.independence_test(n), deadline)
         return AskedCapacity(constraint, n, k, deadline)
-    form = joined([part.linear_form(n) for part in parts_of(constraint)], n)
+    form = linear_parts(constraint, n)
     graph = next((x for x in parts_of(constraint) if isinstance(x, GraphicMatroid)), None)
     ends, nodes = (graph.edge_ends, graph.node_count) if graph else (np.zeros((0, 2)), 0)
     return ArrayCapacity(

@@ -4,22 +4,24 @@ from typing import Any, TypeGuard
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 from ksub.engine.algorithm1 import accept
 from ksub.engine.capacity import RemainingCapacity
-from ksub.engine.incremental import IncrementalGains
-from ksub.engine.problem import UNLIMITED, CompiledProblem, Problem, Solution, salvaging
+from ksub.engine.gains import IncrementalGains
+from ksub.engine.problem import UNLIMITED, CompiledProblem, Problem, salvaging
 from ksub.engine.queue import best_allowed, largest
 from ksub.engine.run import Run
 from ksub.engine.swaps import LARGE, SwapCandidates, find_swaps
-from ksub.jit import shared
 from ksub.paper import top_two
-from ksub.progress import check_deadline, slices
+from ksub.queries import Solution
+from ksub.runtime.jit import shared
+from ksub.runtime.progress import check_deadline, slices
 
 COOLING_SWEEPS = 64
 # Cooling always pays on a cut, but seldom on other objectives. So a large one gets a short trial
 # first, and the whole cooling only if that adds this share of the value.
-TRIAL_SWEEPS, TRIAL_GAIN = 8, 3e-4
+TRIAL_SWEEPS = 8
+TRIAL_GAIN = 3e-4
 # Descent ends by itself within a few sweeps; the cap guards against an oracle that is noisy.
 DESCENT_SWEEPS = 200
 STALLED = 1e-4  # on a large problem, a sweep that adds less than this share ends a descent
@@ -33,7 +35,8 @@ def improve(problem: Problem, labels: Ints, rng: np.random.Generator) -> Solutio
     Plain descent stalls a few percent short on cuts. So the labels are then shaken, the
     descent is repeated, and the better of the two ends is kept.
     """
-    (run, capacity), budget = problem.start(labels), problem.search_budget()
+    run, capacity = problem.start(labels)
+    budget = problem.search_budget()
     with problem.salvaging(run):
         descend(problem, run, capacity, budget)
     ends = [problem.solution_of(run)]
@@ -70,9 +73,11 @@ def cool(
     sweeps: int = COOLING_SWEEPS,
 ) -> None:
     """Relabel the selected elements again and again, under noise that fades to nothing."""
-    members, k = np.flatnonzero(run.labels), problem.f.k
+    members = np.flatnonzero(run.labels)
+    k = problem.f.k
     affordable = (budget - int(_spent(run, capacity))) // (2 * (k + 2) * max(1, len(members))) - 1
-    if (sweeps := min(sweeps, len(members), affordable)) < 1:
+    sweeps = min(sweeps, len(members), affordable)
+    if sweeps < 1:
         return
     margins = np.zeros(len(members))
     shake: Any = problem.fast(_shake_in_place if _is_large(problem) else _shake)
@@ -103,8 +108,10 @@ def descend(
 
     for _ in range(DESCENT_SWEEPS):
         check_deadline(problem.deadline)
-        before, limits = run.labels.copy(), (2e-15 * abs(run.value()), budget)
-        members, value = np.flatnonzero(before), run.value()
+        before = run.labels.copy()
+        limits = (2e-15 * abs(run.value()), budget)
+        members = np.flatnonzero(before)
+        value = run.value()
         outsiders = by_ceiling[before[by_ceiling] == 0]
         own_list, swaps = find_swaps(problem, capacity, before, outsiders, ceiling)
         for start, stop in slices(len(members), "local search", problem.deadline):
@@ -146,7 +153,8 @@ def _replace(
         if largest(run.gains[e]) > to_beat and capacity.admits(e):
             alpha, gain = best_allowed(capacity, e, run.gains[e])
             if gain > to_beat:
-                label, to_beat = alpha, gain
+                label = alpha
+                to_beat = gain
         swaps.forget_changed(run)
         for which in (own_list[j], len(swaps.start) - 2):
             first, end = swaps.start[which], swaps.start[which + 1]
@@ -160,7 +168,9 @@ def _replace(
                         run.refresh(other)
                         alpha, gain = best_allowed(capacity, other, run.gains[other])
                         if gain > to_beat:
-                            best, label, to_beat = other, alpha, gain
+                            best = other
+                            label = alpha
+                            to_beat = gain
                 swaps.remember(run, capacity, which, i)
                 i = swaps.next_above(which, i + 1, to_beat)
         if capacity.wants(to_beat):
@@ -190,7 +200,8 @@ def _push(
     for j in range(len(elements)):
         if _spent(run, capacity) >= budget:
             return
-        e, old = elements[j], run.labels[elements[j]]
+        e = elements[j]
+        old = run.labels[elements[j]]
         if old:
             _drop(run, capacity, e)
         run.refresh(e)
@@ -228,7 +239,8 @@ def _try_push(
         run.refresh(e)
         change = run.gains[e, label - 1] - loss
         accept(run, capacity, e, label)
-        alpha, gain = 0, 0.0
+        alpha = 0
+        gain = 0.0
         if capacity.admits(other):
             run.refresh(other)
             alpha, gain = best_allowed(capacity, other, run.gains[other])
@@ -253,7 +265,8 @@ def _shake(
 ) -> None:
     """Give each member the label that looks best through its row of `noise`; note by how much."""
     for j in range(len(members)):
-        e, seen = members[j], noise[j]
+        e = members[j]
+        seen = noise[j]
         capacity.note_label(e, run.labels[e], -1)
         run.unassign(e)
         run.refresh(e)
@@ -274,7 +287,9 @@ def _shake_in_place(
 ) -> None:
     """Like `_shake`, but for rounding. It takes out only the members whose label changes."""
     for j in range(len(members)):
-        e, seen, old = members[j], noise[j], run.labels[members[j]]
+        e = members[j]
+        seen = noise[j]
+        old = run.labels[members[j]]
         capacity.note_label(e, old, -1)
         run.add_gains_without(e, seen)
         for i in range(len(seen)):

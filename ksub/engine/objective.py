@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints
-from ksub.jit import compiled, native, shared
-from ksub.oracles.structured import Terms, compressed
+from ksub.adapters.graph import compressed
+from ksub.checks import Floats, Ints
+from ksub.oracles import Terms
+from ksub.runtime.jit import compiled, native, shared
 
 
 @shared
@@ -65,7 +66,8 @@ def _rows(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
 
 def edge_matrix(objective: SparseObjective) -> sparse.csr_array:
     """Return the cut's symmetric matrix of weights."""
-    start, nodes = objective.edge_start, objective.node_of
+    start = objective.edge_start
+    nodes = objective.node_of
     edges = compressed(objective.edge_weight, objective.neighbour, start, len(start) - 1)
     return edges[nodes][:, nodes] if len(objective.element_of) else edges
 
@@ -102,7 +104,8 @@ def writable(objective: SparseObjective) -> SparseObjective:
 
 def evaluate(objective: SparseObjective, points: Ints) -> Floats:
     """Evaluate each row of `points` from the definition."""
-    values, counted_in = np.zeros(len(points)), np.full(len(objective.item_weight), -1)
+    values = np.zeros(len(points))
+    counted_in = np.full(len(objective.item_weight), -1)
     work = max(size(objective), points.size // 2)
     compiled(_evaluate, work)(writable(objective), native(points, np.int64), counted_in, values)
     return values
@@ -129,10 +132,8 @@ def _evaluate(objective: SparseObjective, points: Ints, counted_in: Ints, values
 
 def gains_at(objective: SparseObjective, point: Ints, elements: Ints) -> Floats:
     """Return the gains of unselected `elements` from the definition."""
-    gains, covered = (
-        objective.singles.take(elements, 0),
-        np.zeros(len(objective.item_weight), np.bool_),
-    )
+    gains = objective.singles.take(elements, 0)
+    covered = np.zeros(len(objective.item_weight), np.bool_)
     compiled(_subtract_losses, size(objective))(
         writable(objective), point, elements, covered, gains
     )

@@ -1,22 +1,19 @@
 """The oracles that the engine puts in the place of a user's: compiled ones, and counted ones."""
 
 import copy
-from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
-from ksub._subclasses import builtin
+from ksub.checks import Floats, Ints
 from ksub.engine import objective as arrays
-from ksub.engine.incremental import set_labels, start_incremental
+from ksub.engine.gains import set_labels, start_incremental
+from ksub.engine.incremental import IncrementalOracle, incremental_at
 from ksub.engine.objective import SparseObjective
-from ksub.oracles import Oracle, Sum
-from ksub.oracles.incremental import IncrementalOracle
-from ksub.oracles.structured import Structured, Terms
+from ksub.oracles import Oracle, Structured, Sum, Terms
+from ksub.subclasses import BUILTIN
 
 
-@builtin
 class CompiledOracle(Oracle):
     """A structured oracle as arrays: the same function, evaluated by compiled code."""
 
@@ -33,14 +30,7 @@ class CompiledOracle(Oracle):
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         return arrays.gains_at(self.objective, point, elements)
 
-    def incremental_at(self, labels: Ints) -> IncrementalOracle:
-        return _IncrementalCompiled(self, labels)
 
-    def upper_bound(self, modular_bound: Callable[[Floats], float]) -> float:
-        return modular_bound(self.objective.singles)
-
-
-@builtin
 class Counted(Oracle):
     """The oracle that a user's algorithm gets. It counts 1 for a value, and k for k gains."""
 
@@ -48,8 +38,11 @@ class Counted(Oracle):
         # As plain lists, the names let an algorithm pass arrays in this order.
         names = inner.given_names and list(inner.given_names)
         super().__init__(inner.n, inner.k, names, inner.label_names and list(inner.label_names))
-        self.inner, self.fast, self.queries = inner, accelerated(inner), 0
-        self.batched, self.monotone = inner.batched, inner.is_known_monotone()
+        self.inner = inner
+        self.fast = accelerated(inner)
+        self.queries = 0
+        self.batched = inner.batched
+        self.monotone = inner.is_known_monotone()
         self._latest = b"", 0.0  # a solution and its value
 
     def evaluate(self, points: Ints) -> Floats:
@@ -60,7 +53,7 @@ class Counted(Oracle):
         self.queries += len(elements) * self.k
         if self.batched:
             return self.fast.gains_at(point, elements)
-        incremental = self.fast.incremental_at(point)
+        incremental = incremental_at(self.fast, point)
         if self._latest[0] != point.tobytes():  # a black box must be asked for the value too
             self._latest = point.tobytes(), incremental.value()
             self.queries += 1
@@ -76,6 +69,9 @@ class Counted(Oracle):
         return repr(self.inner)
 
 
+BUILTIN.update([CompiledOracle, Counted])
+
+
 _compiled = WeakKeyDictionary[Terms, CompiledOracle]()  # each lasts as long as its terms
 
 
@@ -86,7 +82,8 @@ def accelerated(f: Oracle) -> Oracle:
     *boxes, last = f.parts if isinstance(f, Sum) else [f]
     if not isinstance(last, Structured):
         return f
-    if (terms := last.sparse_terms) not in _compiled:
+    terms = last.sparse_terms
+    if terms not in _compiled:
         _compiled[terms] = CompiledOracle(arrays.pack(terms))
     if not (isinstance(f, Sum) and boxes):
         return _compiled[terms]
@@ -101,9 +98,13 @@ def objective_of(f: Oracle) -> SparseObjective | None:
     return f.objective if isinstance(f, CompiledOracle) else None
 
 
+@incremental_at.register(CompiledOracle)
 class _IncrementalCompiled(IncrementalOracle):
+    has_black_box = False
+
     def __init__(self, f: CompiledOracle, labels: Ints) -> None:
-        self.f, self.run = f, start_incremental(f.objective)
+        self.f = f
+        self.run = start_incremental(f.objective)
         self.labels = self.run.labels
         chosen = np.flatnonzero(labels)
         set_labels(self.run, chosen, np.asarray(labels)[chosen])

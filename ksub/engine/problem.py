@@ -5,22 +5,25 @@ import sys
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from itertools import chain
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ksub._inputs import Ints
-from ksub.constraints.base import Constraint
-from ksub.constraints.prices import prices
-from ksub.engine.capacity import RemainingCapacity, full_capacity
-from ksub.engine.incremental import set_labels, start_incremental
+from ksub.checks import Ints
+from ksub.constraints import Constraint
+from ksub.engine.capacity import RemainingCapacity, full_capacity, needs_asking
+from ksub.engine.gains import set_labels, start_incremental
+from ksub.engine.linear import linear_form
 from ksub.engine.objective import SparseObjective, size
 from ksub.engine.oracles import CompiledOracle, accelerated
+from ksub.engine.prices import prices
 from ksub.engine.run import OracleRun, Run
-from ksub.jit import compiled
+from ksub.extensions.label_rule import OwnRule
 from ksub.oracles import Oracle
-from ksub.progress import carrying
+from ksub.queries import Solution
 from ksub.rule import Policy
+from ksub.runtime.jit import compiled
+from ksub.runtime.progress import carrying
 from ksub.witness import Violation
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -29,21 +32,17 @@ Path = list[tuple[int, int]]  # the selected elements in order, with their label
 UNLIMITED = sys.maxsize
 # Where the user's code is called, a local search of "best" stops after so many queries for each
 # element and label, or after the least. Each call of a user's `allows` counts as a query too.
-LEAST_QUERIES, QUERIES_BY_VALUES, QUERIES_BY_GAINS = 10_000, 3, 60
+LEAST_QUERIES = 10_000
+QUERIES_BY_VALUES = 3
+QUERIES_BY_GAINS = 60
 
 
 def labels_along(path: Path, n: int) -> Ints:
     """Return the solution that `path` ends at."""
-    labels, steps = np.zeros(n, np.int64), np.fromiter(chain.from_iterable(path), np.int64)
+    labels = np.zeros(n, np.int64)
+    steps = np.fromiter(chain.from_iterable(path), np.int64)
     labels[steps[::2]] = steps[1::2]
     return labels
-
-
-class Solution(NamedTuple):
-    """Feasible labels, with their value."""
-
-    labels: Ints
-    value: float
 
 
 def best_of(solutions: Iterable[Any]) -> Solution | None:
@@ -65,10 +64,13 @@ class Problem:
     """
 
     def __init__(self, f: Oracle, constraint: Constraint, deadline: float = math.inf) -> None:
-        self.f, self.constraint, self.deadline = f, constraint, deadline
-        self.form, self.prices = constraint.linear_form(f.n), prices(constraint, f.n)
+        self.f = f
+        self.constraint = constraint
+        self.deadline = deadline
+        self.form = linear_form(constraint, f.n)
+        self.prices = prices(constraint, f.n)
         # Finding the rank of a user's matroid could use up a time limit, and a bound will do.
-        is_slow = constraint.calls_user_code and deadline < math.inf
+        is_slow = needs_asking(constraint) and deadline < math.inf
         self.rank = f.n if is_slow else constraint.rank(f.n)
         self.elements = self.form.usable() if self.form else np.arange(f.n if self.rank else 0)
         self.violation: Violation | None = None
@@ -127,7 +129,8 @@ class Problem:
     def _learn_singles(self) -> None:
         self._empty = OracleRun(self.f, self.deadline)
         self._empty.ask_singles(self.elements)
-        self.singles, self.empty_value = self._empty.singles, self._empty.empty_value
+        self.singles = self._empty.singles
+        self.empty_value = self._empty.empty_value
         self.violation = self._empty.violation
 
     def _run_at(self, elements: Ints, labels: Ints) -> Run:
@@ -157,7 +160,7 @@ class CompiledProblem(Problem):
         return compiled(function, size(self.objective) * repeats)
 
     def compiles(self, policy: Policy) -> bool:
-        return not policy.label_rule
+        return not isinstance(policy, OwnRule)
 
     def batch_size(self) -> int:
         entries = len(self.objective.neighbour) + len(self.objective.holder)
@@ -169,7 +172,8 @@ class CompiledProblem(Problem):
         return UNLIMITED
 
     def _learn_singles(self) -> None:
-        self.singles, self.empty_value = self.objective.singles, 0.0
+        self.singles = self.objective.singles
+        self.empty_value = 0.0
 
     def _run_at(self, elements: Ints, labels: Ints) -> Run:
         run = start_incremental(self.objective)
@@ -181,6 +185,6 @@ class CompiledProblem(Problem):
 def problem_for(f: Oracle, constraint: Constraint, deadline: float = math.inf) -> Problem:
     """Return the problem in compiled form, unless something calls back into the user's code."""
     f = accelerated(f)
-    if isinstance(f, CompiledOracle) and not constraint.calls_user_code:
+    if isinstance(f, CompiledOracle) and not needs_asking(constraint):
         return CompiledProblem(f, constraint, deadline)
     return Problem(f, constraint, deadline)

@@ -12,14 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.policy import CompiledPolicy, for_engine
 from ksub.engine.problem import Problem
 from ksub.engine.ranking import Ranking, ahead, make_ranking
 from ksub.engine.run import Run, wants_batches
-from ksub.jit import compiled, native, shared
 from ksub.rule import Policy
+from ksub.runtime.jit import compiled, native, shared
 
 
 @shared
@@ -34,10 +34,12 @@ def largest(gains: Floats) -> float:
 @shared
 def best_allowed(capacity: RemainingCapacity, e: int, gains: Floats) -> tuple[int, float]:
     """Return the best label that `e` may have, and its gain."""
-    label, best = 0, -np.inf
+    label = 0
+    best = -np.inf
     for i in range(len(gains)):
         if gains[i] > best and capacity.admits_label(e, i + 1):
-            label, best = i + 1, gains[i]
+            label = i + 1
+            best = gains[i]
     return label, best
 
 
@@ -77,11 +79,13 @@ class LazyQueue(NamedTuple):
         if len(self.label_cost) == 0:
             label, gain = best_allowed(capacity, e, gains)
             return label, gain / self.cost[e]
-        label, best = 0, -np.inf
+        label = 0
+        best = -np.inf
         for i in range(len(gains)):
             density = gains[i] / self.label_cost[e, i]
             if (label == 0 or density > best) and capacity.admits_label(e, i + 1):
-                label, best = i + 1, density
+                label = i + 1
+                best = density
         return label, best
 
     def element_at(
@@ -92,18 +96,26 @@ class LazyQueue(NamedTuple):
         With `prune`, those that no longer fit, or that were selected without the queue
         (a branch's guess), are dropped without a query.
         """
-        top, dropped, ranking = self.offset[group], 0, self.ranking
+        top = self.offset[group]
+        dropped = 0
+        ranking = self.ranking
         while True:
-            holder, priority = -1, -np.inf
+            holder = -1
+            priority = -np.inf
             if place < ranking.length(group):
                 cell = ranking.cell(group, place)
-                holder, priority = ranking.member[cell], ranking.key[cell]
-            head, from_line = self.line_size[0] - 1, self.heap_size[group] == 0
+                holder = ranking.member[cell]
+                priority = ranking.key[cell]
+            head = self.line_size[0] - 1
+            from_line = self.heap_size[group] == 0
             if from_line and head < 0:
                 return holder
-            e, bound = self.heap[top], self.bound[top]
+            e = self.heap[top]
+            bound = self.bound[top]
             if head >= 0 and (from_line or ahead(self.line_bound[head], self.line[head], bound, e)):
-                e, bound, from_line = self.line[head], self.line_bound[head], True
+                e = self.line[head]
+                bound = self.line_bound[head]
+                from_line = True
             if ahead(priority, holder, bound + run.rounding_margin(), e):
                 return holder
             if from_line:
@@ -134,7 +146,8 @@ class LazyQueue(NamedTuple):
 
     def settled(self, run: Run, group: int, place: int) -> tuple[int, int]:
         """Return the cells from `place`, just asked for, that are in order without a query."""
-        ranking, top = self.ranking, self.offset[group]
+        ranking = self.ranking
+        top = self.offset[group]
         cell = ranking.cell(group, place)
         last = ranking.last_cell_nearby(group)
         if self.heap_size[group] and not ahead(
@@ -162,36 +175,45 @@ class LazyQueue(NamedTuple):
 
     def push(self, group: int, e: int, bound: float) -> None:
         """Put `e` at the heap's end, and let it rise to its place."""
-        top, j = self.offset[group], self.heap_size[group]
+        top = self.offset[group]
+        j = self.heap_size[group]
         self.heap_size[group] += 1
         while j > 0:
             up = top + (j - 1) // 2
             if not ahead(bound, e, self.bound[up], self.heap[up]):
                 break
-            self.heap[top + j], self.bound[top + j] = self.heap[up], self.bound[up]
+            self.heap[top + j] = self.heap[up]
+            self.bound[top + j] = self.bound[up]
             j = up - top
-        self.heap[top + j], self.bound[top + j] = e, bound
+        self.heap[top + j] = e
+        self.bound[top + j] = bound
 
     def sink(self, group: int, j: int, e: int, bound: float) -> None:
         """Put `e` into the heap's hole at `j`, and let it sink to its place."""
-        top, size = self.offset[group], self.heap_size[group]
-        heap, bounds = self.heap[top:], self.bound[top:]
+        top = self.offset[group]
+        size = self.heap_size[group]
+        heap = self.heap[top:]
+        bounds = self.bound[top:]
         while 2 * j + 1 < size:
-            child, right = 2 * j + 1, 2 * j + 2
+            child = 2 * j + 1
+            right = 2 * j + 2
             if right < size and ahead(bounds[right], heap[right], bounds[child], heap[child]):
                 child = right
             if ahead(bound, e, bounds[child], heap[child]):
                 break
-            heap[j], bounds[j] = heap[child], bounds[child]
+            heap[j] = heap[child]
+            bounds[j] = bounds[child]
             j = child
-        heap[j], bounds[j] = e, bound
+        heap[j] = e
+        bounds[j] = bound
 
     def purge(self, capacity: RemainingCapacity, group: int) -> None:
         """Drop all that no longer fit in one pass: a nearly full knapsack fits few."""
         top = kept = self.offset[group]
         for j in range(top, top + self.heap_size[group]):
             if capacity.admits(self.heap[j]):
-                self.heap[kept], self.bound[kept] = self.heap[j], self.bound[j]
+                self.heap[kept] = self.heap[j]
+                self.bound[kept] = self.bound[j]
                 kept += 1
         self.heap_size[group] = kept - top
         self.heapify(group)
@@ -211,7 +233,9 @@ class BatchQueue(LazyQueue):
         self, run: Any, capacity: RemainingCapacity, group: int, place: int, prune: bool
     ) -> int:
         span = slice(self.offset[group], self.offset[group] + self.heap_size[group])
-        heap, bound, count = self.heap[span], self.bound[span], 2 * place + 32
+        heap = self.heap[span]
+        bound = self.bound[span]
+        count = 2 * place + 32
         needed = max(0, place + 1 - self.ranking.length(group))
         while len(run.unknown(heap[:needed])):
             head = np.argpartition(-bound, min(count, len(heap)) - 1)[:count]
@@ -220,8 +244,10 @@ class BatchQueue(LazyQueue):
             costs = self.label_cost if len(self.label_cost) else self.cost[:, None]
             fresh = np.maximum((run.gains[heap[head]] / costs[heap[head]]).max(axis=1), 0)
             bound[head] = np.minimum(bound[head], fresh)
-            order, count = np.lexsort((heap, -bound)), 3 * count
-            heap[:], bound[:] = heap[order], bound[order]  # a sorted array is a heap
+            order = np.lexsort((heap, -bound))
+            count = 3 * count
+            heap[:] = heap[order]  # a sorted array is a heap
+            bound[:] = bound[order]
         return LazyQueue.element_at(self, run, capacity, group, place, prune)
 
 
@@ -229,12 +255,17 @@ def make_queue(
     problem: Problem, policy: Policy, prices: Floats, group_of: Ints | None = None
 ) -> LazyQueue:
     """Return a queue of the problem's elements, without those that are free."""
-    n, members = problem.f.n, problem.elements
+    n = problem.f.n
+    members = problem.elements
     group_of = np.zeros(n, np.int64) if group_of is None else native(group_of, np.int64)
-    sizes, by_label = np.bincount(group_of, minlength=1), np.zeros((0, 0))
+    sizes = np.bincount(group_of, minlength=1)
+    by_label = np.zeros((0, 0))
     if prices.ndim == 2:
-        prices, by_label = np.minimum.reduce([*prices.T]), native(prices)
-    heap, bound, heap_size = np.zeros(n, np.int64), np.zeros(n), np.zeros_like(sizes)
+        by_label = native(prices)
+        prices = np.minimum.reduce([*prices.T])
+    heap = np.zeros(n, np.int64)
+    bound = np.zeros(n)
+    heap_size = np.zeros_like(sizes)
     heaps = native(prices), group_of, sizes.cumsum() - sizes, heap, bound, heap_size
     no_line = np.zeros(0, np.int64), np.zeros(0), np.zeros(1, np.int64)
     queue = LazyQueue(
@@ -247,7 +278,8 @@ def make_queue(
 
 def lined_up(queue: LazyQueue) -> LazyQueue:
     """Turn an unused queue of one group into one whose elements wait in line."""
-    heap, bound = queue.heap[: queue.heap_size[0]], queue.bound[: queue.heap_size[0]]
+    heap = queue.heap[: queue.heap_size[0]]
+    bound = queue.bound[: queue.heap_size[0]]
     order = np.lexsort((-heap, bound))
     moved = queue._replace(line=heap[order], line_bound=bound[order], line_size=queue.heap_size)
     return moved._replace(heap_size=np.zeros_like(queue.heap_size))
@@ -259,7 +291,8 @@ def _load(queue: LazyQueue, gains: Floats, members: Ints) -> None:
         if queue.cost[e] > 0:
             group = queue.group_of[e]
             at = queue.offset[group] + queue.heap_size[group]
-            queue.heap[at], queue.bound[at] = e, largest(gains[e]) / queue.cost[e]
+            queue.heap[at] = e
+            queue.bound[at] = largest(gains[e]) / queue.cost[e]
             queue.heap_size[group] += 1
     if len(queue.label_cost):  # in a loop of its own, which keeps the usual one quick
         for group in range(len(queue.offset)):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
-from ksub.jit import shared
+from ksub.checks import Floats, Ints
+from ksub.runtime.jit import shared
 
 PAGE = 256
 FIRST, PAGES, SIZE, FINGER, FINGER_PLACE = range(5)  # the columns of Ranking.book
@@ -41,14 +41,16 @@ class Ranking(NamedTuple):
 
     def cell(self, group: int, place: int) -> int:
         """Return where the element at `place` is stored."""
-        page, first = self.book[group, FINGER], self.book[group, FINGER_PLACE]
+        page = self.book[group, FINGER]
+        first = self.book[group, FINGER_PLACE]
         while place < first:
             page -= 1
             first -= self.page_size[page]
         while place >= first + self.page_size[page]:
             first += self.page_size[page]
             page += 1
-        self.book[group, FINGER], self.book[group, FINGER_PLACE] = page, first
+        self.book[group, FINGER] = page
+        self.book[group, FINGER_PLACE] = first
         return self.page_start[page] + place - first
 
     def last_cell_nearby(self, group: int) -> int:
@@ -61,24 +63,30 @@ class Ranking(NamedTuple):
         if self.page_size[page] == PAGE:
             self.halve(group, page)
             page = self.page_for(group, e, key)
-        members, keys = self.member[self.page_start[page] :], self.key[self.page_start[page] :]
+        members = self.member[self.page_start[page] :]
+        keys = self.key[self.page_start[page] :]
         j = self.page_size[page]
         while j > 0 and ahead(key, e, keys[j - 1], members[j - 1]):
-            members[j], keys[j] = members[j - 1], keys[j - 1]
+            members[j] = members[j - 1]
+            keys[j] = keys[j - 1]
             j -= 1
-        members[j], keys[j] = e, key
+        members[j] = e
+        keys[j] = key
         self.resize(group, page, 1)
 
     def delete(self, group: int, e: int, key: float) -> None:
         page = self.page_for(group, e, key)
-        members, keys = self.member[self.page_start[page] :], self.key[self.page_start[page] :]
+        members = self.member[self.page_start[page] :]
+        keys = self.key[self.page_start[page] :]
         j = 0
         while members[j] != e:
             j += 1
         for i in range(j, self.page_size[page] - 1):
-            members[i], keys[i] = members[i + 1], keys[i + 1]
+            members[i] = members[i + 1]
+            keys[i] = keys[i + 1]
         self.resize(group, page, -1)
-        first, size = self.book[group, FIRST], self.page_size[page]
+        first = self.book[group, FIRST]
+        size = self.page_size[page]
         for left in range(max(first, page - 1), min(page + 1, first + self.book[group, PAGES] - 1)):
             if size == 0 or self.page_size[left] + self.page_size[left + 1] <= PAGE // 2:
                 self.merge(group, left)
@@ -86,7 +94,9 @@ class Ranking(NamedTuple):
 
     def clear(self, group: int) -> None:
         book = self.book[group]
-        book[PAGES], book[SIZE], book[FINGER], book[FINGER_PLACE] = 1, 0, book[FIRST], 0
+        book[PAGES] = 1
+        book[SIZE] = book[FINGER_PLACE] = 0
+        book[FINGER] = book[FIRST]
         self.page_size[book[FIRST]] = 0
 
     def page_for(self, group: int, e: int, key: float) -> int:
@@ -116,13 +126,16 @@ class Ranking(NamedTuple):
         self.page_start[page + 1] = spare
         self.page_size[page] = self.page_size[page + 1] = PAGE // 2
         self.move(self.page_start[page] + PAGE // 2, spare, PAGE // 2)
-        self.gate[page + 1, 0], self.gate[page + 1, 1] = self.key[spare], self.member[spare]
+        self.gate[page + 1, 0] = self.key[spare]
+        self.gate[page + 1, 1] = self.member[spare]
         self.book[group, PAGES] += 1
         self.book[group, FINGER] += page < self.book[group, FINGER]
 
     def merge(self, group: int, page: int) -> None:
         """Append the next page to `page`."""
-        book, spare, size = self.book[group], self.page_start[page + 1], self.page_size[page]
+        book = self.book[group]
+        spare = self.page_start[page + 1]
+        size = self.page_size[page]
         self.move(spare, self.page_start[page] + size, self.page_size[page + 1])
         self.page_size[page] += self.page_size[page + 1]
         book[FINGER_PLACE] -= size * (book[FINGER] == page + 1)
@@ -134,8 +147,10 @@ class Ranking(NamedTuple):
 
     def relist(self, source: int, target: int) -> None:
         a, b = np.uint64(source), np.uint64(target)  # unsigned indices are not tested for sign
-        self.page_start[b], self.page_size[b] = self.page_start[a], self.page_size[a]
-        self.gate[b, 0], self.gate[b, 1] = self.gate[a, 0], self.gate[a, 1]
+        self.page_start[b] = self.page_start[a]
+        self.page_size[b] = self.page_size[a]
+        self.gate[b, 0] = self.gate[a, 0]
+        self.gate[b, 1] = self.gate[a, 1]
 
     def move(self, source: int, target: int, count: int) -> None:
         for j in range(count):
@@ -147,10 +162,12 @@ def make_ranking(sizes: Ints) -> Ranking:
     """Return an empty ranking for groups of at most these sizes."""
     pages = np.where(sizes > PAGE, 4 * sizes // PAGE + 2, 1)
     widths = np.repeat(np.minimum(sizes, PAGE), pages)
-    book, cells = np.zeros((len(sizes), 5), np.int64), int(widths.sum())
+    book = np.zeros((len(sizes), 5), np.int64)
+    cells = int(widths.sum())
     book[:, FIRST] = book[:, FINGER] = pages.cumsum() - pages
     book[:, PAGES] = 1
-    starts, empty = widths.cumsum() - widths, np.zeros(len(widths), np.int64)
+    starts = widths.cumsum() - widths
+    empty = np.zeros(len(widths), np.int64)
     return Ranking(
         book, starts, empty, np.empty((len(widths), 2)), np.empty(cells, np.int64), np.empty(cells)
     )

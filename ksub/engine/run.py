@@ -7,10 +7,11 @@ from typing import Protocol
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
+from ksub.engine.incremental import incremental_at
 from ksub.engine.oracles import CompiledOracle
 from ksub.oracles import Oracle
-from ksub.progress import check_deadline, slices
+from ksub.runtime.progress import check_deadline, slices
 from ksub.witness import ROUNDING, Violation, check_gain, find_witness
 
 
@@ -68,10 +69,10 @@ class OracleRun:
     """A `Run` on any oracle. It counts the queries, and checks each answer for a violation."""
 
     def __init__(self, f: Oracle, deadline: float = math.inf) -> None:
-        self.f, self.deadline = f, deadline
+        self.f = f
+        self.deadline = deadline
         self.labels = np.zeros(f.n, np.int64)
-        self.incremental = f.incremental_at(self.labels)
-        self.has_black_box = not isinstance(f, CompiledOracle)
+        self.incremental = incremental_at(f, self.labels)
         self.empty_value = self.current = self.incremental.value()
         self.count = 1
         self.violation: Violation | None = None
@@ -99,7 +100,8 @@ class OracleRun:
                 setattr(other, name, np.array(notes))
             elif isinstance(notes, list | dict):
                 setattr(other, name, notes.copy())
-        other.incremental, other.count = self.f.incremental_at(other.labels), 0
+        other.incremental = incremental_at(self.f, other.labels)
+        other.count = 0
         return other
 
     def ask(self, e: int) -> None:
@@ -117,12 +119,14 @@ class OracleRun:
             max(map(abs, values)), self._margin or any(math.frexp(v)[0] * 2**44 % 1 for v in values)
         )
         self.violation = self.violation or self._inspect(int(e), gains)
-        self.gains[e], self._known[e] = gains, values
+        self.gains[e] = gains
+        self._known[e] = values
         self.count += self.f.k
         if self.order:
             self._asked_at[e] = len(self.order)
         else:
-            self.singles[e], self._single_values[e] = gains, values
+            self.singles[e] = gains
+            self._single_values[e] = values
 
     def ask_each(self, elements: Ints) -> None:
         """Like `ask`, in one call to an oracle that can do that."""
@@ -132,7 +136,8 @@ class OracleRun:
             return
         check_deadline(self.deadline)
         gains = self.incremental.gains(elements)
-        values, lowest = self.current + gains, np.partition(gains, 1, axis=1)
+        values = self.current + gains
+        lowest = np.partition(gains, 1, axis=1)
         self._note(float(np.abs(values).max()), (np.frexp(values)[0] * 2**44 % 1).any())
         excess = np.c_[gains - self.gains[elements], -lowest[:, 0] - lowest[:, 1]].max(axis=1)
         worst = excess.argmax()
@@ -145,7 +150,8 @@ class OracleRun:
         if self.order:
             self._asked_at.update(dict.fromkeys(elements.tolist(), len(self.order)))
         else:
-            self.singles[elements], self._single_values[elements] = gains, values
+            self.singles[elements] = gains
+            self._single_values[elements] = values
 
     def unknown(self, elements: Ints) -> Ints:
         """Return the unselected ones of `elements` whose gains are not fresh."""
@@ -153,12 +159,14 @@ class OracleRun:
         return np.array([e for e in unselected if e not in self._known], np.int64)
 
     def _note(self, size: float, rounded: object) -> None:
-        self._scale, rounding = max(self._scale, size), self.f.rounding()
-        if self.has_black_box and (rounded or rounding > ROUNDING):
+        self._scale = max(self._scale, size)
+        rounding = self.f.rounding()
+        if self.incremental.has_black_box and (rounded or rounding > ROUNDING):
             self._margin = rounding * self._scale / 10
 
     def _inspect(self, e: int, gains: list[float]) -> Violation | None:
-        since, noise = self.order[self._asked_at.get(e, 0) :], self.f.rounding() * self._scale
+        since = self.order[self._asked_at.get(e, 0) :]
+        noise = self.f.rounding() * self._scale
         return find_witness(e, gains, self.gains[e].tolist(), self.labels, since, noise)
 
     def value(self) -> float:
@@ -187,7 +195,8 @@ class OracleRun:
             value = values[label - 1]
         else:
             value = math.inf if self.order else float(self._single_values[e, label - 1])
-        before, checked = self.current, e in self._known and wants_batches(self.f)
+        before = self.current
+        checked = e in self._known and wants_batches(self.f)
         self.order.append(e)
         self._move(e, label, math.inf if checked else value)
         if checked:  # every gain of the user's that is acted on is held against a value
@@ -201,8 +210,9 @@ class OracleRun:
         self._move(e, 0, math.inf)
 
     def reset(self) -> None:
-        self.labels[:], self.current = 0, self.empty_value
-        self.incremental = self.f.incremental_at(self.labels)
+        self.labels[:] = 0
+        self.current = self.empty_value
+        self.incremental = incremental_at(self.f, self.labels)
         self._forget()
         for notes in self.order, self._known, self._watched, self._disturbed:
             notes.clear()

@@ -6,29 +6,31 @@ from contextlib import suppress
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 from ksub.constraints import Constraint
-from ksub.constraints.prices import rankings
 from ksub.engine.algorithm1 import grow
 from ksub.engine.algorithm2 import EPSILON, algorithm2
 from ksub.engine.annealing import anneal
 from ksub.engine.capacity import RemainingCapacity
-from ksub.engine.coins import BranchCoins
 from ksub.engine.local_search import cool, descend
+from ksub.engine.prices import rankings
 from ksub.engine.problem import CompiledProblem, Path, Problem, labels_along
 from ksub.engine.queue import make_queue
 from ksub.engine.run import Run
+from ksub.literal import BranchCoins
 from ksub.oracles import Oracle
 from ksub.paper import put
-from ksub.progress import OutOfTime, check_deadline, clock, slices
 from ksub.rule import POLICIES
+from ksub.runtime.progress import OutOfTime, check_deadline, clock, slices
 
 
 class Search:
     """The best solution so far. Each stage stops at the problem's deadline, and keeps its gains."""
 
     def __init__(self, f: Oracle, constraint: Constraint) -> None:
-        self.f, self.constraint, self._lock = f, constraint, threading.Lock()
+        self.f = f
+        self.constraint = constraint
+        self._lock = threading.Lock()
         self.labels: Ints = np.zeros(f.n, np.int64)
         self.value = f(self.labels)
 
@@ -42,7 +44,8 @@ class Search:
         """Like `consider`, for a solution that is known to be feasible and to have this value."""
         with self._lock:
             if value > self.value:
-                self.labels, self.value = labels.copy(), value
+                self.labels = labels.copy()
+                self.value = value
 
     def climb(self, problem: Problem, reserve: float = 0) -> None:
         """Run the greedy, and then local search, which ends `reserve` seconds early."""
@@ -69,8 +72,10 @@ class Search:
         return run, capacity
 
     def _one_pass(self, problem: Problem, prices: Floats) -> tuple[Run, RemainingCapacity]:
-        (run, capacity), queue = problem.start(), make_queue(problem, POLICIES["greedy"], prices)
-        order, coins = np.zeros(problem.rank, np.int64), np.zeros(problem.rank)
+        run, capacity = problem.start()
+        queue = make_queue(problem, POLICIES["greedy"], prices)
+        order = np.zeros(problem.rank, np.int64)
+        coins = np.zeros(problem.rank)
         with suppress(OutOfTime), problem.salvaging(run):
             for start, stop in slices(problem.rank, "greedy", problem.deadline):
                 if problem.fast(grow)(run, capacity, queue, coins, order, start, stop) < stop:
@@ -79,13 +84,17 @@ class Search:
 
     def guess(self, problem: Problem) -> None:
         """Under a knapsack, spend up to a quarter of the time on the guesses that can matter."""
-        whole, coins = problem.deadline, BranchCoins(problem.rank, np.random.default_rng(0))
-        problem.deadline, path = clock() + (whole - clock()) / 4, Path()
+        whole = problem.deadline
+        coins = BranchCoins(problem.rank, np.random.default_rng(0))
+        problem.deadline = clock() + (whole - clock()) / 4
+        path = Path()
         with suppress(OutOfTime):
             check_deadline(problem.deadline)
             path = algorithm2(problem, POLICIES["greedy"], coins, 1, EPSILON)[0]
-        problem.deadline, before = whole, self.value
-        self.consider(labels := labels_along(path, self.f.n))
+        problem.deadline = whole
+        before = self.value
+        labels = labels_along(path, self.f.n)
+        self.consider(labels)
         if self.value > before:
             self.descend_from(problem, labels)
 
@@ -101,7 +110,8 @@ class Search:
         """Anneal briefly, and then for the rest of the time. Yield often, to be stopped."""
         rng = np.random.default_rng(0)
         for share in 0.06, 0.98:
-            if (left := problem.deadline - clock()) <= 0:
+            left = problem.deadline - clock()
+            if left <= 0:
                 return
             yield
             for labels in anneal(problem, self.labels, clock() + share * left, rng):

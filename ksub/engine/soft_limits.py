@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
+from ksub.checks import Floats, Ints
 from ksub.engine.annealing import next_state, random_below
-from ksub.jit import compiled, native
+from ksub.runtime.jit import compiled, native
 
-MOVES, KEPT_SHARE = 20_000, 0.03  # the temperature is steered to keep this share of the moves
+MOVES = 20_000
+KEPT_SHARE = 0.03  # the temperature is steered to keep this share of the moves
 
 
 class Choices(NamedTuple):
@@ -35,8 +36,11 @@ def walk(
     time_left: Callable[[], float],
 ) -> Ints | None:
     """Return the best feasible choice for each element that a walk from `start` meets, if any."""
-    choices, current, best = Choices(*map(native, choices)), start.copy(), start.copy()
-    left, values = limits - choices.use[start].sum(axis=0), np.array([0, -np.inf])
+    choices = Choices(*map(native, choices))
+    current = start.copy()
+    best = start.copy()
+    left = limits - choices.use[start].sum(axis=0)
+    values = np.array([0, -np.inf])
     while time_left() > 0:
         state = rng.integers(2**63, dtype=np.uint64)
         kept = compiled(_try_pairs)(choices, current, left, heat, state, values, best)
@@ -58,7 +62,8 @@ def _try_pairs(
     `values` holds the gain since the start, now and at `best`.
     """
     element, gain, use, penalty = choices
-    kept, paid = 0, 0.0
+    kept = 0
+    paid = 0.0
     for r in range(len(left)):
         paid += penalty[r] * max(-left[r], 0.0)
     for _ in range(MOVES):
@@ -66,26 +71,33 @@ def _try_pairs(
         a = random_below(state, len(element))
         state = next_state(state)
         b = random_below(state, len(element))
-        old_a, old_b = current[element[a]], current[element[b]]
+        old_a = current[element[a]]
+        old_b = current[element[b]]
         if a == old_a:
             continue
         if element[a] == element[b]:
             b = old_b
-        change, due, fits = gain[a] - gain[old_a] + gain[b] - gain[old_b], 0.0, True
+        change = gain[a] - gain[old_a] + gain[b] - gain[old_b]
+        due = 0.0
+        fits = True
         for r in range(len(left)):
             excess = max(use[a, r] - use[old_a, r] + use[b, r] - use[old_b, r] - left[r], 0.0)
-            due, fits = due + penalty[r] * excess, fits & (excess == 0)
+            due += penalty[r] * excess
+            fits = fits & (excess == 0)
         if fits and values[0] + change > values[1]:
             values[1] = values[0] + change
             for e in range(len(current)):
                 best[e] = current[e]
             best[element[b]] = b
             best[element[a]] = a
-        loss, state = due - paid - change, next_state(state)
+        loss = due - paid - change
+        state = next_state(state)
         if loss < 12 * heat and loss < -heat * math.log((random_below(state, 2**30) + 1) / 2**30):
             for r in range(len(left)):
                 left[r] -= use[a, r] - use[old_a, r] + use[b, r] - use[old_b, r]
             current[element[b]] = b
             current[element[a]] = a
-            values[0], paid, kept = values[0] + change, due, kept + 1
+            values[0] += change
+            paid = due
+            kept += 1
     return kept

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
-from ksub.constraints.linear import LinearForm
+from ksub.checks import Floats, Ints
 from ksub.engine.capacity import ArrayCapacity, RemainingCapacity
+from ksub.engine.linear import LinearForm
 from ksub.engine.problem import CompiledProblem, Problem
 from ksub.engine.queue import largest
 from ksub.engine.run import Run
-from ksub.jit import native, shared
+from ksub.runtime.jit import native, shared
 
 # Above so many elements, local search takes shortcuts that keep its time about linear. They can
 # change its result slightly, so smaller problems do without, and keep their answer for a seed.
@@ -44,15 +44,20 @@ class SwapCandidates(NamedTuple):
 
     def next_above(self, which: int, place: int, to_beat: float) -> int:
         """Return the first place from `place` on that may fit and beat `to_beat`, or the end."""
-        leaves, end = len(self.tree) // 2, self.start[which + 1]
-        node, width = leaves + place, 1
+        leaves = len(self.tree) // 2
+        end = self.start[which + 1]
+        node = leaves + place
+        width = 1
         while place < end and self.ceiling[place] > to_beat:  # `node` covers `width` places from it
             if leaves and (self.tree[node] <= to_beat or self.is_too_dear(which, node)):
-                place, node = place + width, node + 1
+                place += width
+                node += 1
                 while node % 2 == 0:  # go up where that covers more
-                    node, width = node // 2, 2 * width
+                    node //= 2
+                    width = 2 * width
             elif width > 1:
-                node, width = 2 * node, width // 2
+                node = 2 * node
+                width //= 2
             else:
                 return place
         return end
@@ -65,7 +70,8 @@ class SwapCandidates(NamedTuple):
         return False
 
     def gain_at(self, run: Run, place: int) -> float:
-        e, label = self.element[place], self.label[place]
+        e = self.element[place]
+        label = self.label[place]
         if run.labels[e]:
             return -np.inf
         return run.gains[e, label - 1] if label else largest(run.gains[e])
@@ -73,7 +79,9 @@ class SwapCandidates(NamedTuple):
     def remember(self, run: Run, capacity: RemainingCapacity, which: int, place: int) -> None:
         """Lower the bound at `place` to the present gain, until that changes."""
         if len(self.tree):
-            e, label, bound = self.element[place], self.label[place], self.gain_at(run, place)
+            e = self.element[place]
+            label = self.label[place]
+            bound = self.gain_at(run, place)
             if self.is_large and label and which == len(self.start) - 2:
                 if not capacity.admits_label(e, label):  # It has filled up, so wait for new lists.
                     bound = -np.inf
@@ -100,43 +108,61 @@ class SwapCandidates(NamedTuple):
         node = len(self.tree) // 2 + place
         while node and self.tree[node] != bound:
             self.tree[node] = bound
-            node, bound = node // 2, max(bound, self.tree[node ^ 1])
+            bound = max(bound, self.tree[node ^ 1])
+            node //= 2
 
 
 def find_swaps(
     problem: Problem, capacity: RemainingCapacity, labels: Ints, outsiders: Ints, ceiling: Floats
 ) -> tuple[Ints, SwapCandidates]:
     """Return each selected element's own list, and the lists. `outsiders` come by `ceiling`."""
-    form, members, lists = problem.form, np.flatnonzero(labels), 1
-    element, label, bound = outsiders, np.zeros(len(outsiders), np.int64), ceiling[outsiders]
+    form = problem.form
+    members = np.flatnonzero(labels)
+    lists = 1
+    element = outsiders
+    label = np.zeros(len(outsiders), np.int64)
+    bound = ceiling[outsiders]
     left = capacity.left if isinstance(capacity, ArrayCapacity) else np.zeros(0, np.int64)
     if form and len(form.label_size):
-        own, lists = labels[members] - 1, problem.f.k
-        element, group = outsiders.repeat(lists), np.tile(np.arange(lists), len(outsiders))
-        label, bound, is_full = group + 1, problem.singles[element, group], group < 0
+        own = labels[members] - 1
+        lists = problem.f.k
+        element = outsiders.repeat(lists)
+        group = np.tile(np.arange(lists), len(outsiders))
+        label = group + 1
+        bound = problem.singles[element, group]
+        is_full = group < 0
         for budgets, sizes in (row for row in form.label_rows() if row[0][0] != row[0][1]):
             is_full |= (sizes.take(outsiders, axis=0) > left[budgets]).ravel()
     elif form and len(form.size) and form.group[0].any():  # a partition
-        own, lists, group = form.group[0, members], len(form.limit), form.group[0, outsiders]
+        own = form.group[0, members]
+        lists = len(form.limit)
+        group = form.group[0, outsiders]
         is_full = left[group] <= 0
     else:
-        own, group, is_full = np.zeros(len(members), np.int64), label, label == 0
+        own = np.zeros(len(members), np.int64)
+        group = label
+        is_full = label == 0
     group = np.where(is_full, group, lists)
     # A black box does not tell which gains have changed, so its bounds cannot be kept.
     has_tree = isinstance(problem, CompiledProblem) and len(members) > 100
     is_large = problem.f.n > LARGE
     kinds = list(_costs(form, element, label, lists)) if has_tree and form else []
     kinds = kinds[: MOST_KINDS if is_large else 1]
-    costs, budget = [sizes for sizes, _ in kinds], np.array([x for _, x in kinds], np.int64)
+    costs = [sizes for sizes, _ in kinds]
+    budget = np.array([x for _, x in kinds], np.int64)
     is_sorted = not costs or (problem.prices.ndim == 1 and not is_large)
     if not is_sorted:  # cheap ones go first, so that a tree can pass over all dear ones at once
         order = np.lexsort((_similar_together(costs), group))
     else:
         order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
     start = np.r_[0, np.bincount(group, minlength=lists + 1).cumsum()]
-    element, label, bound = element[order], label[order], bound[order]
+    element = element[order]
+    label = label[order]
+    bound = bound[order]
 
-    places, tree, least_size = np.zeros((0, 0), np.int64), np.zeros(0), np.zeros((0, 0))
+    places = np.zeros((0, 0), np.int64)
+    tree = np.zeros(0)
+    least_size = np.zeros((0, 0))
     if has_tree:
         places = np.full((problem.f.n, label.max(initial=1)), -1)
         places[element, np.maximum(label - 1, 0)] = np.arange(len(element))
@@ -167,7 +193,8 @@ def _similar_together(costs: list[Ints]) -> Any:
     """Return a key by which neighbours are alike in every cost: the costs' bits, in turn."""
     if len(costs) == 1:
         return costs[0]
-    key, bits = np.zeros(len(costs[0]), np.int64), 16 // len(costs)
+    key = np.zeros(len(costs[0]), np.int64)
+    bits = 16 // len(costs)
     spread = sum((np.arange(2**bits) >> bit & 1) << bit * len(costs) for bit in range(bits))
     for sizes in costs:
         sample = np.sort(sizes[:: 1 + len(sizes) // 4096])
@@ -180,7 +207,8 @@ def _tree_of_maxima(values: Floats) -> Floats:
     size = 1 << len(values).bit_length()
     tree = np.full(2 * size, -np.inf)
     tree[size : size + len(values)] = values
-    while size := size // 2:
+    while size > 1:
+        size //= 2
         children = tree[2 * size : 4 * size]
         tree[size : 2 * size] = np.maximum(children[::2], children[1::2])
     return tree

@@ -1,23 +1,29 @@
 """Upper bounds on the optimum that are cheap at any size."""
 
 import math
-from collections.abc import Iterator
+import operator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import reduce
 from itertools import zip_longest
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint, Knapsack, parts_of
-from ksub.constraints.knapsack import by_density
-from ksub.constraints.linear import LinearForm
-from ksub.engine.capacity import fill, full_capacity
+from ksub.checks import Floats, Ints
+from ksub.constraints import Constraint, Knapsack
+from ksub.engine.capacity import fill, full_capacity, needs_asking
+from ksub.engine.linear import LinearForm, linear_form
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
+from ksub.engine.oracles import CompiledOracle
+from ksub.engine.prices import by_density
 from ksub.engine.problem import Problem
 from ksub.exact.semidefinite import cut_bounds
-from ksub.oracles import Oracle
+from ksub.extensions.entropy import Entropy
+from ksub.extensions.intersection import parts_of
+from ksub.extensions.label_constraints import reads_labels
+from ksub.oracles import Oracle, Sum, View
 
 ROUNDS = 300
 MOST_UNITS = 2**32  # in one weight, for a unit that is not exact
@@ -28,7 +34,8 @@ def grain(numbers: Floats) -> float:
 
     A fraction such as 0.1 needs all of a float's digits, and so is not meant exactly.
     """
-    mantissa, exponent = np.frexp(sizes := np.abs(numbers[numbers != 0]))
+    sizes = np.abs(numbers[numbers != 0])
+    mantissa, exponent = np.frexp(sizes)
     bits = np.ldexp(mantissa, 53).astype(np.int64)
     step = float(np.ldexp((bits & -bits).astype(np.float64), exponent - 53).min(initial=math.inf))
     return step if step < math.inf and sizes.sum() / 2 ** (53 if step >= 1 else 44) < step else 0.0
@@ -56,7 +63,8 @@ def unit_of(objective: SparseObjective) -> float:
             return float(decimal)
     parts = 1  # into which the smallest weight is divided
     while sizes[0] / parts > finest:
-        if not len(odd := misfits(sizes[0] / parts)):
+        odd = misfits(sizes[0] / parts)
+        if not len(odd):
             return float(sizes[0] / parts)
         parts *= max(2, Fraction(odd[0]).limit_denominator(10**6).denominator)
     return 0.0
@@ -78,12 +86,14 @@ def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
 
 def _relaxed_optima(part: Constraint, worth: Floats) -> Iterator[Floats]:
     """Yield the best shares under each relaxation that we have of a single constraint."""
-    (n, k), form = worth.shape, part.linear_form(len(worth))
-    if form and part.reads_labels:
+    n, k = worth.shape
+    form = linear_form(part, len(worth))
+    if form and reads_labels(part):
         yield from _relaxed_by_label(form, worth)
         return
     label = worth.argmax(axis=1)
-    best, shares = worth[np.arange(n), label], np.zeros((n, k))
+    best = worth[np.arange(n), label]
+    shares = np.zeros((n, k))
     if isinstance(part, Knapsack):
         taken = _fractional_knapsack(part, best)
     elif form:
@@ -100,7 +110,8 @@ def _relaxed_optima(part: Constraint, worth: Floats) -> Iterator[Floats]:
 def _relaxed_by_label(form: LinearForm, worth: Floats) -> Iterator[Floats]:
     """Relax a label row twice: pool its budgets, or let an element have several labels."""
     ((groups, whole),) = form.label_rows()
-    worth, sizes = np.where(form.fitting(worth.shape[1]), worth, 0), whole.astype(np.float64)
+    worth = np.where(form.fitting(worth.shape[1]), worth, 0)
+    sizes = whole.astype(np.float64)
     limits = form.limit[np.unique(groups)].astype(np.float64)
     if not grain(np.r_[sizes[worth > 0], limits]):  # floats add these up with an error
         limits *= 1 + 2e-16 * (len(worth) + 2) * len(groups)
@@ -116,20 +127,32 @@ def _fractional_choice(sizes: Floats, limit: float, worth: Floats) -> Floats:
     Each element climbs the upper hull of its points (size, worth), from (0, 0). The steps of all
     elements are taken by falling slope, and the last one in part.
     """
-    (n, k), worth = worth.shape, worth / (worth.max(initial=0) or 1)
-    rows, at, used, reached, steps = np.arange(n), np.full(n, k), np.zeros(n), np.zeros(n), []
+    n, k = worth.shape
+    worth = worth / (worth.max(initial=0) or 1)
+    rows = np.arange(n)
+    at = np.full(n, k)
+    used = np.zeros(n)
+    reached = np.zeros(n)
+    steps = []
     while len(rows):
-        wider, higher = sizes[rows] - used[rows, None], worth[rows] - reached[rows, None]
+        wider = sizes[rows] - used[rows, None]
+        higher = worth[rows] - reached[rows, None]
         slopes = np.where(higher > 0, higher / np.maximum(wider, 1e-30), 0)
-        column, slope = slopes.argmax(axis=1), slopes.max(axis=1)
-        rows, column, slope = rows[slope > 0], column[slope > 0], slope[slope > 0]
+        column = slopes.argmax(axis=1)
+        slope = slopes.max(axis=1)
+        rows = rows[slope > 0]
+        column = column[slope > 0]
+        slope = slope[slope > 0]
         steps.append((rows, at[rows], column, sizes[rows, column] - used[rows], slope))
-        at[rows], used[rows], reached[rows] = column, sizes[rows, column], worth[rows, column]
+        at[rows] = column
+        used[rows] = sizes[rows, column]
+        reached[rows] = worth[rows, column]
     shares = np.zeros((n, k + 1))  # the last column stands for no label
     if steps:
         rows, old, new, width, slope = map(np.concatenate, zip(*steps, strict=True))
         order = np.argsort(-slope, kind="stable")
-        width, left = width[order], limit - (np.cumsum(width[order]) - width[order])
+        width = width[order]
+        left = limit - (np.cumsum(width) - width)
         taken = np.where(left >= width, 1, np.maximum(left, 0) / np.maximum(width, 1))
         np.add.at(shares, (rows[order], new[order]), taken)
         np.subtract.at(shares, (rows[order], old[order]), taken)
@@ -137,14 +160,16 @@ def _fractional_choice(sizes: Floats, limit: float, worth: Floats) -> Floats:
 
 
 def _best_of_groups(group_of: Ints, limit: Ints, worth: Floats) -> Any:
-    order, taken = np.lexsort((-worth, group_of)), np.zeros(len(worth), bool)
+    order = np.lexsort((-worth, group_of))
+    taken = np.zeros(len(worth), bool)
     group = group_of[order]
     taken[order] = np.arange(len(worth)) - np.searchsorted(group, group) < limit[group]
     return taken
 
 
 def _fractional_knapsack(knapsack: Knapsack, worth: Floats) -> Any:
-    order, share = by_density(knapsack, worth), (knapsack.whole_costs == 0).astype(np.float64)
+    order = by_density(knapsack, worth)
+    share = (knapsack.whole_costs == 0).astype(np.float64)
     sizes = knapsack.whole_costs[order]
     left = knapsack.whole_budget - (np.cumsum(sizes) - sizes)  # exact until it falls below 0
     share[order] = np.minimum(left / sizes, 1) * np.logical_and.accumulate(left >= 0)
@@ -158,14 +183,33 @@ def modular_bound(constraint: Constraint, worth: Floats) -> float:
 
 def ceiling(f: Oracle, constraint: Constraint) -> float:
     """Bound `f` by what is known without a query."""
-    return f.upper_bound(lambda worth: modular_bound(constraint, worth))
+    return _ceiling(f, lambda worth: modular_bound(constraint, worth))
+
+
+def _ceiling(f: Oracle, bound: Callable[[Floats], float]) -> float:
+    """`bound` takes the (n, k) weights of a modular function, and bounds that function."""
+    if isinstance(f, CompiledOracle):
+        return bound(f.objective.singles)
+    if isinstance(f, Entropy):  # log₂ t, as a value rounds it
+        return float(f.class_bits[np.ones(f.time_count, int)].sum())
+    if isinstance(f, Sum):
+        return reduce(operator.add, (_ceiling(part, bound) for part in f.parts))
+    if not isinstance(f, View):
+        return math.inf
+
+    def with_the_given(worth: Floats) -> float:
+        selected = np.flatnonzero(f.given)
+        of_the_given = worth[selected, f.given[selected] - 1].sum()
+        return of_the_given + bound(worth[np.ix_(f.elements, f.labels)])
+
+    return _ceiling(f.inner, with_the_given)
 
 
 def singleton_bound(problem: Problem) -> float:
     """Bound any k-submodular function: no element adds more than its best singleton gain."""
     if not problem.f.is_known_k_submodular():
         return math.inf
-    if problem.constraint.calls_user_code and len(problem.elements) < problem.f.n:
+    if needs_asking(problem.constraint) and len(problem.elements) < problem.f.n:
         return math.inf  # only the user's word says that the others never fit
     worth = np.zeros(problem.singles.shape)
     worth[problem.elements] = problem.singles[problem.elements]
@@ -176,7 +220,8 @@ def relaxations(
     objective: SparseObjective, constraint: Constraint, reached: float
 ) -> Iterator[float]:
     """Yield the bounds of both relaxations, a short step of each at a time."""
-    (n, k), edges = objective.bonus.shape, edge_matrix(objective)
+    n, k = objective.bonus.shape
+    edges = edge_matrix(objective)
     cuts: Iterator[float] = iter([])
     # The semidefinite bound ignores the constraint, and is never below a random cut's mean.
     if modular_bound(constraint, objective.singles) > edges.sum() / 2 * (k - 1) / k > 0:
@@ -199,9 +244,13 @@ def lagrangian_bounds(
     steps, sized by the distance to the value `reached`, look for the best blend.
     """
     n, k = objective.bonus.shape
-    edges, covers = sparse.triu(edge_matrix(objective)).tocoo(), cover_matrix(objective, np.float64)
-    weights, items = np.r_[objective.item_weight, edges.data], len(objective.item_weight)
-    blend, pace, best = np.full(len(weights), 0.5), 1.0, np.inf
+    edges = sparse.triu(edge_matrix(objective)).tocoo()
+    covers = cover_matrix(objective, np.float64)
+    weights = np.r_[objective.item_weight, edges.data]
+    items = len(objective.item_weight)
+    blend = np.full(len(weights), 0.5)
+    pace = 1.0
+    best = np.inf
     for _ in range(ROUNDS):
         price = blend * weights
         halves = sum(np.bincount(end, price[items:] / 2, n) for end in (edges.row, edges.col))
@@ -218,6 +267,7 @@ def lagrangian_bounds(
         steepness = float(weights @ excess**2)
         if steepness == 0 or bound <= reached:
             return
-        pace, best = pace * (1 if bound < best else 0.95), min(best, bound)
+        pace *= 1 if bound < best else 0.95
+        best = min(best, bound)
         blend = np.clip(blend - pace * (bound - reached) / steepness * excess, 0, 1)
         blend = np.round(blend * 2**16) / 2**16  # short mantissas add up alike on every machine

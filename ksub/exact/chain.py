@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Number
+from ksub.checks import Number
 from ksub.constraints import Constraint, check_matroid, checked_constraint
-from ksub.constraints.prices import prices
 from ksub.engine.capacity import RemainingCapacity, fill, full_capacity, release_all
+from ksub.engine.incremental import incremental_at
 from ksub.engine.oracles import accelerated
+from ksub.engine.prices import prices
 from ksub.exact import layers
 from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import Offer
@@ -62,10 +63,15 @@ class Chain:
         exact: bool = False,
         merge: Callable[[State], State] | None = None,
     ) -> None:
-        constraint = checked_constraint(constraint, f := checked_oracle(f))
-        self.f, self.constraint, self.policy, self.merge = f, constraint, policy, merge
+        f = checked_oracle(f)
+        constraint = checked_constraint(constraint, f)
+        self.f = f
+        self.constraint = constraint
+        self.policy = policy
+        self.merge = merge
         self.number: Callable[[Number], Number] = Fraction if exact else float
-        self.capacity, self.rank = full_capacity(constraint, f.n, f.k), constraint.rank(f.n)
+        self.capacity = full_capacity(constraint, f.n, f.k)
+        self.rank = constraint.rank(f.n)
         self.prices = prices(constraint, f.n).tolist()
         self._oracle = accelerated(f)
         self._nodes: dict[State, Node] = {}
@@ -93,7 +99,8 @@ class Chain:
 
     def moves(self, state: State) -> list[Move]:
         """Return the outcomes of the step at `state` that have a positive probability."""
-        (_, _, offers, choices), moves = self.node(state), []
+        _, _, offers, choices = self.node(state)
+        moves = []
         for e in choices:
             _, alpha, beta, p = offers[e]
             for label, chance in (alpha, p), (beta, 1 - p):
@@ -125,14 +132,18 @@ class Chain:
         return [(move.probability, move.state) for move in self.moves(state)]
 
     def _visit(self, state: State) -> Node:
-        incremental, prices = self._oracle.incremental_at(np.array(state, np.int64)), self.prices
+        incremental = incremental_at(self._oracle, np.array(state, np.int64))
+        prices = self.prices
         elements = self._admitted(bytes(map(bool, state)))
         if not elements and not self.constraint.calls_user_code:  # most solutions are such ends
             return Node(self.number(incremental.value()), {}, {}, [])
-        value, gains, offers = incremental.value(), {}, {}
+        value = incremental.value()
+        gains = {}
+        offers = {}
         for e in [e for e in elements if prices[e] == 0][:1] or elements:
             gains[e], offers[e] = self._look(prices[e], value, *incremental.values(e))
-        choices, drawn = ranked(offers), self.constraint.is_matroid and self.policy.by_score
+        choices = ranked(offers)
+        drawn = self.constraint.is_matroid and self.policy.by_score
         if self.constraint.is_matroid and (drawn or self.constraint.calls_user_code):
             choices = self.base(state, choices)
             if len(state) - state.count(0) + len(choices) != self.rank:
@@ -149,7 +160,8 @@ def _gains_and_offer(
 
 def _fill(capacity: RemainingCapacity, support: bytes, *ranking: int) -> list[int]:
     taken = fill(capacity, [e for e, selected in enumerate(support) if selected])
-    release_all(capacity, taken + (base := fill(capacity, ranking)))
+    base = fill(capacity, ranking)
+    release_all(capacity, taken + base)
     return base
 
 

@@ -11,12 +11,12 @@ from math import comb, prod
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints
-from ksub._subclasses import builtin
+from ksub.checks import Floats, Ints
 from ksub.constraints import Constraint
+from ksub.engine.incremental import IncrementalOracle, incremental_at
 from ksub.exact.chain import State, with_label
 from ksub.oracles import Oracle
-from ksub.oracles.incremental import IncrementalOracle
+from ksub.subclasses import BUILTIN
 
 MAX_STATES = 20_000
 SCALE = 10**7  # the optimum of a record, roughly
@@ -26,12 +26,15 @@ class Cone:
     """The functions `values` with `rows @ values >= 0`, `values >= 0` and `values[0] == 0`."""
 
     def __init__(self, classes: Sequence[int], k: int) -> None:
-        if (count := prod(comb(size + k, k) for size in classes)) > MAX_STATES:
+        count = prod(comb(size + k, k) for size in classes)
+        if count > MAX_STATES:
             raise ValueError(
                 f"a function of {sum(classes)} elements with k = {k} has {count:,} values, past "
                 f"the limit of {MAX_STATES:,}; use fewer elements, or larger classes"
             )
-        self.classes, self.k, self.n = tuple(classes), k, sum(classes)
+        self.classes = tuple(classes)
+        self.k = k
+        self.n = sum(classes)
         self.class_of = np.repeat(np.arange(len(classes)), classes).tolist()
         self._spans = [(sum(classes[:c]), sum(classes[: c + 1])) for c in range(len(classes))]
         counts = [combinations_with_replacement(range(k + 1), size) for size in classes]
@@ -55,7 +58,9 @@ class Cone:
         return tuple(label for a, b in self._spans for label in sorted(state[a:b]))
 
     def _inequalities(self) -> sparse.csr_array:
-        child, labels, classes = self.child, range(self.k), range(len(self.classes))
+        child = self.child
+        labels = range(self.k)
+        classes = range(len(self.classes))
         blocks = []  # each row is values[a] + values[b] - values[c] - values[d]
         for (c, d), i, j in product(combinations_with_replacement(classes, 2), labels, labels):
             if c < d or i <= j:  # orthant submodularity
@@ -66,7 +71,8 @@ class Cone:
             x = np.flatnonzero((self.sizes == self.n - 1) & (child[:, c, 0] >= 0))
             blocks.append([child[x, c, i], child[x, c, j], x, x])
         columns = np.hstack(blocks).T
-        signs, lines = np.tile([1, 1, -1, -1], len(columns)), np.arange(columns.size) // 4
+        signs = np.tile([1, 1, -1, -1], len(columns))
+        lines = np.arange(columns.size) // 4
         return sparse.csr_array((signs, (lines, columns.ravel())), shape=(len(columns), len(child)))
 
     def contains(self, values: Ints) -> bool:
@@ -113,7 +119,8 @@ def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
     """
     import highspy
 
-    program, (height, width) = highspy.Highs(), rows.shape
+    program = highspy.Highs()
+    height, width = rows.shape
     program.silent()
     program.setOptionValue("presolve", "off")
     program.setOptionValue("simplex_strategy", 4)  # the primal simplex method
@@ -122,12 +129,12 @@ def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
     program.addCols(height, *columns, rows.nnz, rows.indptr, rows.indices, rows.data)
     program.addCol(-total, -np.inf, np.inf, width, np.arange(width), np.ones(width))
     program.run()
-    if (status := program.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
+    status = program.getModelStatus()
+    if status != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS found no extreme ray: {program.modelStatusToString(status)}")
     return -np.array(program.getSolution().row_dual)
 
 
-@builtin
 class ConePoint(Oracle):
     """The function that has `values[j]` at the cone's state j."""
 
@@ -135,7 +142,8 @@ class ConePoint(Oracle):
 
     def __init__(self, cone: Cone, values: Floats | Ints) -> None:
         super().__init__(cone.n, cone.k)
-        self.cone, self.values = cone, np.asarray(values, np.float64)
+        self.cone = cone
+        self.values = np.asarray(values, np.float64)
 
     def position(self, labels: Ints) -> int:
         """Return the number of the state that `labels` belongs to."""
@@ -148,10 +156,11 @@ class ConePoint(Oracle):
         at = self.position(point)
         return self.values[self.cone.child[at, self.cone.class_of][elements]] - self.values[at]
 
-    def incremental_at(self, labels: Ints) -> IncrementalOracle:
-        return _IncrementalConePoint(self, labels)
+
+BUILTIN.add(ConePoint)
 
 
+@incremental_at.register(ConePoint)
 class _IncrementalConePoint(IncrementalOracle):
     f: ConePoint
 

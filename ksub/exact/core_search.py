@@ -6,16 +6,18 @@ from itertools import cycle
 
 import numpy as np
 
-from ksub._inputs import Flags, Floats, Ints
+from ksub.checks import Flags, Floats, Ints
 from ksub.engine import soft_limits
 from ksub.engine.search import Search
 from ksub.exact import highs
 from ksub.exact.cores import FEW_CHOICES, Core, Losses
 from ksub.exact.program import Program, indicator
-from ksub.jit import has_compiler
-from ksub.progress import clock
+from ksub.extensions.label_constraints import reads_labels
+from ksub.runtime.jit import has_compiler
+from ksub.runtime.progress import clock
 
-SHARE_OF_TIME, MOST_SECONDS = 1 / 20, 10  # for one core
+SHARE_OF_TIME = 1 / 20  # for one core
+MOST_SECONDS = 10
 WALKED_CHOICES = 20, 36  # a walk gets a number of losing choices in this range
 PENALTY = 1.8  # for exceeding a limit, in multiples of its price
 
@@ -24,8 +26,10 @@ def search_cores(
     program: Program, losses: Losses, search: Search, time_left: Callable[[], float]
 ) -> Iterator[None]:
     """Improve the solution of `search`, and yield after each core. End early if HiGHS fails."""
-    seconds, rng = min(SHARE_OF_TIME * time_left(), MOST_SECONDS), np.random.default_rng(0)
-    (n, k), loss = program.usable.shape, losses.loss
+    seconds = min(SHARE_OF_TIME * time_left(), MOST_SECONDS)
+    rng = np.random.default_rng(0)
+    n, k = program.usable.shape
+    loss = losses.loss
     used = (losses.share > 1e-6) & np.isfinite(loss)
     used[:, 0] |= ~used.any(axis=1)
     options = program.cut_options()
@@ -39,21 +43,23 @@ def search_cores(
         return Core(program, form, choices, start).solve(search, one_turn())
 
     # First come growing cores around the relaxation's solution.
-    size, answer = float(FEW_CHOICES), highs.Answer(None, math.inf, True)
+    size = float(FEW_CHOICES)
+    answer = highs.Answer(None, math.inf, True)
     while answer.finished and size < 1.5 * (np.isfinite(loss).sum() - n) and time_left() > 0:
         answer = solved(used | _lowest(loss, ~used, size), None)
         size *= 1.5
         yield
 
     # Then come random ones around the best solution, each as large as can be solved in its turn.
-    kinds = ["near", "labels"] if k > 3 and program.constraint.reads_labels else ["near"]
+    kinds = ["near", "labels"] if k > 3 and reads_labels(program.constraint) else ["near"]
     if program.has_many_rows() and has_compiler():
         kinds = ["walk", "walk", *kinds]
     sizes = dict.fromkeys(kinds, size / 2)
     for kind in cycle(kinds):
         if answer.failure or time_left() <= 0:
             return
-        start, choices = losses.tidy(search.labels), losses.open_above(search.value)
+        start = losses.tidy(search.labels)
+        choices = losses.open_above(search.value)
         keys = loss * rng.uniform(0.5, 1.5, loss.shape)
         if kind == "walk":
             choices = used | _lowest(keys, ~used, rng.uniform(*WALKED_CHOICES))
@@ -70,7 +76,8 @@ def search_cores(
 
 def _lowest(keys: Floats, among: Flags, count: float) -> Flags:
     """Mark `count` of the choices, those with the lowest finite keys."""
-    keys, count = np.where(among, keys, np.inf), min(int(count), keys.size)
+    keys = np.where(among, keys, np.inf)
+    count = min(int(count), keys.size)
     marks = np.zeros(keys.shape, bool)
     marks.flat[np.argpartition(keys.ravel(), count - 1)[:count]] = True
     return marks & np.isfinite(keys)
@@ -85,12 +92,15 @@ def _walk(
     time_left: Callable[[], float],
 ) -> None:
     """Anneal within a core, from the relaxation's solution."""
-    (n, k), (model, exponent, _) = program.usable.shape, program.relaxed
+    n, k = program.usable.shape
+    model, exponent, _ = program.relaxed
     labels = np.where(choices, losses.share, -1).argmax(axis=1)
-    if not len(free := np.flatnonzero(choices.sum(axis=1) > 1)):
+    free = np.flatnonzero(choices.sum(axis=1) > 1)
+    if not len(free):
         return
     element, label = choices[free].nonzero()
-    columns, rows = free[element] * k + np.maximum(label - 1, 0), model["rows"][n:]
+    columns = free[element] * k + np.maximum(label - 1, 0)
+    rows = model["rows"][n:]
     touched = np.unique(rows[:, columns].nonzero()[0])
     use = rows[touched][:, columns].toarray().T * (label > 0)[:, None]
     start = np.flatnonzero(label == labels[free][element])
@@ -100,7 +110,8 @@ def _walk(
     penalty = PENALTY * (losses.prices[touched] + paid / 10 / use.sum(axis=0))
     core = soft_limits.Choices(element, model["gain"][columns] * (label > 0), use, penalty)
     heat = math.ldexp(losses.loss[free[element], label].mean(), -exponent) or 1.0
-    if (best := soft_limits.walk(core, start, limits, heat, rng, time_left)) is not None:
+    best = soft_limits.walk(core, start, limits, heat, rng, time_left)
+    if best is not None:
         labels[free] = label[best]
         if program.constraint.allows(labels):
             search.consider(labels)

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ksub._inputs import Flags, Floats, Ints
+from ksub.checks import Flags, Floats, Ints
 from ksub.engine.search import Search
 from ksub.exact import highs
 from ksub.exact.bounds import grain_of
@@ -48,7 +48,8 @@ class Losses(NamedTuple):
 
 def losses(program: Program, time_left: Callable[[], float]) -> Losses | None:
     """Solve the relaxation. We compute the bound ourselves, so it holds whatever the prices are."""
-    (model, exponent, _), (n, k) = program.relaxed, program.usable.shape
+    model, exponent, _ = program.relaxed
+    n, k = program.usable.shape
     # The simplex method takes quadratic time here, and the interior point method about linear.
     options = (
         {"solver": "ipm", "presolve": "off"} if model["rows"].nnz > highs.QUICK_ENTRIES else {}
@@ -59,10 +60,12 @@ def losses(program: Program, time_left: Callable[[], float]) -> Losses | None:
     if not answer.finished or answer.prices is None:
         return None
     prices = np.maximum(answer.prices[n:], 0)
-    charge, budgets = prices @ model["rows"][n:], prices @ model["limits"][n:]
+    charge = prices @ model["rows"][n:]
+    budgets = prices @ model["limits"][n:]
     worth = np.where(model["gain"] > 0, model["gain"] - charge, -np.inf)
     worth = np.c_[np.zeros(n), worth.reshape(n, k)]
-    best, taken = worth.max(axis=1), answer.point.reshape(n, k)
+    best = worth.max(axis=1)
+    taken = answer.point.reshape(n, k)
     rounding = 1e-15 * (len(prices) + 30) * (budgets + np.maximum(model["gain"], 0).sum())
     bound = math.ldexp(budgets + best.sum() + rounding, exponent)
     return Losses(
@@ -80,11 +83,14 @@ class Core:
     def __init__(
         self, program: Program, form: Form, open_choices: Flags, start: Ints | None
     ) -> None:
-        self.program, (n, k), whole = program, program.usable.shape, form.model
+        self.program = program
+        n, k = program.usable.shape
+        whole = form.model
         self.choices = choices = open_choices.copy()
         if start is not None:
             choices[np.arange(n), start] = True
-        is_free, carries = choices.sum(axis=1) > 1, len(whole["gain"]) - n * k
+        is_free = choices.sum(axis=1) > 1
+        carries = len(whole["gain"]) - n * k
         self.columns = np.r_[(choices[:, 1:] & is_free[:, None]).ravel(), np.ones(carries, bool)]
         self.fixed = np.r_[(choices[:, 1:] & ~is_free[:, None]).ravel(), np.zeros(carries)]
         # An element that must have a label is sure of its least gain. Without that part the numbers
@@ -107,7 +113,8 @@ class Core:
 
     def solve(self, search: Search, time_left: Callable[[], float]) -> highs.Answer:
         """Answer in terms of the whole form, and trade solutions with `search` meanwhile."""
-        offered, has_carries = search.labels, len(self.columns) > self.program.usable.size
+        offered = search.labels
+        has_carries = len(self.columns) > self.program.usable.size
 
         def found(point: Floats) -> None:
             labels = labels_at(self._whole(point), *self.program.usable.shape)
@@ -116,9 +123,10 @@ class Core:
 
         def known() -> Floats | None:
             nonlocal offered
-            if search.labels is offered:
+            if search.labels is offered or has_carries:
                 return None
-            return None if has_carries else self._point(offered := search.labels)
+            offered = search.labels
+            return self._point(offered)
 
         if self.columns.any():
             answer = highs.solve(self.model | {"found": found, "known": known}, time_left)

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint, LabelBudgets, Matroid, in_paper, parts_of
-from ksub.constraints.base import CLOSED_DOWNWARD
-from ksub.constraints.linear import LinearForm, joined
-from ksub.engine.capacity import admitted_of, fill, full_capacity
+from ksub.checks import Floats, Ints
+from ksub.constraints import CLOSED_DOWNWARD, Constraint, Matroid, in_paper
+from ksub.engine.capacity import admitted_of, fill, full_capacity, needs_asking
+from ksub.engine.linear import LinearForm, linear_form, linear_parts
 from ksub.engine.oracles import accelerated, objective_of
+from ksub.extensions.label_constraints import LabelBudgets, reads_labels
 from ksub.oracles import Oracle, checked_oracle
 from ksub.paper import put
-from ksub.progress import Bar, OutOfTime, check_deadline, progress
+from ksub.runtime.progress import Bar, OutOfTime, check_deadline, progress
 
 ENUMERATION_LIMIT = 2_000_000  # feasible solutions; `optimum` refuses more, without a time limit
 CHECKED_IN_FULL = 60_000  # solutions, feasible or not, up to which `check_closed` tries them all
@@ -34,8 +34,8 @@ def supports(
     f: Oracle, constraint: Constraint, limit: int, deadline: float = math.inf
 ) -> list[Support] | None:
     """Return all feasible supports, or None if they hold more than `limit` solutions."""
-    mixes_labels_in = constraint.reads_labels and not isinstance(constraint, LabelBudgets)
-    if mixes_labels_in or (constraint.calls_user_code and not isinstance(constraint, Matroid)):
+    mixes_labels_in = reads_labels(constraint) and not isinstance(constraint, LabelBudgets)
+    if mixes_labels_in or (needs_asking(constraint) and not isinstance(constraint, Matroid)):
         with Bar("feasible solutions", None) as shown:
             return _supports_by_asking(f, constraint, limit, deadline, shown)
     capacity = full_capacity(constraint, f.n, f.k, deadline)
@@ -45,7 +45,8 @@ def supports(
         rank = constraint.rank(f.n)
     by_size = None
     if isinstance(constraint, LabelBudgets):
-        if (by_size := _within_budgets(constraint.sizes, f.n, limit)) is None:
+        by_size = _within_budgets(constraint.sizes, f.n, limit)
+        if by_size is None:
             return None
     elif in_paper(constraint) and rank * math.log(f.k) > math.log(limit):
         return None
@@ -79,7 +80,8 @@ def _within_budgets(sizes: Sequence[int], n: int, limit: int) -> list[Ints] | No
         rows = by_size[-1]
         left = [(rows == label).sum(axis=1) < min(most, n) for label, most in enumerate(sizes, 1)]
         row, column = np.transpose(left).nonzero()
-        if (count := count + math.comb(n, size) * len(row)) > limit:
+        count += math.comb(n, size) * len(row)
+        if count > limit:
             return None
         by_size.append(np.c_[rows[row], column + 1])
     return by_size
@@ -91,12 +93,13 @@ def _supports_by_asking(
     """Grow each feasible solution by later elements, as `allows` may read the labels."""
     found: list[Support] = []
     count = 0
-    form = joined([part.linear_form(f.n) for part in parts_of(constraint)], f.n)
-    is_linear = constraint.linear_form(f.n) is not None
+    form = linear_parts(constraint, f.n)
+    is_linear = linear_form(constraint, f.n) is not None
 
     def allowed(support: list[int], rows: Ints) -> Ints:
         """Return the rows of labels for `support` that pass what the linear form leaves open."""
-        passes, empty = [], np.zeros(f.n, np.int64)
+        passes = []
+        empty = np.zeros(f.n, np.int64)
         for row in rows:
             check_deadline(deadline)
             passes.append(constraint.allows(put(empty, support, row)))  # type: ignore[arg-type]
@@ -111,8 +114,10 @@ def _supports_by_asking(
             return False
         children = {}
         for e, longer in _grown(form, support, rows, candidates, f.k):
-            if len(longer := longer if is_linear else allowed([*support, e], longer)):
-                children[e], count = longer, count + len(longer)
+            longer = longer if is_linear else allowed([*support, e], longer)
+            if len(longer):
+                children[e] = longer
+                count += len(longer)
             if count > limit:
                 return False
         admitted = np.array(list(children), np.int64)
@@ -134,7 +139,8 @@ def _grown(
     for groups, sizes in form.label_rows():
         shared = groups[rows - 1, None] == groups
         spaces.append((left[groups] - (sizes[support, rows - 1, None] * shared).sum(axis=1), sizes))
-    for start in range(0, len(candidates), step := max(1, 100_000 // len(rows))):
+    step = max(1, 100_000 // len(rows))
+    for start in range(0, len(candidates), step):
         some = candidates[start : start + step]
         fits = np.ones((len(some), len(rows), k), bool)
         for space, sizes in spaces:
@@ -158,11 +164,14 @@ def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
     k = 1 if isinstance(constraint, Matroid) else f.k
     rng = np.random.default_rng(0)
     points: Iterable[Any] = product(range(k + 1), repeat=f.n)
-    if sampled := (k + 1) ** min(f.n, 64) > CHECKED_IN_FULL:
+    sampled = (k + 1) ** min(f.n, 64) > CHECKED_IN_FULL
+    if sampled:
         shares = f.n ** -rng.random(SPOT_CHECKS)
         points = (rng.integers(1, k + 1, f.n) * (rng.random(f.n) < p) for p in shares)
-        empty, moves = np.zeros(f.n, np.int64), list(product(range(f.n), range(1, k + 1)))
-        refused = (alone for move in moves if not allows(alone := put(empty, *move)))
+        empty = np.zeros(f.n, np.int64)
+        moves = list(product(range(f.n), range(1, k + 1)))
+        singletons = (put(empty, *move) for move in moves)
+        refused = (alone for alone in singletons if not allows(alone))
         pairs = (put(alone, e, label) for alone in refused for e, label in moves if not alone[e])
         points = chain(islice(pairs, CHECKED_IN_FULL), points)
 
@@ -170,7 +179,8 @@ def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
     for point in feasible:
         selected = np.flatnonzero(point)
         for e in rng.permutation(selected)[:3] if sampled else selected:
-            if (part := (*point[:e], 0, *point[e + 1 :])) not in feasible and not allows(part):
+            part = (*point[:e], 0, *point[e + 1 :])
+            if part not in feasible and not allows(part):
                 raise ValueError(
                     f"{constraint} allows {np.array(point)}, but refuses it without element {e}; "
                     f"{CLOSED_DOWNWARD}"
@@ -222,7 +232,8 @@ def tabulate(f: Oracle) -> Floats:
     """Return every value of `f`, in an array of shape (k + 1,) * n."""
     f = accelerated(checked_oracle(f))
     slow = max(0, f.n - int(math.log(5000, f.k + 1)))  # the labels that a piece has in common
-    points, pieces = np.concatenate([*labellings(f, list(range(slow, f.n)), lowest=0)]), []
+    points = np.concatenate([*labellings(f, list(range(slow, f.n)), lowest=0)])
+    pieces = []
     for head in product(range(f.k + 1), repeat=slow):
         points[:, :slow] = head
         pieces.append(f.evaluate(points.copy()))

@@ -11,18 +11,21 @@ from typing import Any, Literal, overload
 
 import numpy as np
 
-from ksub._inputs import Ints, Number
-from ksub.algorithms.fixed import Reduction
-from ksub.algorithms.maximize import Algorithm, check_request, checked_epsilon, maximize
-from ksub.constraints import Constraint, LabelBudgets, in_paper
+from ksub.algorithms import Algorithm, check_request, maximize
+from ksub.checks import Ints, Number
+from ksub.constraints import Constraint, in_paper
+from ksub.engine.algorithm2 import is_worth_guessing
 from ksub.engine.capacity import admitted_of, fill, full_capacity, release_all
+from ksub.engine.fixed import Reduction
 from ksub.engine.oracles import accelerated
 from ksub.exact import layers
 from ksub.exact.chain import CHAIN_LIMIT, Chain, NoExactMean, State, too_many_states, with_label
 from ksub.exact.enumeration import labellings, solution_limit
 from ksub.exact.replay import MAX_RUNS, replayed_mean
+from ksub.extensions.label_constraints import LabelBudgets
+from ksub.extensions.label_rule import policy_for
 from ksub.oracles import Oracle
-from ksub.rule import LabelRule, is_worth_guessing, policy_for
+from ksub.rule import LabelRule
 
 Distribution = dict[Number, Number]  # value -> probability
 
@@ -94,8 +97,9 @@ def mean_value(
     most_runs: int = MAX_RUNS,
 ) -> Number:
     """`expected_value`, with another limit on the runs of a user's algorithm."""
-    f, constraint = check_request(f, constraint, algorithm, rule)
-    number, epsilon = Fraction if exact else float, checked_epsilon(epsilon, algorithm)
+    f, constraint = check_request(f, constraint, algorithm, rule, epsilon)
+    number = Fraction if exact else float
+    epsilon = float(epsilon)
     if f.is_estimate:  # one run stands for all, as its answer is held against the true value
         maximize(f, constraint, algorithm, seed=0, rule=rule, fixed=fixed, epsilon=epsilon)
     if fixed is not None:
@@ -137,7 +141,8 @@ def chain_mean(chain: Chain) -> Number:
 
 def _mean_with_fewer_guesses(chain: Chain, epsilon: float) -> Number:
     """Average over the value of the run without a guess, which decides what is guessed."""
-    empty, starts = (0,) * chain.f.n, chain.starts()
+    empty = (0,) * chain.f.n
+    starts = chain.starts()
     gains = chain.f.gains(np.array(empty))
     singles = np.array([gains[start.index(max(start)), max(start) - 1] for start in starts])
     branch = cache(lambda start: branch_values(chain, start, chain.reach(start)))
@@ -154,7 +159,8 @@ def branch_values(chain: Chain, start: State, reached: dict[State, Number]) -> D
     guess = chain.node(start).value  # Algorithm 2 keeps the singleton as a candidate
     values: Distribution = {}
     for state, probability in reached.items():
-        if not (node := chain.node(state)).choices:
+        node = chain.node(state)
+        if not node.choices:
             value = max(node.value, guess) if any(start) else node.value
             values[value] = values.get(value, 0) + probability
     return values
@@ -176,7 +182,8 @@ def maximum_of(branches: list[Distribution]) -> Distribution:
 
 def _mean_over_supports(f: Oracle, constraint: Constraint, number: Callable[..., Number]) -> Number:
     """For "random": average over the support that a random order ends at, then over its labels."""
-    capacity, ends = full_capacity(constraint, f.n, f.k), list[frozenset[int]]()
+    capacity = full_capacity(constraint, f.n, f.k)
+    ends: list[frozenset[int]] = []
     if f.k ** constraint.rank(f.n) > solution_limit(f.n):
         raise layers.TooManyStates
 
@@ -209,7 +216,8 @@ def _label_odds(constraint: Constraint, points: Ints) -> list[float]:
     for label, size in enumerate(
         constraint.sizes if isinstance(constraint, LabelBudgets) else [], 1
     ):
-        used, size = np.count_nonzero(points == label, axis=1), min(size, points.shape[1])
+        used = np.count_nonzero(points == label, axis=1)
+        size = min(size, points.shape[1])
         odds *= np.array([math.perm(size, j) for j in range(used.max() + 1)], np.float64)[used]
     return odds.tolist()
 
@@ -218,7 +226,8 @@ def _mean_over_solutions(
     f: Oracle, constraint: Constraint, number: Callable[..., Number]
 ) -> Number:
     """For "random" under a constraint that may read the labels: follow every labelled step."""
-    ends, limit = [], CHAIN_LIMIT // max(1, f.n * f.k)
+    ends = []
+    limit = CHAIN_LIMIT // max(1, f.n * f.k)
 
     def successors(state: State) -> Iterator[tuple[Number, State]]:
         options: dict[int, list[int]] = {}

@@ -61,7 +61,8 @@ def solve(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
 
 def _solve_in_a_child(model: dict[str, Any], time_left: Callable[[], float]) -> Answer:
     with tempfile.TemporaryDirectory() as folder:
-        file, log = Path(folder, "model.pickle"), Path(folder, "log")
+        file = Path(folder, "model.pickle")
+        log = Path(folder, "log")
         data = {name: value for name, value in model.items() if not callable(value)}
         seconds = 0.95 * time_left() - 0.2
         file.write_bytes(pickle.dumps((data, time.time() + seconds)))
@@ -69,8 +70,9 @@ def _solve_in_a_child(model: dict[str, Any], time_left: Callable[[], float]) -> 
             command = [sys.executable, "-P", __file__, str(file), *_search_path()]
             child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output)
         try:
-            while (status := child.poll()) is None and time_left() >= 0:
+            while child.poll() is None and time_left() >= 0:
                 time.sleep(0.02)
+            status = child.returncode
         finally:
             child.kill()
             child.communicate()
@@ -100,7 +102,9 @@ def _solve(
     import highspy
     import numpy as np  # not at the top, where the child has no search path yet
 
-    program, stop, so_far = _loaded(model, time_left()), threading.Event(), NOTHING
+    program = _loaded(model, time_left())
+    stop = threading.Event()
+    so_far = NOTHING
 
     def on_point(event: Any) -> None:
         nonlocal so_far
@@ -113,11 +117,13 @@ def _solve(
     def on_pause(event: Any) -> None:
         nonlocal so_far
         if report and event.data_out.mip_node_count > 0:
-            report(so_far := so_far._replace(bound=-event.data_out.mip_dual_bound))
+            so_far = so_far._replace(bound=-event.data_out.mip_dual_bound)
+            report(so_far)
         event.interrupt(stop.is_set() or time_left() < 0)
 
     def on_question(event: Any) -> None:
-        if (point := model["known"]()) is not None:
+        point = model["known"]()
+        if point is not None:
             event.data_in.setSolution(point)
 
     program.cbMipImprovingSolution.subscribe(on_point)
@@ -127,12 +133,15 @@ def _solve(
     with in_a_thread(lambda: _run_in_a_thread(program), stop.set) as ends_within:
         while not ends_within(0.05) and time_left() > 0:
             pass
-    status, info, known = program.getModelStatus(), program.getInfo(), highspy.HighsModelStatus
+    status = program.getModelStatus()
+    info = program.getInfo()
+    known = highspy.HighsModelStatus
     if status == known.kInfeasible:
         return Answer(None, -inf, True)
     if status not in (known.kOptimal, known.kTimeLimit, known.kInterrupt):
         return Answer(so_far.point, inf, False, None, program.modelStatusToString(status))
-    solution, is_optimal = program.getSolution(), status == known.kOptimal
+    solution = program.getSolution()
+    is_optimal = status == known.kOptimal
     point = np.array(solution.col_value) if info.primal_solution_status == 2 else None
     if not model["integral"].any():
         return Answer(point, inf, is_optimal, -np.array(solution.row_dual))
@@ -144,7 +153,9 @@ def _loaded(model: dict[str, Any], seconds: float) -> Any:
     import highspy
     import numpy as np
 
-    program, rows, count = highspy.Highs(), model["rows"], len(model["gain"])
+    program = highspy.Highs()
+    rows = model["rows"]
+    count = len(model["gain"])
     program.silent()
     columns = np.arange(count, dtype=np.int32)
     program.addVars(count, np.zeros(count), model["upper"])
@@ -153,7 +164,8 @@ def _loaded(model: dict[str, Any], seconds: float) -> Any:
     entries = rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
     floors = model.get("floors", np.full(rows.shape[0], -inf))
     program.addRows(rows.shape[0], floors, model["limits"], rows.nnz, *entries)
-    if (start := model.get("start")) is not None:
+    start = model.get("start")
+    if start is not None:
         program.setSolution(len(start), columns[: len(start)], start)
     options = {"mip_rel_gap": 0.0, "time_limit": max(seconds, 0.0)}
     for name, value in (options | model.get("options", {})).items():
@@ -170,7 +182,8 @@ def in_a_thread(
     The block gets a function that waits up to some seconds, and says whether the work has ended.
     In `concurrent.futures.wait`, Ctrl-C could leave a lock taken that the thread needs to end.
     """
-    (busy := threading.Lock()).acquire()
+    busy = threading.Lock()
+    busy.acquire()
 
     def run() -> None:
         try:
@@ -179,7 +192,8 @@ def in_a_thread(
             busy.release()
 
     def ends_within(seconds: float) -> bool:
-        if has_ended := busy.acquire(timeout=max(seconds, 0)):
+        has_ended = busy.acquire(timeout=max(seconds, 0))
+        if has_ended:
             busy.release()
         return has_ended
 
@@ -210,11 +224,13 @@ def _exit_with_the_parent() -> None:
 
 
 if __name__ == "__main__":
-    request, sys.path[:0] = Path(sys.argv[1]), sys.argv[2:]
+    request = Path(sys.argv[1])
+    sys.path[:0] = sys.argv[2:]
     wanted, finish = pickle.loads(request.read_bytes())
     import_module("highspy")  # first, since on Windows a waiting read can block a library's loading
     threading.Thread(target=_exit_with_the_parent, daemon=True).start()
-    saved_at, saved_point = -inf, None
+    saved_at = -inf
+    saved_point = None
 
     def save(answer: Answer, is_last: bool = False) -> None:
         """Keep the latest news in a file, so that killing this process loses little."""
@@ -222,6 +238,7 @@ if __name__ == "__main__":
         if is_last or answer.point is not saved_point or time.monotonic() > saved_at + 1:
             request.write_bytes(pickle.dumps(tuple(answer)))
             request.replace(request.with_suffix(".answer"))
-            saved_at, saved_point = time.monotonic(), answer.point
+            saved_at = time.monotonic()
+            saved_point = answer.point
 
     save(_solve(wanted, lambda: finish - time.time(), save), is_last=True)

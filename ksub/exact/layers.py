@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-from ksub._inputs import Number
+from ksub.checks import Number
 
 S = TypeVar("S", bound=Hashable)
 
@@ -23,7 +23,8 @@ def reach(
     `start` maps the first states to their probabilities. `successors` is called once for each
     state, and gives the (probability, state) pairs that one step can lead to.
     """
-    layer, reached = start, dict[S, Number]()
+    layer = start
+    reached: dict[S, Number] = {}
     while layer:
         reached.update(layer)
         below: dict[S, Number] = {}

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats
+from ksub.checks import Floats
 from ksub.engine.search import Search
 from ksub.exact import highs
 from ksub.exact.cores import Core, Losses
 from ksub.exact.program import Form, Program, indicator, is_modular, labels_at
 
-DIGIT_BITS, ATTEMPTS = (8, 7), 30
+DIGIT_BITS = (8, 7)
+ATTEMPTS = 30
 SHRINKING = 0.7  # we begin anew once a better solution leaves at most this share of the choices
 
 # After a restart of its own, HiGHS has called a wrong answer optimal. No proof of ours uses one.
@@ -54,7 +55,9 @@ def solve(
     and without the answers that we have evaluated already. In that form HiGHS now and then cuts off
     the optimum, so a bound counts only once two programs with different digits agree on it.
     """
-    (n, k), seen, earlier = program.usable.shape, list[Floats](), math.inf
+    n, k = program.usable.shape
+    seen: list[Floats] = []
+    earlier = math.inf
     options = _options(program, has_help)
     for attempt in range(ATTEMPTS):
         form = program.in_digits(DIGIT_BITS[attempt % 2]) if attempt else program.relaxed
@@ -64,7 +67,8 @@ def solve(
         else:
             answer = highs.solve(form.model | {"start": indicator(search.labels, k)}, time_left)
         if answer.point is not None:
-            seen.append(indicator(labels := labels_at(answer.point, n, k), k))
+            labels = labels_at(answer.point, n, k)
+            seen.append(indicator(labels, k))
             if program.constraint.allows(labels):
                 search.consider(labels)
         tolerance = 1e-6 + 1e-7 * len(form.model["gain"])

@@ -10,23 +10,26 @@ from typing import Any
 
 import numpy as np
 
-from ksub import _inputs
-from ksub._inputs import Ints
-from ksub.adapters.names import Axis
-from ksub.algorithms.fixed import Reduction, fixed_labels
+from ksub import checks
+from ksub.checks import Ints
 from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
-from ksub.constraints.prices import has_budget
+from ksub.engine.capacity import needs_asking
+from ksub.engine.fixed import Reduction, fixed_labels
+from ksub.engine.linear import linear_form
 from ksub.engine.objective import size
 from ksub.engine.oracles import accelerated, objective_of
-from ksub.engine.problem import CompiledProblem, Problem, Solution, problem_for
+from ksub.engine.prices import has_budget
+from ksub.engine.problem import CompiledProblem, Problem, problem_for
 from ksub.engine.search import Search
 from ksub.exact import bounds, cores, enumeration, mip
 from ksub.exact.core_search import search_cores
 from ksub.exact.highs import Failure, in_a_thread
 from ksub.exact.program import Program, entries, is_modular
-from ksub.jit import SMALL
+from ksub.naming import Axis
 from ksub.oracles import Oracle, checked_oracle
-from ksub.progress import Bar, OutOfTime, carrying, check_deadline, clock
+from ksub.queries import Solution
+from ksub.runtime.jit import SMALL
+from ksub.runtime.progress import Bar, OutOfTime, carrying, check_deadline, clock
 from ksub.witness import NotKSubmodularWarning, Violation
 
 QUICK_ENUMERATION = 20_000  # solutions; up to here brute force beats setting up the program
@@ -85,7 +88,7 @@ def optimum(
     f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     limited = time_limit is not None and time_limit != math.inf
-    seconds = _inputs.amount("time_limit", time_limit) if limited else math.inf
+    seconds = checks.amount("time_limit", time_limit) if limited else math.inf
     deadline = clock() + seconds
     if constraint.is_matroid and constraint.calls_user_code and f.n <= CHECKED_ELEMENTS:
         _warn_unless_matroid(constraint, f.n, clock() + seconds / 4)
@@ -105,7 +108,8 @@ def _with_fixed(
     rest = Reduction(f, constraint, fixed)
 
     def whole(found: Optimum) -> Optimum:
-        value = rest.value(labels := rest.whole(found.labels), found.value)
+        labels = rest.whole(found.labels)
+        value = rest.value(labels, found.value)
         bound = value if found.proven else max(value, rest.offset + found.upper_bound)
         return Optimum(labels, value, bound, found.proven)
 
@@ -119,20 +123,22 @@ def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> Non
         check_deadline(deadline)
         return test(elements)
 
-    test, timed = constraint.independence_test(n), Matroid(is_independent)
+    test = constraint.independence_test(n)
+    timed = Matroid(is_independent)
     try:
         with suppress(OutOfTime):
             check_matroid(timed, n)
     except ValueError as error:
         seen = str(error).replace(repr(timed), repr(constraint), 1)
-        _inputs.warn_user(f"{seen}. The optimum and its bound do not assume a matroid.")
+        checks.warn_user(f"{seen}. The optimum and its bound do not assume a matroid.")
 
 
 def quick_certificate(
     f: Oracle, constraint: Constraint, result: Any, fixed: Mapping[Any, Any] | None = None
 ) -> Optimum:
     """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
-    constraint = checked_constraint(constraint, f := checked_oracle(f))
+    f = checked_oracle(f)
+    constraint = checked_constraint(constraint, f)
     start = np.delete(result.labels, list(fixed_labels(f, {} if fixed is None else fixed)))
     return _with_fixed(lambda search: search.relax(start), f, constraint, math.inf, fixed)
 
@@ -144,9 +150,12 @@ class _BoundedSearch(Search):
         self, f: Oracle, constraint: Constraint, deadline: float, reword: Callable[..., Any] = str
     ) -> None:
         super().__init__(accelerated(f), constraint)
-        self.title, self.reword = f"{f} under {constraint}", reword  # for errors and warnings
-        self.deadline, self.bound = deadline, math.inf
-        self.objective, self.form = objective_of(f), constraint.linear_form(f.n)
+        self.title = f"{f} under {constraint}"  # for errors and warnings
+        self.reword = reword
+        self.deadline = deadline
+        self.bound = math.inf
+        self.objective = objective_of(f)
+        self.form = linear_form(constraint, f.n)
         self.violation: Violation | None = None
         self.searches_cores = False
         self.is_solved = False  # whether HiGHS has left a gap of no more than its slack
@@ -166,7 +175,7 @@ class _BoundedSearch(Search):
                     "with an upper bound, or use maximize"
                 )
         if self.failure and not self.is_closed():
-            _inputs.warn_user(
+            checks.warn_user(
                 f"the solver HiGHS failed ({self.failure}); the answer and the bound are the best "
                 "found so far"
             )
@@ -174,8 +183,8 @@ class _BoundedSearch(Search):
 
     def _so_far(self, unfinished: Any) -> Optimum:
         if isinstance(unfinished, Solution):
-            self.keep(*unfinished)
-        if self.bound == math.inf and self.objective and not self.constraint.calls_user_code:
+            self.keep(unfinished.labels, unfinished.value)
+        if self.bound == math.inf and self.objective and not needs_asking(self.constraint):
             self.tighten_by_singles(problem_for(self.f, self.constraint))
         return self.outcome()
 
@@ -205,8 +214,9 @@ class _BoundedSearch(Search):
         if self.objective is None and (self.violation or exceeded):
             seen = "Not k-submodular: a value exceeds its singleton gains."
             seen = self.reword(self.violation) if self.violation else seen
-            _inputs.warn_user(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning)
-            self.bound, self.violation = math.inf, None
+            checks.warn_user(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning)
+            self.bound = math.inf
+            self.violation = None
 
     def tighten(self, bound: float, rounded: bool = True) -> None:
         if rounded and self.grain and bound / 2**53 < self.grain:
@@ -219,12 +229,15 @@ class _BoundedSearch(Search):
 
     def solve(self) -> bool:
         """Run an exact method. Return False if none applies."""
-        f, constraint, deadline = self.f, self.constraint, self.deadline
+        f = self.f
+        constraint = self.constraint
+        deadline = self.deadline
         program = self.objective if self.form else None
         limit = enumeration.solution_limit(f.n)
         if program or self.is_closed():
             limit = min(limit, QUICK_ENUMERATION)
-        if (feasible := enumeration.supports(f, constraint, limit, deadline)) is not None:
+        feasible = enumeration.supports(f, constraint, limit, deadline)
+        if feasible is not None:
             for labels in enumeration.improvements(f, feasible, self.time_left):
                 self.consider(labels)
             if constraint.calls_user_code:

@@ -51,7 +51,8 @@ class OutsideChance:
         return list(map(_state_of, self.generators)) != self.states
 
     def _reach(self, start: Any) -> Iterator[Any]:
-        seen, waiting = {id(start): start}, deque([start])
+        seen = {id(start): start}
+        waiting = deque([start])
         while waiting and len(seen) < MOST_OBJECTS:
             for x in self._parts(waiting.popleft()):
                 if id(x) not in seen and (

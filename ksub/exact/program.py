@@ -11,16 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats, Ints
-from ksub.constraints import Constraint
-from ksub.constraints.knapsack import most_that_fit
-from ksub.constraints.linear import LinearForm
+from ksub.checks import Floats, Ints
+from ksub.constraints import Constraint, most_that_fit
+from ksub.engine.linear import LinearForm, linear_form
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
 from ksub.exact.bounds import grain, unit_of
 
 # HiGHS works to an absolute gap of 1e-6. The largest gain is scaled to between these powers of
 # two: as far up as it takes to lift the smallest difference that matters well above that gap.
-LEAST_BITS, MOST_BITS = 14, 34
+LEAST_BITS = 14
+MOST_BITS = 34
 ROW_BITS = 20  # HiGHS is reliable on a row whose entries are within so many powers of two
 
 
@@ -54,8 +54,10 @@ class Program:
     """The constraint as rows of whole numbers, from which the forms of the program are made."""
 
     def __init__(self, objective: SparseObjective, constraint: Constraint) -> None:
-        self.objective, self.constraint, (n, k) = objective, constraint, objective.bonus.shape
-        form = constraint.linear_form(n)
+        self.objective = objective
+        self.constraint = constraint
+        n, k = objective.bonus.shape
+        form = linear_form(constraint, n)
         assert form is not None
         self.usable = form.fitting(k)
         usage, limits = _inequalities(form, n, k)
@@ -64,7 +66,8 @@ class Program:
         row = np.repeat(np.arange(len(limits)), np.diff(usage.indptr))
         divisor = np.zeros(len(limits), np.int64)
         np.gcd.at(divisor, row, usage.data)
-        usage.data, limits = usage.data // divisor[row], limits // np.maximum(divisor, 1)
+        usage.data = usage.data // divisor[row]
+        limits = limits // np.maximum(divisor, 1)
         largest = np.zeros(len(limits), np.int64)
         np.maximum.at(largest, row, usage.data)
         self.wide_rows = np.unique(row[largest[row] >> ROW_BITS > usage.data])
@@ -108,9 +111,11 @@ def _inequalities(form: LinearForm, n: int, k: int) -> tuple[sparse.csr_array, I
 
 def _with_counts(usage: Any, limits: Ints, wide_rows: Ints) -> tuple[Any, Ints]:
     """Add how many fit of the large entries of a wide row, which rounding could blur."""
-    rows, counts = [usage], []
+    rows = [usage]
+    counts = []
     for j in wide_rows:
-        sizes = np.unique((row := usage[[j]]).data)
+        row = usage[[j]]
+        sizes = np.unique(row.data)
         for least in sizes[np.r_[True, sizes[1:] // 2 > sizes[:-1]]]:
             rows.append((row >= least).astype(np.int64))
             counts.append(most_that_fit(row.data[row.data >= least], limits[j]))
@@ -135,7 +140,8 @@ def _in_floats(usage: sparse.csr_array, limits: Ints, wide_rows: Ints) -> tuple[
 
 def _in_digits(usage: sparse.csr_array, limits: Ints, bits: int) -> tuple[Any, Any, Floats]:
     """Compare the sums with their limits digit by digit, with a whole carry between the digits."""
-    shifts, base = range(0, max(1, int(limits.max()).bit_length()), bits), 2**bits
+    shifts = range(0, max(1, int(limits.max()).bit_length()), bits)
+    base = 2**bits
     digits = [
         sparse.csr_array(((usage.data >> s) % base, usage.indices, usage.indptr), usage.shape)
         for s in shifts
@@ -151,11 +157,13 @@ def _model(
     n, k = objective.bonus.shape
     edges = sparse.triu(edge_matrix(objective)).tocoo()
     live = usable[edges.row].any(axis=1) & usable[edges.col].any(axis=1)
-    ends, m = np.r_[edges.row[live], edges.col[live]], int(live.sum())
+    ends = np.r_[edges.row[live], edges.col[live]]
+    m = int(live.sum())
     incidence = sparse.csr_array((np.ones(2 * m), (np.tile(np.arange(m), 2), ends)), shape=(m, n))
     covers = cover_matrix(objective, np.float64)
     coverable = usable.ravel() @ covers > 0
-    items, extra = len(coverable), carries.shape[1]
+    items = len(coverable)
+    extra = carries.shape[1]
 
     rows = sparse.block_array(
         [

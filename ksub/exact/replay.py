@@ -7,19 +7,20 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ksub._inputs import Floats, Ints, Number
-from ksub._subclasses import builtin
-from ksub.algorithms.chance import standing_in
-from ksub.algorithms.user_algorithm import check_signature, checked_answer
+from ksub.checks import Floats, Ints, Number
 from ksub.constraints import Constraint
-from ksub.constraints.base import as_given
+from ksub.engine.chance import standing_in
 from ksub.engine.oracles import Counted
+from ksub.engine.user_algorithm import check_signature, checked_answer
 from ksub.exact.chain import NoExactMean
 from ksub.exact.outside_chance import OutsideChance
+from ksub.extensions.hooks import as_given
 from ksub.oracles import Oracle
-from ksub.progress import Bar
+from ksub.runtime.progress import Bar
+from ksub.subclasses import BUILTIN
 
-MAX_RUNS, MAX_DRAWS = 100_000, 2000
+MAX_RUNS = 100_000
+MAX_DRAWS = 2000
 SAMPLE = "sample instead, by averaging maximize(f, constraint, algorithm, seed=s).value over seeds"
 
 Draw = tuple[int, int]  # the option taken, and the number of options
@@ -93,13 +94,16 @@ def _mean(
 
 
 def _over_all_scripts(play: Any, value: Any, number: Any, limit: int) -> Number:
-    mean, scripts, runs = number(0), [list[Draw]()], 1
+    mean = number(0)
+    scripts = [list[Draw]()]
+    runs = 1
     with Bar("runs of the algorithm", None) as shown:
         while scripts:
             rng, labels = play(scripts.pop())
             mean += rng.chance * number(value(labels))
             scripts += rng.others
-            if (runs := runs + len(rng.others)) > limit:
+            runs += len(rng.others)
+            if runs > limit:
                 raise NoExactMean(
                     f"the algorithm has more than the limit of {limit:,} runs; {SAMPLE}"
                 )
@@ -114,9 +118,15 @@ class _Script:
     UNFAITHFUL = f"the algorithm ran differently on the same draws; {ONLY_CHOICE}"
 
     def __init__(self, script: list[Draw], number: Any, probe: Any, limit: int) -> None:
-        self.script, self.number, self.probe, self.limit = script, number, probe, limit
+        self.script = script
+        self.number = number
+        self.probe = probe
+        self.limit = limit
         self.refusal: NoExactMean | None = None
-        self.at, self.ways, self.chance, self.others = 0, 1, number(1), list[list[Draw]]()
+        self.at = 0
+        self.ways = 1
+        self.chance = number(1)
+        self.others: list[list[Draw]] = []
 
     def choice(self, a: Any, size: Any = None, replace: bool = True, p: Any = None) -> Any:
         if size is not None:
@@ -140,7 +150,8 @@ class _Script:
         j, count = self.script[self.at]
         if count != len(options):
             self._refuse(self.UNFAITHFUL)
-        self.at, self.chance = self.at + 1, self.chance * chances[j]
+        self.at += 1
+        self.chance *= chances[j]
         return options[j]
 
     def _chances(self, count: int, p: Any) -> list[Number]:
@@ -175,7 +186,6 @@ def _fraction(x: Any) -> Fraction:
     return short if float(short) == x else Fraction(float(x))
 
 
-@builtin
 class _Remembered(Counted):
     """`f`, asked for each value once. Its call and its gains are in the type `number`."""
 
@@ -200,3 +210,6 @@ class _Remembered(Counted):
             return list(map(self.number, self.inner.gains(labels, [e])[0].tolist()))
         after = (self.value((*labels[:e], i, *labels[e + 1 :])) for i in range(1, self.k + 1))
         return [self.number(value) - self.number(self.value(labels)) for value in after]
+
+
+BUILTIN.add(_Remembered)

@@ -20,7 +20,9 @@ def cut_bounds(edges: sparse.csr_array) -> Iterator[float]:
     unit = edges.data.max()
     edges = sparse.csr_array((edges.data / unit, edges.indices, edges.indptr), edges.shape)
     linked = np.flatnonzero(edges.sum(axis=1) > 0)
-    edges, n, rng = edges[linked][:, linked], len(linked), np.random.default_rng(0)
+    edges = edges[linked][:, linked]
+    n = len(linked)
+    rng = np.random.default_rng(0)
     degree = edges.sum(axis=1)
     walk = sparse.diags_array(1 / np.maximum(degree, 1e-300)) @ edges
     points = earlier = rng.normal(size=(n, int(np.clip(4_000_000 // n, 4, 24))))
@@ -28,7 +30,8 @@ def cut_bounds(edges: sparse.csr_array) -> Iterator[float]:
         for _ in range(ascent):
             # Each node's unit vector turns away from its neighbours', with momentum.
             ahead = points + 0.9 * (points - earlier)
-            earlier, points = points, ahead - walk @ ahead
+            earlier = points
+            points = ahead - walk @ ahead
             points /= np.maximum(_lengths(points), 1e-300)[:, None]
             yield math.inf
         share = np.clip(-np.einsum("ij,ij->i", points, walk @ points), 0, 1)  # y over the degree
@@ -48,16 +51,21 @@ def _largest_eigenvalue(
     """Return a number that no eigenvalue of the positive semidefinite `matrix` exceeds."""
     from scipy.linalg import eigvalsh_tridiagonal
 
-    if (n := matrix.shape[0]) <= DENSE:
+    n = matrix.shape[0]
+    if n <= DENSE:
         return float(np.linalg.eigvalsh(matrix.toarray())[-1])
-    before, vector, diagonal, beside = np.zeros(n), rng.normal(size=n), list[float](), [0.0]
+    before = np.zeros(n)
+    vector = rng.normal(size=n)
+    diagonal: list[float] = []
+    beside = [0.0]
     vector /= _lengths(vector[None])
     while len(diagonal) < steps and (not diagonal or beside[-1] > 1e-14):
         after = matrix @ vector - beside[-1] * before
         diagonal.append((after * vector).sum())
         after -= diagonal[-1] * vector
         beside.append(_lengths(after[None])[0])
-        before, vector = vector, after / max(beside[-1], 1e-300)
+        before = vector
+        vector = after / max(beside[-1], 1e-300)
         if len(diagonal) % 16 == 0:
             yield math.inf
     # Lanczos' estimate is from below. A Chebyshev polynomial shows that it falls short by this

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ksub import _inputs
-from ksub._inputs import Seed
+from ksub import checks
+from ksub.checks import Seed
 from ksub.engine.oracles import accelerated
 from ksub.exact.enumeration import tabulate
 from ksub.oracles import Oracle, Table, checked_oracle
-from ksub.progress import progress
+from ksub.runtime.progress import progress
 from ksub.witness import Violation, pairwise_violation, table_violation
 
 EXHAUSTIVE_LIMIT = 600_000  # values: n = 12 at k = 2, and n = 9 at k = 3
@@ -23,7 +23,8 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
     'pairwise monotonicity'
     """
     f = checked_oracle(f)
-    samples, rng = _inputs.whole("samples", samples, 1), _inputs.generator(seed)
+    samples = checks.whole("samples", samples, 1)
+    rng = checks.generator(seed)
     if isinstance(f, Table):
         return f.first_violation
     if (f.k + 1) ** min(f.n, 64) <= EXHAUSTIVE_LIMIT:
@@ -32,7 +33,7 @@ def find_violation(f: Oracle, *, samples: int = 2000, seed: Seed = 0) -> Violati
     tries = (_sample(accelerated(f), rng) for _ in progress(range(samples), "sampling", samples))
     witness = next(filter(None, tries), None)
     outcome = "found a violation" if witness else "found no violation, which is no proof"
-    _inputs.warn_user(
+    checks.warn_user(
         f"{f} is too large to check exhaustively; sampling up to {samples} places {outcome}"
     )
     return witness

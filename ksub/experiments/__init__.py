@@ -7,8 +7,7 @@ import pandas as pd
 from ksub.experiments.curve_output import plot_curves, to_latex
 from ksub.experiments.curves import budget_curves
 from ksub.experiments.instances import rebuild
-from ksub.experiments.ratios import compare
-from ksub.experiments.tables import summary
+from ksub.experiments.ratios import compare, summary
 
 __all__ = ["budget_curves", "compare", "plot", "plot_curves", "rebuild", "summary", "to_latex"]
 

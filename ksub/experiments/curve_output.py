@@ -32,7 +32,9 @@ def plot_curves(rows: pd.DataFrame) -> Any:
     # A budget may also be a word, or a tuple with an entry for each label.
     places = rows.budget if pd.api.types.is_numeric_dtype(rows.budget) else rows.budget.map(str)
     figure, panels = plt.subplots(1, 3, figsize=(11, 3.9), sharex=True, layout="constrained")
-    palette, markers, lines = colours(rows.algorithm), cycle("os^Dv<>PX*h"), {}
+    palette = colours(rows.algorithm)
+    markers = cycle("os^Dv<>PX*h")
+    lines = {}
     for label, own in rows.assign(place=places).groupby("label", sort=False):
         style = {
             "color": palette[own.algorithm.iloc[0]],
@@ -94,7 +96,7 @@ def to_latex(rows: pd.DataFrame) -> str:
         "Budget": budgets.mask(budgets.duplicated(), ""),
         "Algorithm": rows.label if "queries" in rows else rows.algorithm,
         "Test value" if "training_value" in rows else "Value": [
-            number(value) + f" ± {number(error)}" * (error > 1e-12 * abs(value))
+            f"{number(value)} ± {number(error)}" if error > 1e-12 * abs(value) else number(value)
             for value, error in zip(rows.value, errors, strict=True)
         ],
     }
@@ -108,7 +110,8 @@ def to_latex(rows: pd.DataFrame) -> str:
 def _labelled(rows: Any, user: str, *further: str) -> tuple[pd.DataFrame, str]:
     """Return the rows by budget, with a `label` for each line, and how most of them count."""
     needed = "algorithm", "budget", "value", "value_low", "value_high", "counting", *further
-    if missing := [name for name in needed if name not in getattr(rows, "columns", ())]:
+    missing = [name for name in needed if name not in getattr(rows, "columns", ())]
+    if missing:
         raise ValueError(f"{user} takes the rows of budget_curves; these lack {', '.join(missing)}")
     if rows.empty:
         raise ValueError(f"{user} needs at least one row")
@@ -127,7 +130,8 @@ def _labelled(rows: Any, user: str, *further: str) -> tuple[pd.DataFrame, str]:
 
 def _format_for(values: pd.Series, errors: pd.Series) -> Any:
     """Return one format for a column, which gives its largest entry at least four digits."""
-    if (largest := values.abs().max()) and not 1e-3 <= largest < 1e12:
+    largest = values.abs().max()
+    if largest and not 1e-3 <= largest < 1e12:
         return "{:.3e}".format
     is_whole = not (values % 1).any() and not errors.any()
     return f"{{:,.{0 if is_whole else max(1, 3 - int(np.floor(np.log10(largest or 1))))}f}}".format

@@ -10,23 +10,26 @@ import joblib
 import numpy as np
 import pandas as pd
 
-from ksub import _inputs, jit
-from ksub._inputs import Ints
-from ksub._subclasses import builtin
-from ksub.algorithms import Result, maximize
-from ksub.algorithms.fixed import fixed_labels
-from ksub.algorithms.maximize import check_lazy, check_request, checked_epsilon
-from ksub.algorithms.user_algorithm import check_signature, takes_lazy
+from ksub import checks
+from ksub.algorithms import Result, check_request, maximize
+from ksub.checks import Ints
 from ksub.constraints import Constraint
-from ksub.constraints.base import as_given
+from ksub.engine.entry import check_lazy
+from ksub.engine.fixed import fixed_labels
 from ksub.engine.oracles import Counted, accelerated
+from ksub.engine.user_algorithm import check_signature, takes_lazy
 from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
-from ksub.oracles import Oracle, checked_oracle
-from ksub.oracles.base import View, orders_for
-from ksub.progress import stopwatch
-from ksub.workers import in_parallel
+from ksub.extensions.hooks import as_given
+from ksub.oracles import Oracle, View, checked_oracle, orders_for
+from ksub.runtime import jit
+from ksub.runtime.progress import stopwatch
+from ksub.runtime.workers import in_parallel
+from ksub.subclasses import BUILTIN
 
-LAZY, PLAIN, AS_WRITTEN = "lazy", "plain", "as written"  # the values of the column `counting`
+# The values of the column `counting`.
+LAZY = "lazy"
+PLAIN = "plain"
+AS_WRITTEN = "as written"
 # A process's first run is some hundredths of a second slower. The median hides that, but the greedy
 # runs only once. So it is timed again if it took less than this.
 SHORT_SECONDS = 0.3
@@ -74,7 +77,8 @@ def budget_curves(
     >>> budget_curves(Modular([[2, 1], [0, 3]]), bounds, ["greedy"]).value.tolist()
     [3.0, 5.0]
     """
-    f, seed = checked_oracle(f), _inputs.whole("seed", seed)
+    f = checked_oracle(f)
+    seed = checks.whole("seed", seed)
     score = None if test is None else _Test(test, f)
     jobs = _plan(f, constraints, options_of(algorithms), trials, bool(lazy), seed)
     # A job brings a copy of the oracle to its worker. Without workers, single runs cost no more,
@@ -89,7 +93,8 @@ def budget_curves(
     rows = []
     for (algorithm, budget, counting), runs in cells.items():
         values, training_values, queries, seconds = np.transpose(runs)
-        value, error = values.mean(), half_width(values)
+        value = values.mean()
+        error = half_width(values)
         rows.append(
             {"algorithm": algorithm, "budget": budget, "value": value}
             | {"value_low": value - error, "value_high": value + error}
@@ -141,7 +146,8 @@ def _with_lazy(options: dict[str, Any], lazy: bool) -> dict[str, Any]:
 
 
 def _counting(options: dict[str, Any]) -> str:
-    if callable(algorithm := options["algorithm"]) and not takes_lazy(algorithm):
+    algorithm = options["algorithm"]
+    if callable(algorithm) and not takes_lazy(algorithm):
         return AS_WRITTEN
     return LAZY if options["lazy"] else PLAIN
 
@@ -150,8 +156,9 @@ def _accepted(f: Oracle, constraint: Any, options: dict[str, Any]) -> Constraint
     """Return the checked constraint, or raise what `maximize` would raise as it begins."""
     inspect.signature(maximize).bind(f, constraint, seed=0, n_jobs=1, **options)
     algorithm = options["algorithm"]
-    f, constraint = check_request(f, constraint, algorithm, options.get("rule"))
-    checked_epsilon(options.get("epsilon", 0), algorithm)
+    f, constraint = check_request(
+        f, constraint, algorithm, options.get("rule"), options.get("epsilon", 0)
+    )
     check_lazy(options.get("lazy"), algorithm)
     if options.get("fixed") is not None:
         fixed_labels(f, options["fixed"])
@@ -166,12 +173,14 @@ class _FirstQuery(BaseException):
     """Ends a trial start. It is no `Exception`, which the algorithm itself might catch."""
 
 
-@builtin
 class _UpToFirstQuery(Counted):
     def __setattr__(self, name: str, value: Any) -> None:
         if name == "queries" and value:
             raise _FirstQuery
         super().__setattr__(name, value)
+
+
+BUILTIN.add(_UpToFirstQuery)
 
 
 class _Test:

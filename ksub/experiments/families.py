@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Ints
+from ksub.checks import Ints
 from ksub.exact.cone import Cone
 from ksub.oracles import Coverage, Cut, Modular, Oracle, Table
 
@@ -47,7 +47,8 @@ def signed_coverage(n: int, k: int, rng: Generator) -> Oracle:
     while True:
         covers, weights = _covers(n, k, rng)
         shares = covers @ (weights // np.maximum(covers.any(axis=0).sum(axis=0), 1))
-        elements, penalized = np.arange(n), rng.integers(k, size=n)
+        elements = np.arange(n)
+        penalized = rng.integers(k, size=n)
         penalty = rng.integers(shares[penalized, elements] + 1)
         bonus = np.repeat(penalty[:, None], k, axis=1)
         bonus[elements, penalized] = -penalty

@@ -16,16 +16,20 @@ def legible(names: Mapping[int, object]) -> tuple[list[str], list[str]]:
 
     A name that no installed font can show is drawn as its number, and a printed line explains that.
     """
-    families, texts = list(plt.rcParams["font.family"]), {e: str(x) for e, x in names.items()}
+    families = list(plt.rcParams["font.family"])
+    texts = {e: str(x) for e, x in names.items()}
     missing = set("".join(texts.values())) - {"\n"}
     for family in families:
         missing -= _letters_of(family, missing)
     for family in _installed() if missing else []:
-        if found := _letters_of(family, missing):
+        found = _letters_of(family, missing)
+        if found:
             families.append(family)
-            if not (missing := missing - found):
+            missing = missing - found
+            if not missing:
                 break
-    if hidden := [e for e, text in texts.items() if not missing.isdisjoint(text)]:
+    hidden = [e for e, text in texts.items() if not missing.isdisjoint(text)]
+    if hidden:
         print(
             "No installed font has the letters of these names, so the figure shows numbers: "
             + ", ".join(f"#{e} is {texts[e]}" for e in hidden)

@@ -1,6 +1,6 @@
 """Measures algorithms against the optimum: ours and yours, through one door."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ksub import _inputs
+from ksub import checks
 from ksub.algorithms import Result, maximize
-from ksub.algorithms.fixed import fixed_labels
 from ksub.constraints import Constraint, checked_constraint
-from ksub.constraints.base import as_given
-from ksub.engine.oracles import objective_of
+from ksub.engine.fixed import fixed_labels
+from ksub.engine.incremental import incremental_at
+from ksub.engine.linear import linear_form
+from ksub.engine.oracles import accelerated, objective_of
 from ksub.exact.chain import NoExactMean
 from ksub.exact.enumeration import solution_limit, supports, tabulate
 from ksub.exact.expectation import mean_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
-from ksub.experiments.controls import negative_steps
 from ksub.experiments.instances import Instance
 from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
+from ksub.extensions.hooks import as_given
+from ksub.guarantees import RATIO
 from ksub.oracles import Oracle, Table, checked_oracle
-from ksub.workers import in_parallel
+from ksub.runtime.workers import in_parallel
 
 SMALL_SOLUTIONS = 300_000  # up to here, an instance of yours gets exact means
 PROVABLE_ELEMENTS = 100  # up to here, it gets an optimum by the integer program
@@ -31,6 +33,7 @@ NO_BOUND = (
     "is too large to enumerate, and its objective is not known to be k-submodular, so its optimum "
     "has no bound; try find_violation, and vouch for a function of yours with k_submodular=True"
 )
+ENOUGH_STEPS = 2000  # No further run is looked at once so many steps have been counted.
 FALSE_ALARM = 1e-6  # the chance that the runs on a hard instance speak against a true guarantee
 
 
@@ -64,10 +67,11 @@ def compare(
     [0.833333, 1.0]
     """
     jobs = list(instances.items() if isinstance(instances, Mapping) else enumerate(instances))
-    if not (options := options_of(algorithms)) or not jobs:
+    options = options_of(algorithms)
+    if not options or not jobs:
         raise ValueError("compare needs at least one instance and one algorithm")
-    small = trials if small_trials is None else _inputs.whole("small_trials", small_trials, 2)
-    seed = _inputs.whole("seed", seed)
+    small = trials if small_trials is None else checks.whole("small_trials", small_trials, 2)
+    seed = checks.whole("seed", seed)
     seeded = [(key, x, {name: seed_of(seed, key, name) for name in options}) for key, x in jobs]
     work = partial(_rows, options, seed, small, trials)
     # The slow instances come last; starting with them keeps all workers busy to the end.
@@ -77,11 +81,6 @@ def compare(
     return rows.assign(**rounded).assign(
         **{column: rows[column].map(_short) for column in ("optimum", "value")}
     )
-
-
-def fewer_for_best(trials: int) -> Callable[[str, Constraint], int]:
-    """Return `trials` for `compare`. "best" gets a tenth, as it runs three algorithms and more."""
-    return lambda name, _: max(min(3, trials), trials // 10) if name == "best" else trials
 
 
 def _short(number: float) -> float:
@@ -102,7 +101,8 @@ def _rows(
     f, constraint, rng, about = _described(instance_name, instance)
     small = about["scale"] == "small"
     title = f"the instance {about['instance']!r}"
-    if (empty := f(np.zeros(f.n, np.int64))) < 0:
+    empty = f(np.zeros(f.n, np.int64))
+    if empty < 0:
         raise ValueError(
             f"the empty solution of {title} is worth {empty:g}, and ratios make no sense with "
             "negative values; subtract f(0) from the objective"
@@ -123,7 +123,7 @@ def _rows(
 
     bounds: dict[str, Optimum] = {}  # for each value of `fixed` that an algorithm is given
     fixing = {
-        name: repr(fixed_labels(f, {} if (x := options.get("fixed")) is None else x))
+        name: repr(fixed_labels(f, {} if options.get("fixed") is None else options["fixed"]))
         for name, options in algorithms.items()
     }
     for name, key in fixing.items():
@@ -132,14 +132,17 @@ def _rows(
             alike = (run for other in runs if fixing[other] == key for run in runs[other])
             bounds[key] = quick_certificate(f, constraint, max(alike, key=lambda r: r.value), fixed)
         elif key not in bounds and about["scale"] == "hard" and fixed is None:
-            best = f(solution := instance.solved().solution)
+            solution = instance.solved().solution
+            best = f(solution)
             bounds[key] = Optimum(solution, best, best, True)
         elif key not in bounds:
             seconds = instance.time_limit if ours else None
             bounds[key] = optimum(table, constraint, time_limit=seconds, fixed=fixed)
     rows = []
     for name, results in runs.items():
-        values, mean, bound = np.array([run.value for run in results]), None, bounds[fixing[name]]
+        values = np.array([run.value for run in results])
+        mean = None
+        bound = bounds[fixing[name]]
         if len(results) == 1:
             mean = values[0]
         elif small:
@@ -185,7 +188,7 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
     if supports(f, constraint, SMALL_SOLUTIONS):
         scale = "small"
     elif f.is_known_k_submodular():
-        has_program = f.n <= PROVABLE_ELEMENTS and objective_of(f) and constraint.linear_form(f.n)
+        has_program = f.n <= PROVABLE_ELEMENTS and objective_of(f) and linear_form(constraint, f.n)
         scale = "medium" if has_program else "large"
     else:
         scale = "medium" if supports(f, constraint, solution_limit(f.n)) else "large"
@@ -219,3 +222,46 @@ def _check_guarantee(
     low = mean is not None and bound.proven and bound.value > 0 and mean < floor * bound.value
     if low or high:
         raise RuntimeError(f"{name} is below its guarantee, or above the optimum, on {about}")
+
+
+def summary(rows: pd.DataFrame, scale: str | None = None) -> pd.DataFrame:
+    """Give each family and algorithm its mean and lowest ratio, margin over √2−1, and queries.
+
+    It covers one `scale`, or all rows. Off the small scale, "±" is the 95% half width of the mean,
+    from the coin flips alone. If time ran out for an optimum, a last column counts those instances.
+    """
+    rows = rows if scale is None else rows[rows.scale == scale]
+    rows = rows.assign(square=lambda r: (r.ratio_high - r.ratio) ** 2)
+    cells = rows.groupby(["family", "algorithm"], sort=False)
+    table = pd.DataFrame({"instances": cells.size(), "mean": cells.ratio.mean()})
+    if (rows.scale != "small").any():
+        table["±"] = np.sqrt(cells.square.sum()) / cells.size()
+    table["lowest"] = cells.ratio.min()
+    table["margin"] = table.lowest - RATIO
+    table["queries"] = cells.queries.mean().round(3).round().astype(int)
+    if scale in ("medium", "real") and "proven" in rows and not rows.proven.all():
+        table["optimum not proven"] = cells.size() - cells.proven.sum()
+    return settled(table, 3).reset_index()
+
+
+def negative_steps(f: Oracle, runs: list[Result]) -> float:
+    """Return the share of the runs' steps in which the chosen element had a negative gain.
+
+    Only in such a step does the algorithm see that `f` is not monotone.
+    """
+    fast = accelerated(f)
+    rounding = f.rounding()
+    negative = 0
+    steps = 0
+    for run in runs:
+        at = incremental_at(fast, np.zeros(f.n, np.int64))
+        value = at.value()
+        for e in run.order:
+            values = at.values(e)
+            negative += min(values) < value - rounding * abs(max(values))
+            at.set(e, run.labels[e])
+            value = values[run.labels[e] - 1]
+        steps += len(run.order)
+        if steps >= ENOUGH_STEPS:
+            break
+    return negative / max(1, steps)

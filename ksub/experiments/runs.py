@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtrit
 
-from ksub import _inputs
-from ksub._inputs import Floats
-from ksub.algorithms.user_algorithm import name_of, without_addresses
+from ksub import checks
+from ksub.checks import Floats
 from ksub.constraints import Constraint
+from ksub.engine.user_algorithm import name_of, without_addresses
 from ksub.exact.outside_chance import OutsideChance
-from ksub.workers import IN_A_WORKER
+from ksub.runtime.workers import IN_A_WORKER
 
 Trials = int | Callable[[str, Constraint], int]
 
@@ -28,7 +28,8 @@ def options_of(algorithms: Mapping[str, Any] | Iterable[Any]) -> dict[str, dict[
         listed = [algorithms] if isinstance(algorithms, str) or callable(algorithms) else algorithms
         algorithms = named = dict[str, Any]()
         for place, algorithm in enumerate(listed, 1):
-            is_taken = named.get(name := name_of(algorithm), algorithm) != algorithm
+            name = name_of(algorithm)
+            is_taken = named.get(name, algorithm) != algorithm
             named[f"{name} {place}" if is_taken else name] = algorithm
     return {
         name: {"algorithm": "top2"} | a if isinstance(a, dict) else {"algorithm": a}
@@ -38,7 +39,7 @@ def options_of(algorithms: Mapping[str, Any] | Iterable[Any]) -> dict[str, dict[
 
 def run_count(trials: Trials, name: str, options: dict[str, Any], constraint: Constraint) -> int:
     """Return how often to run an algorithm. The greedy flips no coin, so once is enough."""
-    count = _inputs.whole("trials", trials(name, constraint) if callable(trials) else trials, 2)
+    count = checks.whole("trials", trials(name, constraint) if callable(trials) else trials, 2)
     return 1 if options["algorithm"] == "greedy" else count
 
 

@@ -1,14 +1,11 @@
-"""One look for every notebook and figure."""
+"""The colour of each algorithm, and the lines of the bounds, which are the same in all figures."""
 
 from collections.abc import Iterable
 from itertools import cycle
-from typing import Any
 
-import pandas as pd
-import seaborn as sns
 from matplotlib.axes import Axes
 
-from ksub.rule import RATIO
+from ksub.guarantees import RATIO
 
 # Okabe and Ito's colours, which stay apart under colour blindness.
 COLOURS = {
@@ -21,17 +18,6 @@ COLOURS = {
     "continuous_top2": "#aa4499",
 }
 OTHER_COLOURS = "#e69f00", "#cc79a7", "#332288", "#882255", "#999933"
-LABEL_COLOURS = "#cc79a7", "#e69f00", "#332288", "#44aa99", "#882255", "#999933", "#000000"
-LABEL_MARKERS = "os^Dv"
-
-
-def use_style() -> None:
-    """Set up figures, and show tables whole and as plain text, whatever the names in them."""
-    rc: Any = {"figure.dpi": 90, "figure.constrained_layout.use": True, "pdf.fonttype": 42}
-    sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", rc=rc)
-    pd.set_option("display.html.use_mathjax", False)
-    pd.set_option("display.max_rows", 100, "display.max_columns", 30, "display.width", 200)
-    pd.set_option("display.max_colwidth", 100)
 
 
 def colours(algorithms: Iterable[str]) -> dict[str, str]:
@@ -45,9 +31,3 @@ def draw_bounds(axes: Axes, horizontal: bool = False) -> None:
     line = axes.axhline if horizontal else axes.axvline
     line(1 / 3, color="black", linestyle=":", linewidth=1.2, label="1/3")
     line(RATIO, color="black", linestyle="--", linewidth=1.2, label="√2−1")
-
-
-def label_style(label: int) -> dict[str, Any]:
-    """Return the colour and marker of a label."""
-    colour = LABEL_COLOURS[(label - 1) % len(LABEL_COLOURS)]
-    return {"color": colour, "marker": LABEL_MARKERS[(label - 1) % len(LABEL_MARKERS)]}

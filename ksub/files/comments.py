@@ -36,7 +36,8 @@ def refuse_doubtful_comments(file: TextFile, is_like_edge: Callable[[str], objec
     """Refuse a line that could be a comment, or an edge of a node such as "#python"."""
     if b"#" in file.data or b"%" in file.data:
         for match in re.finditer(rb"\n[ \t]*([#%][^\s#%].*)", file.data):
-            if is_like_edge(text := match[1].decode()):
+            text = match[1].decode()
+            if is_like_edge(text):
                 mend = "put the name in quotes, or a space after the comment sign"
                 line = file.data.count(b"\n", 0, match.end())
                 raise file.error(line, f"{text!r} could be an edge or a comment; {mend}")

@@ -52,7 +52,8 @@ def open_file(
     if len(meant) != 1:
         raise ValueError(f"{path}: the sheets with data are {list(files)}; name one with sheet=")
     file = files[meant[0]]
-    if formula := re.search(rb"\0(\w+)", file.content):
+    formula = re.search(rb"\0(\w+)", file.content)
+    if formula:
         mend = "open the workbook in a spreadsheet and save it, or make the cell text"
         raise file.error(f"cell {formula[1].decode()}", f"this formula has no stored value; {mend}")
     return file
@@ -61,7 +62,7 @@ def open_file(
 def _unpacked(stream: Any, name: str, depth: int = 4) -> tuple[bytes, str]:
     """Return the innermost bytes, or those of a workbook, and the name of their file."""
     content = b""
-    while piece := stream.read(2**27):
+    for piece in iter(lambda: stream.read(2**27), b""):
         content += piece
         _check_size(len(content))
     if not depth:
@@ -117,7 +118,8 @@ def _sheets(content: bytes) -> dict[str, bytes]:
                     cells = next(row for at, row in values if at == number)
                 text.write("\t".join(map(_cell, typed, cells)).encode() + b"\n")
                 _check_size(text.tell())
-            if margins := re.findall(rb"(?m)^\t*(?=[^\t\n])", text.getvalue()):  # empty columns
+            margins = re.findall(rb"(?m)^\t*(?=[^\t\n])", text.getvalue())
+            if margins:  # empty columns
                 texts[title] = re.sub(rb"(?m)^" + min(margins), b"", text.getvalue())
     return texts
 

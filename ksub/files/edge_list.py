@@ -5,7 +5,7 @@ from statistics import mode
 
 import pandas as pd
 
-from ksub._inputs import Ints
+from ksub.checks import Ints
 from ksub.files import comments
 from ksub.files.columns import SENDERS, choose_columns, role
 from ksub.files.header import check_first_edge, find_header, is_default
@@ -21,7 +21,8 @@ def edge_list(file: TextFile, options: Options) -> Listing:
     """Read the formats "edgelist", "table", "gset" and "bipartite"."""
     kind = comments.declared_kind(file)
     options = options._replace(two_kinds=options.format == "bipartite" or kind.startswith("bip"))
-    if header := find_header(file, options):
+    header = find_header(file, options)
+    if header:
         listing = _below_header(file, header, options)
     elif kind in comments.KONECT:
         listing = _without_header(file, options._replace(format="edgelist"), has_times=True)
@@ -43,7 +44,8 @@ def _below_header(file: TextFile, header: Header, options: Options) -> Listing:
         raise file.error(again.index[0], "the header is repeated here; remove this line")
 
     directed = True if re.match(SENDERS, column_key(names[ends[0]])) else None
-    if "type" in (keys := list(map(column_key, names))):  # Gephi's column
+    keys = list(map(column_key, names))
+    if "type" in keys:  # Gephi's column
         kinds = {str(kind).strip().lower() for kind in table[keys.index("type")].unique()}
         if "directed" in kinds and len(kinds) > 1 and options.directed is not False:
             mend = "give each the type Directed, with two arcs where needed, or pass directed=False"
@@ -59,7 +61,8 @@ def _without_header(file: TextFile, options: Options, has_times: bool = False) -
     rows = file.rows(file.delimiter)
     line = min(rows)
     top = rows[line]
-    if has_sizes := separate_sizes(file, rows, options):
+    has_sizes = separate_sizes(file, rows, options)
+    if has_sizes:
         del rows[line]
     width = _width(file, rows, options)
     start = min(rows)

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Floats
-from ksub.adapters.names import matching_key
+from ksub.checks import Floats
 from ksub.files.columns import role
 from ksub.files.containers import open_file
 from ksub.files.names import number_names
 from ksub.files.numbers import numbers
 from ksub.files.table import read_table
 from ksub.files.text import Header, TextFile, column_key
+from ksub.naming import matching_key
 
 _NAME = "name", "node", "element", "id"
 _KNOWN = "name, cost (or cost1, cost2, ...), group, fixed, bonus1, bonus2, ..."
@@ -51,7 +51,8 @@ def read_elements(
     `read_graph`.
     """
     file = open_file(path, encoding, sheet, lambda _, sheet: _header(sheet) is not None)
-    if (header := _header(file)) is None:
+    header = _header(file)
+    if header is None:
         line = file.head[0][0] if file.head else None
         raise file.error(line, f"no header with a name column; expected {_KNOWN}")
     file.delimiter = header.delimiter
@@ -71,9 +72,10 @@ def read_elements(
         codes, kinds = number_names(file, "group", table[["group"]], exact_names)
         groups = [kinds[j] for j in codes[:, 0]]
     bonus = _by_label(file, header, table, "bonus")
-    if bonus is not None and (is_broken := np.sort(bonus)[:, :2].sum(axis=1) < 0).any():
-        cause = f"the bonuses {bonus[is_broken][0].tolist()} break pairwise monotonicity"
-        raise file.error(table.index[is_broken][0], f"{cause}; any two must sum to at least 0")
+    if bonus is not None:
+        for row in np.flatnonzero(np.sort(bonus)[:, :2].sum(axis=1) < 0):
+            cause = f"the bonuses {bonus[row].tolist()} break pairwise monotonicity"
+            raise file.error(table.index[row], f"{cause}; any two must sum to at least 0")
     fixed = _fixed(file, table["fixed"], wanted) if "fixed" in table else None
     return Elements(wanted, costs, groups, bonus, fixed)
 
@@ -137,7 +139,8 @@ def _lines_of(file: TextFile, names: pd.Series, wanted: list[Hashable]) -> list[
         if key not in known:
             raise file.error(line, f"the name {key!r} is unknown: the graph has no such node")
         line_of[key] = line
-    if missing := [key for key in keys if key not in line_of]:
+    missing = [key for key in keys if key not in line_of]
+    if missing:
         more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
         raise file.error(None, f"no row for the node {missing[0]!r}{more}; each node needs one")
     return [line_of[key] for key in keys]
@@ -158,7 +161,8 @@ def _by_label(file: TextFile, header: Header, table: pd.DataFrame, word: str) ->
 def _fixed(file: TextFile, cells: pd.Series, names: list[Hashable]) -> dict[Hashable, int]:
     fixed = {}
     for name, (line, cell) in zip(names, cells.items(), strict=True):
-        if label := re.fullmatch(r"([0-9]{1,9})([.,]0+)?", cell):  # pandas writes 2.0
+        label = re.fullmatch(r"([0-9]{1,9})([.,]0+)?", cell)
+        if label:  # pandas writes 2.0
             fixed[name] = int(label[1])
         elif cell:
             mend = "write a label such as 1, or 0 to rule the element out, or leave the cell empty"

@@ -78,7 +78,8 @@ def metis(file: TextFile, options: Options) -> Listing:
     sizes = text.split()
     n = announced(file, top, sizes[0], "nodes")
     m = announced(file, top, "".join(sizes[1:2]), "edges")
-    if not re.fullmatch("[01]{3}", flags := "".join(sizes[2:3]).zfill(3)):
+    flags = "".join(sizes[2:3]).zfill(3)
+    if not re.fullmatch("[01]{3}", flags):
         raise file.error(top, f"METIS flags are up to three digits 0 or 1, not {flags}")
     node_weights = announced(file, top, sizes[3], "nodes") if sizes[3:] else 1
     skip = int(flags[0]) + int(flags[1]) * node_weights

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from ksub import _inputs
+from ksub import checks
 from ksub.adapters.graph import Graph
 from ksub.files import formats, markup
 from ksub.files.containers import open_file
@@ -82,9 +82,9 @@ def read_graph(
     that settles it, and OSError if the file cannot be opened.
     """
     if format is not None:
-        format = _inputs.one_of("format", re.sub(r"\W", "", str(format)).lower(), FORMATS)
+        format = checks.one_of("format", re.sub(r"\W", "", str(format)).lower(), FORMATS)
     if repeats is not None:
-        _inputs.one_of("repeats", repeats, ("sum", "first"))
+        checks.one_of("repeats", repeats, ("sum", "first"))
     if directed not in (None, True, False):
         raise TypeError(f"directed must be True, False or None, got {directed!r}")
     if weight is True or not isinstance(weight, str | int | None):

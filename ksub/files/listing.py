@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Flags, Floats, Ints
 from ksub.adapters.graph import Graph
+from ksub.checks import Flags, Floats, Ints
 from ksub.files.text import TextFile
 
 

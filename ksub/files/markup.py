@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Floats
+from ksub.checks import Floats
 from ksub.files.columns import role, weight_columns
 from ksub.files.comments import declared_direction, refuse_doubtful_comments
 from ksub.files.listing import Listing, Options, describe
@@ -29,7 +29,8 @@ _DRAWING = "graphics", "LabelGraphics", "viz", "style", "font"
 
 def attribute_list(file: TextFile, options: Options) -> Listing:
     """Read `u v {'weight': w}`. networkx's reader cannot read the np.float64(2.0) it writes."""
-    ends, attributes = {}, []
+    ends = {}
+    attributes = []
     refuse_doubtful_comments(file, re.compile(r"\{.*\}").search)
     for line, text in file.lines():
         nodes, brace, rest = text.strip().partition("{")
@@ -47,7 +48,8 @@ def attribute_list(file: TextFile, options: Options) -> Listing:
 
 def _dictionary(text: str) -> dict[str, str] | None:
     """Return the values as text. Nothing is evaluated."""
-    if simple := _WEIGHT_ONLY.fullmatch(text):
+    simple = _WEIGHT_ONLY.fullmatch(text)
+    if simple:
         return {"weight": simple[1]} if simple[1] else {}
     try:
         with warnings.catch_warnings(action="ignore"):  # about escapes and numerals
@@ -101,7 +103,8 @@ def _xml(file: TextFile, namespace: str) -> tuple[Any, Any]:
     for element in root.iter():
         if element.tag[: element.tag.find("}") + 1] == own:
             element.tag = f"{{{namespace}}}{element.tag.removeprefix(own)}"
-    if len(graphs := root.findall("{*}graph")) != 1:
+    graphs = root.findall("{*}graph")
+    if len(graphs) != 1:
         raise ValueError(f"it holds {len(graphs)} graphs; save the one that you mean by itself")
     return root, graphs[0]
 
@@ -119,7 +122,8 @@ def _json(file: TextFile, nx: Any) -> Any:
         raise ValueError("two nodes have the same id")
     links = data["links" if "links" in data else "edges"]
     pairs = [(link.pop("source"), link.pop("target")) for link in links]
-    if unknown := [x for pair in pairs for x in pair if x not in graph]:
+    unknown = [x for pair in pairs for x in pair if x not in graph]
+    if unknown:
         if not all(x in range(len(ids)) for pair in pairs for x in pair):
             raise ValueError(f"a link names the node {unknown[0]!r}, which is not listed")
         pairs = [(ids[u], ids[v]) for u, v in pairs]

@@ -5,12 +5,12 @@ from itertools import dropwhile, islice
 import numpy as np
 import pandas as pd
 
-from ksub.adapters.names import matching_key
 from ksub.files.columns import names_the_ends
 from ksub.files.header import is_default
 from ksub.files.listing import Listing, Options, describe, direction_of_matrix
 from ksub.files.numbers import numbers
 from ksub.files.text import TITLE_LINES, Rows, TextFile, column_key, is_number, split
+from ksub.naming import matching_key
 
 
 def is_matrix(file: TextFile) -> bool:

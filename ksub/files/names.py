@@ -6,9 +6,9 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Ints, number_values
-from ksub.adapters.names import matching_key
+from ksub.checks import Ints, number_values
 from ksub.files.text import TextFile
+from ksub.naming import matching_key
 
 
 def number_names(
@@ -22,7 +22,8 @@ def number_names(
     codes, distinct = pd.factorize(flat)
     names = [str(name).strip() for name in distinct.tolist()]
     keys = list(map(matching_key, names)) if exact else _plain(names)
-    if is_repeated := len(set(keys)) < len(keys):  # outer spaces and accents' encodings never count
+    is_repeated = len(set(keys)) < len(keys)
+    if is_repeated:  # outer spaces and accents' encodings never count
         merged, _ = number_values(what, list(map(matching_key, names)))
         firsts = np.unique(merged, return_index=True)[1]
         codes = merged[codes]

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Floats
+from ksub.checks import Floats
 from ksub.files.text import SPACES, TextFile, is_number
 
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
@@ -52,7 +52,8 @@ def _number(text: str, mark: str | None, usual: str) -> float:
     if not text:
         raise ValueError("is missing")
     if mark is None and other in text:
-        whole, fraction = text.replace(other, ""), text.replace(other, usual)
+        whole = text.replace(other, "")
+        fraction = text.replace(other, usual)
         raise ValueError(f"{text} is ambiguous: write {whole}, or {fraction} for a fraction")
     whole, point, fraction = text.replace("\u2212", "-").partition(mark or usual)
     if _GROUPED[other].fullmatch(whole):
@@ -61,6 +62,7 @@ def _number(text: str, mark: str | None, usual: str) -> float:
     if other in plain or not is_number(plain):
         hint = f"; other lines use {mark!r} as the decimal mark" if is_number(text) else ""
         raise ValueError(f"{text!r} is not a number{hint}")
-    if not math.isfinite(value := float(plain.replace(",", "."))):
+    value = float(plain.replace(",", "."))
+    if not math.isfinite(value):
         raise ValueError(f"{text} is too large for a float")
     return value

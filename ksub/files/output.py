@@ -2,7 +2,6 @@
 
 import csv
 import re
-import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -11,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from ksub._inputs import warn_user
+from ksub.checks import warn_user
 from ksub.files.replace import beside, staged
 from ksub.files.text import is_number
 
@@ -66,10 +65,12 @@ def write_for_spreadsheets(
         formula = isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r"))
         return f"'{cell}" if formula and not is_number(cell) else cell
 
-    plain, workbook = stem.with_suffix(".csv"), stem.with_suffix(".xlsx")
+    plain = stem.with_suffix(".csv")
+    workbook = stem.with_suffix(".xlsx")
     texts = {c: frame[c].map(defused) for c in frame if not pd.api.types.is_numeric_dtype(frame[c])}
     as_csv = partial(frame.assign(**texts).to_csv, index=False, lineterminator="\n")
-    if "\r" in (text := as_csv()):  # it is not quoted by default, though it would end the row
+    text = as_csv()
+    if "\r" in text:  # it is not quoted by default, though it would end the row
         text = as_csv(quoting=csv.QUOTE_NONNUMERIC)
     with staged(stem.parent, obsolete=[workbook.name]) as folder:
         write_text(folder / plain.name, text, "utf-8" if text.isascii() else "utf-8-sig")
@@ -88,41 +89,25 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
     def cell(value: Any) -> Any:
         if not isinstance(value, str):
             return value
-        if not (value := _NOT_XML.sub("\ufffd", value)).startswith(("=", "#")):
+        value = _NOT_XML.sub("\ufffd", value)
+        if not value.startswith(("=", "#")):
             return value
         text = WriteOnlyCell(sheet, value)  # or it would become a formula or an error code
         text.data_type = "s"
         return text
 
-    sheet = (book := Workbook(write_only=True)).create_sheet("Sheet1")
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Sheet1")
     for row in [frame.columns, *frame.itertuples(index=False)]:
         sheet.append([cell(value) for value in row])
     book.save(path)
-
-
-def to_markdown(frame: pd.DataFrame, caption: str = "") -> str:
-    """Return `frame` as a Markdown table below its caption, with numbers to the right."""
-    escape = partial(re.sub, r"([\\`*_\[\]<>|$&~])", r"\\\1")
-    rows = [list(map(escape, row)) for row in cells(frame)]
-    widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
-    layout = list(zip(_alignment(frame), widths, strict=True))
-    lines = [
-        [
-            c.rjust(w) if side == "r" else c.ljust(w)
-            for c, (side, w) in zip(row, layout, strict=True)
-        ]
-        for row in rows
-    ]
-    lines.insert(1, ["-" * (w - 1) + (":" if side == "r" else "-") for side, w in layout])
-    above = textwrap.fill(escape(caption), 100, break_on_hyphens=False) + "\n\n" if caption else ""
-    return above + "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
 def to_latex(frame: pd.DataFrame, caption: str = "", alignment: str = "") -> str:
     """Return a booktabs tabular. The caption is a comment, as the float is the user's."""
     escape = str.maketrans(_LATEX)
     head, *body = (" & ".join(c.translate(escape) for c in row) + r" \\" for row in cells(frame))
-    begin = rf"\begin{{tabular}}{{{alignment or _alignment(frame)}}}"
+    begin = rf"\begin{{tabular}}{{{alignment or alignment_of(frame)}}}"
     lines = [begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
     above = [rf"% \caption{{{caption.translate(escape)}}}"] if caption else []
     return "\n".join(above + lines) + "\n"
@@ -139,5 +124,5 @@ def cells(frame: pd.DataFrame) -> list[list[str]]:
     return [[text(cell) for cell in row] for row in [frame.columns, *frame.itertuples(index=False)]]
 
 
-def _alignment(frame: pd.DataFrame) -> str:
+def alignment_of(frame: pd.DataFrame) -> str:
     return "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in frame.dtypes)

@@ -3,13 +3,11 @@
 import os
 import shutil
 import tempfile
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 STAGING = ".staging-"  # how the name of a staging folder begins
-LOCK_SECONDS = 10  # A lock that is held for longer was left by a process that has been killed.
 
 
 @contextmanager
@@ -20,19 +18,23 @@ def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
     """
     out.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=STAGING, dir=out) as folder:
-        yield (new := Path(folder))
+        new = Path(folder)
+        yield new
         written = {file.relative_to(new) for file in new.rglob("*") if file.is_file()}
         names = sorted({*written, *map(Path, obsolete)})
         with ExitStack() as tidy, ExitStack() as undo:
             # Copy first, since a folder in `out` may be on another disk. A copy also gets its
             # folder's access rights; on Windows, a moved file would stay open to its owner only.
             for name in written:
-                with _explaining(target := out / name):
+                target = out / name
+                with _explaining(target):
                     target.parent.mkdir(parents=True, exist_ok=True)
-                    tidy.callback(_remove, copy := beside(target))
+                    copy = beside(target)
+                    tidy.callback(_remove, copy)
                     shutil.copyfile(new / name, copy)
             for name in names:
-                with _explaining(target := out / name):
+                target = out / name
+                with _explaining(target):
                     _swap(beside(target) if name in written else None, target, undo)
             undo.pop_all()
             for name in names:
@@ -44,43 +46,20 @@ def beside(path: Path, role: str = "new") -> Path:
     return path.with_name(f".{os.getpid()}-{role}-{path.name}")
 
 
-def check_writable(folder: Path) -> None:
-    """Raise now, and not after a long run, if no file could be written in `folder`."""
-    nearest = next(filter(os.path.lexists, [folder, *folder.parents]), folder)
-    try:
-        tempfile.TemporaryFile(dir=nearest).close()
-    except OSError as error:
-        raise OSError(f"no file can be written in {nearest} ({error.strerror})") from None
-
-
 def destination(path: Path) -> Path:
     """Return the full path at which a file ends up, also if it is being `staged`."""
-    for folder in (path := path.absolute()).parents:
+    path = path.absolute()
+    for folder in path.parents:
         if folder.name.startswith(STAGING):
             return folder.parent / path.relative_to(folder)
     return path
 
 
-@contextmanager
-def one_at_a_time(path: Path) -> Iterator[None]:
-    """Keep other processes out of such a block, while this one reads and rewrites a file."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    lock, deadline = path.with_name(f".{path.name}.lock"), time.monotonic() + LOCK_SECONDS
-    while time.monotonic() < deadline:
-        with suppress(FileExistsError):
-            lock.touch(exist_ok=False)
-            break
-        time.sleep(0.01)
-    try:
-        yield
-    finally:
-        lock.unlink(missing_ok=True)
-
-
 def _swap(source: Path | None, target: Path, undo: ExitStack) -> None:
     """Put `source`, if there is one, in the place of `target`, and note how to take that back."""
     if target.is_file():
-        target.replace(backup := beside(target, "old"))
+        backup = beside(target, "old")
+        target.replace(backup)
         undo.callback(backup.replace, target)
     if source:
         source.replace(target)

@@ -5,7 +5,7 @@ from statistics import mode
 import numpy as np
 import pandas as pd
 
-from ksub._inputs import Ints
+from ksub.checks import Ints
 from ksub.files.listing import Options, is_mirrored
 from ksub.files.names import number_names
 from ksub.files.text import Rows, TextFile, is_whole

@@ -99,7 +99,8 @@ class TextFile:
         """Return the first of the top lines whose fields are known names of columns."""
         for line, text in self.head[:TITLE_LINES]:
             for delimiter in [d for d in DELIMITERS if d in text] or [SPACES]:
-                if is_known(names := split(text, delimiter)):
+                names = split(text, delimiter)
+                if is_known(names):
                     return Header(line, delimiter, names)
         return None
 

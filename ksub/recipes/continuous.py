@@ -20,7 +20,8 @@ from ksub.constraints import checked_constraint
 from ksub.oracles import Modular
 from ksub.paper import proportional, put, top_two
 
-PASSES, T = 7, 2 * math.sqrt(2) - 2
+PASSES = 7
+T = 2 * math.sqrt(2) - 2
 WEIGHTS = [max(0.0, T - (T - 1 / 2) * (8 / 7) ** j) for j in range(PASSES + 1)]  # V, from 1/2 to 0
 EXACT_OUTCOMES = 4096  # up to here a gain is an exact mean; enough for 7 elements and 3 labels
 DEFAULT_SAMPLES = 32  # for a gain with more outcomes
@@ -41,7 +42,8 @@ def continuous_top2(
     >>> ksub.maximize(ksub.Modular([[3, 0], [0, 5]]), ksub.Cardinality(1), continuous_top2).labels
     array([0, 2])
     """
-    if not (matroid := checked_constraint(matroid, f)).is_matroid:
+    matroid = checked_constraint(matroid, f)
+    if not matroid.is_matroid:
         raise ValueError(f"continuous_top2 needs a matroid, and {matroid} is none; use 'best'")
     if not 0 < epsilon < 1 / 2:
         raise ValueError(f"epsilon must lie between 0 and 1/2, got {epsilon}")
@@ -71,16 +73,20 @@ def fractional_solution(
     singles[usable] = f.gains(empty, usable).max(axis=1, initial=0)
     # The greedy finds the heaviest base, and on the way it checks a user's test.
     first = maximize(Modular(np.c_[singles, singles]), matroid, "greedy").labels > 0
-    mixture, top = {frozenset(np.flatnonzero(first).tolist()): 1.0}, singles.max(initial=0)
+    mixture = {frozenset(np.flatnonzero(first).tolist()): 1.0}
+    top = singles.max(initial=0)
 
-    all_paid, all_prices, best = 0.0, np.zeros(f.n), None
+    all_paid = 0.0
+    all_prices = np.zeros(f.n)
+    best = None
     t = 0
     while True:
         t += 1
         x, value, paid, prices = sweep(gains, _chances(mixture, f.n), usable, f.k)
         if best is None or value > best.value:
             best = Fractional(x, mixture, value, math.inf, t)
-        all_paid, all_prices = all_paid + paid, all_prices + prices
+        all_paid = all_paid + paid
+        all_prices = all_prices + prices
         bound = 2 * (all_paid + all_prices[list(heaviest_base(matroid, all_prices))].sum()) / t
         if top == 0 or best.value >= bound / 2 - epsilon * max(bound, top):
             return best._replace(bound=bound, sweeps=t)
@@ -89,10 +95,16 @@ def fractional_solution(
 
 def sweep(gains: Callable[..., Any], q: Any, elements: list[int], k: int) -> tuple[Any, ...]:
     """Raise each element's mass from 0 to q in seven passes. Return x, F(x), paid and prices."""
-    x, mass, prices, value, paid = np.zeros((len(q), k)), 0 * q, 0 * q, 0.0, 0.0
+    x = np.zeros((len(q), k))
+    mass = 0 * q
+    prices = 0 * q
+    value = 0.0
+    paid = 0.0
     idle = [e for e in elements if q[e] == 0]  # these leave x as it is, so one look serves them all
     for j in range(PASSES):
-        w, weight, fall = (j + 1) / PASSES, WEIGHTS[j], WEIGHTS[j] - WEIGHTS[j + 1]
+        w = (j + 1) / PASSES
+        weight = WEIGHTS[j]
+        fall = WEIGHTS[j] - WEIGHTS[j + 1]
         for batch in [*([e] for e in elements if q[e] > 0 and mass[e] < 1), idle]:
             for e, row in zip(batch, gains(x, batch), strict=True):
                 alpha, beta, y1, y2 = top_two(row)
@@ -137,7 +149,8 @@ def heaviest_base(matroid: Any, weights: Any) -> frozenset[int]:
     """Return the base of largest total weight, by taking the heaviest element that fits."""
     s = np.zeros(len(weights), int)
     for e in np.argsort(-weights, kind="stable"):
-        if matroid.allows(larger := put(s, e, 1)):
+        larger = put(s, e, 1)
+        if matroid.allows(larger):
             s = larger
     return frozenset(np.flatnonzero(s).tolist())
 

@@ -14,7 +14,9 @@ from typing import Any
 
 import numpy as np
 
-from ksub.constraints import LabelKnapsack, checked_constraint
+from ksub.constraints import checked_constraint
+from ksub.engine.prices import budget_shares
+from ksub.extensions.label_constraints import LabelKnapsack
 from ksub.paper import put
 
 COST_RANGE = 2.0**60  # a cost that is smaller than the dearest by more than this counts as that
@@ -29,30 +31,40 @@ def stochastic_greedy(
     """
     _check_fraction("delta", delta)
     constraint = checked_constraint(constraint, f)
-    (cost, _), rank = _costs(f, constraint), constraint.rank(f.n)
-    s, waiting = _free_elements(f, constraint, cost), cost.any(axis=1)
+    cost, _ = _costs(f, constraint)
+    rank = constraint.rank(f.n)
+    s = _free_elements(f, constraint, cost)
+    waiting = cost.any(axis=1)
     gains = np.full((f.n, f.k), np.inf)  # the latest answer about each element
-    while waiting.any() and (places := rank - np.count_nonzero(s)):
+    while waiting.any() and np.count_nonzero(s) < rank:
+        places = rank - np.count_nonzero(s)
         size = math.ceil(waiting.sum() / places * math.log(rank / delta))
         sample = rng.permutation(np.flatnonzero(waiting))[:size]
         is_fresh = np.isinf(gains[sample, 0]) if lazy else np.ones(len(sample), bool)
         gains[sample[is_fresh]] = f.gains(s, sample[is_fresh])
         at_most = (gains[sample] / cost[sample]).max(axis=1)
         heap = sorted(zip((-at_most).tolist(), range(len(sample)), strict=True))
-        chosen, chosen_label, to_beat = 0, 0, -math.inf
+        chosen = 0
+        chosen_label = 0
+        to_beat = -math.inf
         while heap and -heap[0][0] > to_beat:
-            e = sample[j := heapq.heappop(heap)[1]]
+            j = heapq.heappop(heap)[1]
+            e = sample[j]
             if not is_fresh[j]:
-                gains[e], is_fresh[j] = f.gains(s, np.array([e]))[0], True
+                gains[e] = f.gains(s, np.array([e]))[0]
+                is_fresh[j] = True
                 heapq.heappush(heap, (-(gains[e] / cost[e]).max(), j))
                 continue
             label, gain = _best_label(constraint, s, e, gains[e], cost[e])
             if not label:
                 waiting[e] = False  # it will not fit later either
             elif gain / cost[e, label - 1] > to_beat:
-                chosen, chosen_label, to_beat = e, label, gain / cost[e, label - 1]
+                chosen = e
+                chosen_label = label
+                to_beat = gain / cost[e, label - 1]
         if chosen_label:
-            s[chosen], waiting[chosen] = chosen_label, False
+            s[chosen] = chosen_label
+            waiting[chosen] = False
     return s
 
 
@@ -67,19 +79,24 @@ def threshold_greedy(
     _check_fraction("epsilon", epsilon)
     constraint = checked_constraint(constraint, f)
     cost, _ = _costs(f, constraint)
-    s, bound = _free_elements(f, constraint, cost), np.zeros(f.n)
+    s = _free_elements(f, constraint, cost)
+    bound = np.zeros(f.n)
     gains = f.gains(s)
     for e in np.flatnonzero(cost[:, 0]).tolist():  # `bound` is the latest gain per cost; it falls
         label, gain = _best_label(constraint, s, e, gains[e], cost[e])
         bound[e] = gain / cost[e, label - 1]
-    threshold, waiting = bound.max(initial=0), cost[:, 0] > 0
+    threshold = bound.max(initial=0)
+    waiting = cost[:, 0] > 0
     lowest = (1 - epsilon) * epsilon * threshold / (2 * max(1, constraint.rank(f.n)))
     while threshold > lowest:
         for e in np.flatnonzero(bound >= threshold if lazy else waiting).tolist():
             label, gain = _ask(f, constraint, s, e, cost[e])
-            bound[e], waiting[e] = gain / cost[e, label - 1], label > 0
+            bound[e] = gain / cost[e, label - 1]
+            waiting[e] = label > 0
             if bound[e] >= threshold:
-                s[e], bound[e], waiting[e] = label, 0, False
+                s[e] = label
+                bound[e] = 0
+                waiting[e] = False
         threshold *= 1 - epsilon
     return s
 
@@ -92,16 +109,22 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     """
     _check_fraction("epsilon", epsilon)
     constraint = checked_constraint(constraint, f)
-    empty, (cost, budget) = np.zeros(f.n, int), _costs(f, constraint)
+    empty = np.zeros(f.n, int)
+    cost, budget = _costs(f, constraint)
     most = float(budget / cost[cost > 0].min(initial=budget) + np.sum(cost[:, 0] == 0))
     singles = f.gains(empty)  # asked at once for speed; row e is read only when e arrives
-    highest, alike = singles.max(axis=1).tolist(), np.ones(f.k)
-    single, top, solutions = empty, 0.0, dict[int, Any]()  # each with the budget that it has left
+    highest = singles.max(axis=1).tolist()
+    alike = np.ones(f.k)
+    single = empty
+    top = 0.0
+    solutions: dict[int, Any] = {}  # each with the budget that it has left
     for e in rng.permutation(f.n).tolist():
-        at_most, price = highest[e], float(cost[e].min())
+        at_most = highest[e]
+        price = float(cost[e].min())
         alone = _best_label(constraint, empty, e, singles[e], alike) if at_most > top else (0, 0.0)
         if alone[1] > top:
-            single, top = put(empty, e, alone[0]), alone[1]
+            single = put(empty, e, alone[0])
+            top = alone[1]
             # The optimum so far lies between top and most * top.
             ends = top, min(2.5 * most * top, sys.float_info.max / 2)
             low, high = (math.floor(math.log(v, 1 + epsilon)) for v in ends)
@@ -127,13 +150,16 @@ def _costs(f: Any, constraint: Any) -> tuple[Any, float]:
     if isinstance(constraint, LabelKnapsack):
         # Each label's budget counts alike, and a free label as the cheapest one that is paid for.
         budgets = np.ldexp(constraint.budget, -math.frexp(np.max(constraint.budget))[1])
-        costs, budget = constraint.shares() * (np.mean(budgets) or 1), np.sum(budgets)
+        costs = budget_shares(constraint) * (np.mean(budgets) or 1)
+        budget = np.sum(budgets)
         costs = np.maximum(costs, costs[costs > 0].min() if costs.any() else 1 / COST_RANGE)
     elif constraint.is_knapsack:
-        costs, budget = constraint.costs[:, None].repeat(f.k, axis=1), constraint.budget
+        costs = constraint.costs[:, None].repeat(f.k, axis=1)
+        budget = constraint.budget
     else:
         return np.ones((f.n, f.k)), constraint.rank(f.n) or 1
-    if not len(paid := costs[(costs > 0) & (costs <= budget)]):
+    paid = costs[(costs > 0) & (costs <= budget)]
+    if not len(paid):
         return np.sign(costs), 1
     unit = math.frexp(max(paid.min(), paid.max() / COST_RANGE))[1] - 1
     with np.errstate(over="ignore"):
@@ -155,7 +181,8 @@ def _ask(f: Any, constraint: Any, s: Any, e: int, cost: Any, rate: float = 0) ->
         if not constraint.allows(put(s, e, 1)):
             return 0, 0.0
         gains = f.gains(s, np.array([e]))[0].tolist()
-        return (1 + gains.index(best), best) if (best := max(gains)) >= rate * cost[0] else (0, 0.0)
+        best = max(gains)
+        return (1 + gains.index(best), best) if best >= rate * cost[0] else (0, 0.0)
     return _best_label(constraint, s, e, f.gains(s, np.array([e]))[0], cost, rate)
 
 

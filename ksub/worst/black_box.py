@@ -13,20 +13,23 @@ from typing import Any
 import numpy as np
 from scipy import optimize, sparse
 
-from ksub._inputs import Floats, Ints, warn_user
-from ksub.algorithms.chance import following
-from ksub.algorithms.user_algorithm import checked_answer
+from ksub.checks import Floats, Ints, warn_user
 from ksub.constraints import Constraint
-from ksub.constraints.base import as_given
+from ksub.engine.chance import following
+from ksub.engine.user_algorithm import checked_answer
 from ksub.exact.chain import NoExactMean
 from ksub.exact.cone import SCALE, Cone, ConePoint
 from ksub.exact.replay import quick_mean, replayed_mean
+from ksub.extensions.hooks import as_given
 from ksub.oracles import Oracle
 
 EXACT_RUNS = 300  # an algorithm with more runs than this is sampled while we search
-STEP_RUNS, JUDGING_RUNS, FINAL_RUNS = 24, 300, 2000  # behind a sampled mean
+STEP_RUNS = 24  # behind a sampled mean
+JUDGING_RUNS = 300
+FINAL_RUNS = 2000
 STEPS = 300  # between two looks at a walk's progress
-MOST_RAYS, MOST_PROJECTED = 300, 100  # kept for reuse; values of a function
+MOST_RAYS = 300  # that are kept for reuse
+MOST_PROJECTED = 100  # values of a function
 
 
 def mean_of(f: Oracle, constraint: Constraint, algorithm: Any) -> Fraction | float:
@@ -41,7 +44,8 @@ def mean_of(f: Oracle, constraint: Constraint, algorithm: Any) -> Fraction | flo
 
 
 def _sampled_mean(f: Oracle, constraint: Constraint, algorithm: Any, runs: int, seed: int) -> float:
-    rng, values = np.random.default_rng(seed), list[float]()
+    rng = np.random.default_rng(seed)
+    values: list[float] = []
     for _ in range(runs):
         answer = algorithm(f, as_given(constraint), rng.spawn(1)[0])
         values.append(f(checked_answer(algorithm, answer, f, constraint)))
@@ -54,11 +58,16 @@ class Walker:
     """Walks on integer functions, so that the function that is reported is one that was tried."""
 
     def __init__(self, cone: Cone, constraint: Constraint, algorithm: Any, rng: Any) -> None:
-        self.cone, self.constraint, self.algorithm, self.rng = cone, constraint, algorithm, rng
+        self.cone = cone
+        self.constraint = constraint
+        self.algorithm = algorithm
+        self.rng = rng
         self.feasible = cone.feasible(constraint)
         # All inequalities of the cone: its rows, and that no value is negative.
         self.rows = sparse.vstack([cone.rows, sparse.eye_array(len(cone.states))], format="csr")
-        self.rays, self.seed, self.is_exact = list[Floats](), 0, True
+        self.rays: list[Floats] = []
+        self.seed = 0
+        self.is_exact = True
         try:
             replayed_mean(ConePoint(cone, self._fresh()), constraint, algorithm, False, EXACT_RUNS)
         except NoExactMean:
@@ -66,7 +75,8 @@ class Walker:
 
     def ratio(self, values: Ints, runs: int = STEP_RUNS) -> float:
         """Return the expected value over the optimum."""
-        f, best = ConePoint(self.cone, values), values[self.feasible].max()
+        f = ConePoint(self.cone, values)
+        best = values[self.feasible].max()
         if self.is_exact:
             try:
                 return quick_mean(f, self.constraint, self.algorithm, EXACT_RUNS) / best
@@ -77,36 +87,46 @@ class Walker:
     def ends(self, first: Floats | None, deadline: float) -> Iterator[tuple[Ints, float]]:
         """Yield the end of each walk. Every third one goes on from the best end so far."""
         best = self._fresh() if first is None else self._in_integers(first)
-        lowest, walks = self.ratio(best, JUDGING_RUNS), 0
+        lowest = self.ratio(best, JUDGING_RUNS)
+        walks = 0
         yield best, lowest
         while time.monotonic() < deadline:
             fresh = (self._fresh() for _ in range(20) if time.monotonic() < deadline)
             start = min(fresh, key=self.ratio, default=best) if walks % 3 else best
             values = self._walk(start, deadline, lowest)
             # A walk on sampled means also fits their noise, so its end is judged on other runs.
-            self.seed, walks = self.rng.integers(2**62), walks + 1
-            yield values, (ratio := self.ratio(values, JUDGING_RUNS))
+            self.seed = self.rng.integers(2**62)
+            walks += 1
+            ratio = self.ratio(values, JUDGING_RUNS)
+            yield values, ratio
             if ratio < lowest:
-                best, lowest = values, ratio
+                best = values
+                lowest = ratio
 
     def _walk(self, values: Ints, deadline: float, lowest: float) -> Ints:
         """Take steps until they stop helping; the sooner, the farther the `lowest` is."""
-        ratio, progressing = self.ratio(values), True
+        ratio = self.ratio(values)
+        progressing = True
         while progressing:
             before = ratio
             for _ in range(STEPS):
                 if time.monotonic() > deadline:
                     return values
                 step = self._step(values)
-                if step is not None and (after := self.ratio(step)) <= ratio:
-                    values, ratio = step, after
+                if step is None:
+                    continue
+                after = self.ratio(step)
+                if after <= ratio:
+                    values = step
+                    ratio = after
             progressing = before - ratio > max(3e-4, (ratio - lowest) / 8)
         return values
 
     def _step(self, values: Ints) -> Ints | None:
         direction = self._direction(values)
         direction = direction / abs(direction).max()
-        slack, change = self.rows @ values, self.rows @ direction
+        slack = self.rows @ values
+        change = self.rows @ direction
         falling = change < -1e-9
         farthest = (slack[falling] / -change[falling]).min(initial=values.max())
         if farthest < 10:  # the function is at that edge already

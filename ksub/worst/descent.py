@@ -6,9 +6,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ksub._inputs import Floats
-from ksub.constraints import Constraint
-from ksub.constraints.base import as_builtin
+from ksub.checks import Floats
+from ksub.constraints import Constraint, as_builtin
 from ksub.exact.chain import Chain
 from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.expectation import chain_mean
@@ -24,7 +23,9 @@ class Descent:
 
     def __init__(self, cone: Cone, constraint: Constraint, policy: Policy) -> None:
         constraint = as_builtin(constraint)
-        self.cone, self.constraint, self.policy = cone, constraint, policy
+        self.cone = cone
+        self.constraint = constraint
+        self.policy = policy
         self.feasible = cone.feasible(constraint)
         sizes = cone.sizes[self.feasible]
         self.large = self.feasible[sizes >= sizes.max() - constraint.is_knapsack]
@@ -55,21 +56,28 @@ class Descent:
         """
         values = values / values[target]
         chain = self.chain(values)
-        ratios, radius, linear = [chain_mean(chain)], 0.1, None
+        ratios = [chain_mean(chain)]
+        radius = 0.1
+        linear = None
         strict = True  # keep every choice, or only those whose alternative is harmful
         while radius > 1e-4 and time.monotonic() < deadline:
             linear = linear or Linearization(self.cone, chain)
             kept = np.flatnonzero(np.array(linear.harmful, bool) | strict)
             step = self._step(values, target, linear, linear.orders[kept], radius, deadline)
             after = chain if step is None else self.chain(step)
-            if step is not None and (ratio := chain_mean(after)) < ratios[-1] - 1e-7:
-                values, chain, linear, radius = step, after, None, min(1.5 * radius, 0.3)
+            ratio = np.inf if step is None else chain_mean(after)
+            if step is not None and ratio < ratios[-1] - 1e-7:
+                values = step
+                chain = after
+                linear = None
+                radius = min(1.5 * radius, 0.3)
                 ratios.append(ratio)
                 strict = strict and ratios[-2] - ratio > radius / 20
                 if len(ratios) > 5 and ratios[-6] - ratio < max(STALL, (ratio - lowest) / 6):
                     break
             else:
-                radius, strict = radius / 2, not strict
+                radius /= 2
+                strict = not strict
         return values / values[self.optimal(values)]
 
     def vertex(self, costs: Floats, deadline: float) -> Floats | None:
@@ -79,7 +87,8 @@ class Descent:
 
     def lift(self, values: Floats) -> Floats:
         """Raise the best infeasible solution as far as the cone allows. No algorithm sees that."""
-        lower, upper = np.zeros(len(values)), np.full(len(values), np.inf)
+        lower = np.zeros(len(values))
+        upper = np.full(len(values), np.inf)
         lower[self.feasible], upper[self.feasible] = values[self.feasible] + [[-1e-9], [1e-9]]
         full = np.setdiff1d(np.flatnonzero(self.cone.sizes == self.cone.n), self.feasible)
         targets = full[np.argsort(-values[full])[:8]]
@@ -95,11 +104,16 @@ class Descent:
         radius: float,
         deadline: float,
     ) -> Floats | None:
-        lower, upper = np.maximum(values - radius, 0), values + radius
-        lower[0], upper[0], lower[target], upper[target] = 0, 0, 1, 1
+        lower = np.maximum(values - radius, 0)
+        upper = values + radius
+        lower[0] = 0
+        upper[0] = 0
+        lower[target] = 1
+        upper[target] = 1
         # Scores are curved, so a long step needs more margin. A margin that is not there yet
         # is asked for bit by bit, which keeps the program feasible.
-        have, want = orders @ values, MARGIN + self.policy.by_score * radius**2 / 2
+        have = orders @ values
+        want = MARGIN + self.policy.by_score * radius**2 / 2
         rows = sparse.vstack([orders, linear.sides], format="csr")
         step = None
         for more in radius / 50, 0:
@@ -117,7 +131,8 @@ class Descent:
         self._program.addRows(len(floors), floors, np.full(len(floors), np.inf), rows.nnz, *parts)
 
     def _solve(self, costs: Floats, lower: Floats, upper: Floats, deadline: float) -> Floats | None:
-        program, count = self._program, len(costs)
+        program = self._program
+        count = len(costs)
         program.changeColsCost(count, self._columns, costs / np.abs(costs).max())
         program.changeColsBounds(count, self._columns, lower, upper)
         seconds = min(max(deadline - time.monotonic(), 0), 60)

@@ -11,6 +11,7 @@ from ksub.engine.capacity import fill, release_all
 from ksub.exact.chain import Chain, State
 from ksub.exact.cone import Cone
 from ksub.exact.expectation import branch_values, maximum_of
+from ksub.extensions.label_rule import OwnRule
 from ksub.paper import Offer
 
 Form = list[tuple[int, float]]  # a linear form, as (state number, coefficient)
@@ -28,7 +29,8 @@ class Linearization:
     """
 
     def __init__(self, cone: Cone, chain: Chain) -> None:
-        self.cone, self.chain = cone, chain
+        self.cone = cone
+        self.chain = chain
         self.gradient = np.zeros(len(cone.states))
         self._orders: list[Form] = []
         self.harmful: list[bool] = []
@@ -40,7 +42,8 @@ class Linearization:
             self._add_branch(reached[0], lambda value: value, lambda _: 1.0)
         else:
             self._add_maximum(starts, reached)
-        self.orders, self.sides = self._matrix(self._orders), self._matrix(self._sides)
+        self.orders = self._matrix(self._orders)
+        self.sides = self._matrix(self._sides)
 
     def _add_maximum(self, starts: list[State], reached: list[dict[State, float]]) -> None:
         """Algorithm 2: a branch is paid the larger of its own value and the others' best."""
@@ -86,12 +89,14 @@ class Linearization:
 
     def _add_labels(self, state: State, probability: float, outlook: Outlook) -> None:
         """Follow how the gains move the coin, and keep the labels that it decides between."""
-        chain, node = self.chain, self.chain.node(state)
+        chain = self.chain
+        node = self.chain.node(state)
         classes = [self.cone.class_of[e] for e in node.choices]
         for c, e in dict(zip(classes, node.choices, strict=True)).items():
             _, alpha, beta, _ = node.offers[e]
             ends = {i: outlook(chain.after(state, e, i)) for i in range(1, self.cone.k + 1)}
-            second, used = node.gains[e][beta - 1], [alpha]
+            second = node.gains[e][beta - 1]
+            used = [alpha]
             if chain.policy.randomized:
                 # At the kink, where the second gain is 0, go the way that hurts the algorithm.
                 if second > TINY or (second > -TINY and ends[beta] < ends[alpha]):
@@ -104,7 +109,7 @@ class Linearization:
                 elif ends[beta] > ends[alpha] + TINY:
                     self._sides.append(self._form(state, e, 0, -1))
             child = self.cone.child[self.cone.index[state], c]
-            symmetric = chain.policy.randomized and chain.policy.label_rule is None
+            symmetric = chain.policy.randomized and not isinstance(chain.policy, OwnRule)
             for i in used:
                 for j in ends:
                     if j not in used or (j == beta != i and not symmetric):
@@ -113,7 +118,9 @@ class Linearization:
 
     def _add_elements(self, state: State, outlook: Outlook) -> None:
         """Keep each chosen element ahead of those that could take its place."""
-        chain, node, class_of = self.chain, self.chain.node(state), self.cone.class_of
+        chain = self.chain
+        node = self.chain.node(state)
+        class_of = self.cone.class_of
 
         @cache
         def prospect(e: int) -> float:
@@ -153,11 +160,13 @@ class Linearization:
 
     def _priority(self, state: State, e: int) -> Form:
         """Return the tangent of an element's priority, which is homogeneous in its gains."""
-        policy, price = self.chain.policy, self.chain.prices[e] or 1
+        policy = self.chain.policy
+        price = self.chain.prices[e] or 1
         y1, y2 = self._top_gains(state, e)
         if not policy.by_score or y2 <= TINY:
             return self._form(state, e, 1 / price, 0)
-        p, (by_y1, by_y2) = self.chain.node(state).offers[e].p, self._coin_slopes(state, e)
+        p = self.chain.node(state).offers[e].p
+        by_y1, by_y2 = self._coin_slopes(state, e)
         slopes = p + (y1 - y2) * by_y1, 1 - p + (y1 - y2) * by_y2
         return self._form(state, e, slopes[0] / price, slopes[1] / price)
 
@@ -167,7 +176,8 @@ class Linearization:
 
     def _form(self, state: State, e: int, first: float, second: float) -> Form:
         """Return `first` times the best gain of `e`, plus `second` times its second best."""
-        j, (_, alpha, beta, _) = self.cone.index[state], self.chain.node(state).offers[e]
+        j = self.cone.index[state]
+        _, alpha, beta, _ = self.chain.node(state).offers[e]
         child = self.cone.child[j, self.cone.class_of[e]]
         return [(child[alpha - 1], first), (child[beta - 1], second), (j, -first - second)]
 

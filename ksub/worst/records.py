@@ -11,25 +11,27 @@ from typing import Any
 
 import numpy as np
 
-from ksub import _inputs
-from ksub._inputs import Ints
-from ksub.algorithms.maximize import Algorithm, check_request
+from ksub import checks
+from ksub.algorithms import Algorithm, check_request
+from ksub.checks import Ints
 from ksub.constraints import (
     Constraint,
     GraphicMatroid,
     Knapsack,
     PartitionMatroid,
+    as_builtin,
     in_paper,
 )
-from ksub.constraints.base import as_builtin
+from ksub.engine.linear import linear_form
 from ksub.exact import layers
 from ksub.exact.chain import Chain, State, ranked
 from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.enumeration import tabulate
 from ksub.exact.expectation import chain_mean, expected_value
+from ksub.extensions.label_rule import policy_for
 from ksub.files.output import write_text
 from ksub.paper import Offer
-from ksub.rule import POLICIES, LabelRule, Policy, policy_for
+from ksub.rule import POLICIES, LabelRule, Policy
 from ksub.worst.black_box import mean_of
 
 FORMAT = 1
@@ -159,7 +161,8 @@ def check_classes(cone: Cone, constraint: Constraint, algorithm: Algorithm = "to
     needs = algorithm if callable(algorithm) else "top2"
     _, constraint = check_request(ConePoint(cone, cone.sizes), constraint, needs, None)
     traits: Any = range(cone.n)  # elements with equal traits are interchangeable
-    if (form := constraint.linear_form(cone.n)) and form.label_size.shape[1] <= 1:
+    form = linear_form(constraint, cone.n)
+    if form and form.label_size.shape[1] <= 1:
         traits = list(zip(form.group.T.tolist(), form.size.T.tolist(), strict=True))
     elif isinstance(constraint, GraphicMatroid):
         traits = np.sort(constraint.edge_ends).tolist()
@@ -177,11 +180,14 @@ def load_record(path: str | os.PathLike[str]) -> Record:
         fields = json.loads(data)
         if fields.get("format", FORMAT) > FORMAT:
             raise ValueError(f"format {fields['format']} needs a newer ksub")
-        n, k = _inputs.whole("n", fields["n"], 1), _inputs.label_count(fields["k"])
+        n = checks.whole("n", fields["n"], 1)
+        k = checks.label_count(fields["k"])
         classes = [
-            _inputs.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))
+            checks.whole("a class", size, 1) for size in fields.get("classes", [1] * min(n, 99))
         ]
-        cone, values, constraint = Cone(classes, k), fields["values"], _constraint(fields)
+        cone = Cone(classes, k)
+        values = fields["values"]
+        constraint = _constraint(fields)
         if cone.n != n or len(values) != len(cone.states):
             raise ValueError(f"{len(values)} values do not fit n = {n}, k = {k} and the classes")
         if not all(type(value) is int and abs(value) < MAX_VALUE for value in values):
@@ -189,7 +195,7 @@ def load_record(path: str | os.PathLike[str]) -> Record:
         if not cone.contains(np.array(values)):
             raise ValueError("the values are not nonnegative and k-submodular with f(0) = 0")
         check_classes(cone, constraint)
-        algorithm = _inputs.one_of("algorithm", fields["algorithm"], POLICIES)
+        algorithm = checks.one_of("algorithm", fields["algorithm"], POLICIES)
         record = Record(algorithm, constraint, cone, np.array(values))
         if record.optimum == 0:
             raise ValueError("the optimum is 0, so there is no ratio")
@@ -209,7 +215,8 @@ def constraint_fields(constraint: Constraint, n: int) -> dict[str, Any]:
         return {"costs": costs, "budget": budget}
     if isinstance(constraint, GraphicMatroid):
         return {"edges": constraint.edge_ends.tolist()}
-    if constraint.is_matroid and (form := constraint.linear_form(n)) and len(form.group) == 1:
+    form = linear_form(constraint, n)
+    if constraint.is_matroid and form and len(form.group) == 1:
         capacity = int(form.limit.max())
         if np.array_equal(form.limit, np.minimum(np.bincount(form.group[0]), capacity)):
             return {"groups": form.group[0].tolist(), "capacity": capacity}

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ksub import _inputs
-from ksub._inputs import Floats, Seed
+from ksub import checks
 from ksub.algorithms import Algorithm
+from ksub.checks import Floats, Seed
 from ksub.constraints import Constraint
 from ksub.exact.cone import SCALE, Cone
-from ksub.progress import Bar
-from ksub.rule import LabelRule, policy_for
+from ksub.extensions.label_rule import policy_for
+from ksub.rule import LabelRule
+from ksub.runtime.progress import Bar
 from ksub.worst.black_box import Walker
 from ksub.worst.descent import Descent
 from ksub.worst.records import Record, check_classes
@@ -49,12 +50,13 @@ def search(
     classes : sizes of runs of interchangeable elements, adding up to `n`; they allow a larger n.
     start : a record to improve on, with the same classes, or with fewer or smaller ones.
     """
-    n, k = _inputs.whole("n", n, 1), _inputs.label_count(k)
-    sizes = [1] * n if classes is None else [_inputs.whole("a class", c, 1) for c in classes]
+    n, k = checks.whole("n", n, 1), checks.label_count(k)
+    sizes = [1] * n if classes is None else [checks.whole("a class", c, 1) for c in classes]
     if sum(sizes) != n:
         raise ValueError(f"classes add up to {sum(sizes)}, but n is {n}")
-    deadline = time.monotonic() + _inputs.amount("seconds", seconds)
-    cone, rng = Cone(sizes, k), _inputs.generator(seed)
+    deadline = time.monotonic() + checks.amount("seconds", seconds)
+    cone = Cone(sizes, k)
+    rng = checks.generator(seed)
     check_classes(cone, constraint, algorithm)
     if not cone.sizes[cone.feasible(constraint)].any():
         raise ValueError(f"{constraint} allows no element, so there is no ratio")
@@ -94,14 +96,16 @@ def _descents(
     elite: list[tuple[Floats, float]] = []
     while time.monotonic() < deadline:
         if first is not None and not elite:
-            values, target = first, descent.optimal(first)
+            values = first
+            target = descent.optimal(first)
         elif elite and rng.random() < (0.4 if first is None else 0.8):
             parent, _ = elite[min(rng.geometric(0.5), len(elite)) - 1]
             values, target = _disturb(parent, descent, rng, deadline)
         else:
             values, target = _random_start(descent, rng, deadline)
         values = descent.run(values, target, deadline, elite[0][1] if elite else 1)
-        yield (end := (values, descent.ratio(values)))
+        end = (values, descent.ratio(values))
+        yield end
         # An end replaces those with nearly its ratio, which are most likely the same function.
         alike = [other for other in elite if abs(other[1] - end[1]) < 1e-3]
         elite = [other for other in elite if abs(other[1] - end[1]) >= 1e-3]
@@ -114,7 +118,8 @@ def _random_start(descent: Descent, rng: np.random.Generator, deadline: float) -
     Mixed vertices suit the label rule's weaknesses. A modular function with an unrelated target
     suits the constraint's, because the algorithm then starts on elements outside the optimum.
     """
-    cone, target = descent.cone, rng.choice(descent.large)
+    cone = descent.cone
+    target = rng.choice(descent.large)
     modular = _modular(cone, rng.random((len(cone.classes), cone.k))) / cone.n
     values = 1e-2 * (cone.interior() + modular)
     if descent.binds and rng.random() < 0.5:
@@ -122,15 +127,18 @@ def _random_start(descent: Descent, rng: np.random.Generator, deadline: float) -
     for _ in range(rng.integers(2, 5)):
         costs = rng.normal(0.1, size=len(values))
         costs[target] = -0.4 * len(values)
-        if (vertex := descent.vertex(costs, deadline)) is not None:
+        vertex = descent.vertex(costs, deadline)
+        if vertex is not None:
             values += rng.exponential() * vertex
     return values, target
 
 
 def _disturb(values: Floats, descent: Descent, rng: np.random.Generator, deadline: float) -> Start:
     """Mix in another function of the cone, which moves the algorithm to other choices."""
-    cone, weight = descent.cone, 10 ** rng.uniform(-2, -0.2)
-    if (kind := rng.integers(3)) == 0:
+    cone = descent.cone
+    weight = 10 ** rng.uniform(-2, -0.2)
+    kind = rng.integers(3)
+    if kind == 0:
         other = _modular(cone, rng.exponential(size=(len(cone.classes), cone.k)) ** 2)
     elif kind == 1:  # the function itself, with the labels of some classes renamed
         names = np.array([[0, *1 + rng.permutation(cone.k)] for _ in cone.classes])
@@ -150,7 +158,8 @@ def _modular(cone: Cone, weights: Floats) -> Floats:
 
 def _stretch(start: Record, cone: Cone) -> Floats:
     """Carry a record over to larger classes: average it over the element that it cannot see."""
-    small, values = start.cone, start.values / start.optimum
+    small = start.cone
+    values = start.values / start.optimum
     missing = len(cone.classes) - len(small.classes)
     larger_class = any(a > b for a, b in zip(small.classes, cone.classes, strict=False))
     if missing < 0 or larger_class or small.k != cone.k:
@@ -161,13 +170,15 @@ def _stretch(start: Record, cone: Cone) -> Floats:
             larger = Cone([size + (d == c) for d, size in enumerate(small.classes)], cone.k)
             members = [e for e in range(larger.n) if larger.class_of[e] == c]
             parts = [[small.index[s[:e] + s[e + 1 :]] for e in members] for s in larger.states]
-            small, values = larger, values[parts].mean(axis=1)
+            small = larger
+            values = values[parts].mean(axis=1)
     return values
 
 
 def _in_integers(blank: Record, values: Floats, rng: np.random.Generator) -> Record:
     """Round into the cone, with a little noise so that no choice rests on a tie."""
-    cone, candidates = blank.cone, []
+    cone = blank.cone
+    candidates = []
     for noise in 10, 10, 30, 30, 100, 100, 300, 1000:
         jitter = _modular(cone, rng.uniform(0, noise / SCALE, (len(cone.classes), cone.k)))
         integers = cone.integers(values + jitter, SCALE)

@@ -10,8 +10,9 @@ from helpers import Own, random_conflicts, solutions
 from reference import KINDS, case, support
 
 import ksub
-from ksub import jit, recipes
+from ksub import recipes
 from ksub.constraints import in_paper
+from ksub.runtime import jit
 
 N = 5
 

@@ -13,9 +13,9 @@ from helpers import Own, solutions
 from reference import put
 
 import ksub
-from ksub._subclasses import BUILTIN
 from ksub.exact.optimum import quick_certificate
 from ksub.oracles import Oracle
+from ksub.subclasses import BUILTIN
 
 N, K, ROOT, OURS = 4, 2, 2**0.5 - 1, "ksub's docs/arguments.md (unrefereed), "
 ALL_FIT, COUNT, MATROID, KNAPSACK = "everything fits", "cardinality", "matroid", "knapsack"

@@ -10,7 +10,7 @@ from reference import KINDS, case, design_instance
 from scipy import stats
 
 import ksub
-from ksub import jit
+from ksub.runtime import jit
 
 GREEDY_KINDS = ["top2", "top2-greedy", "greedy"]
 ALGORITHMS = [*GREEDY_KINDS, "random", "best"]

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 import ksub
-from ksub.applications import solve
+from ksub.command import answer as solve
 from ksub.command import main
 from tests.files.samples import workbook
 

@@ -39,7 +39,7 @@ def test_an_interruption_that_a_library_swallows_still_stops_the_command(
             solve.handlers[signal.SIGINT](signal.SIGINT, None)
         return read(*arguments, **options)
 
-    monkeypatch.setattr("ksub.applications.own_data.read_graph", swallowing)
+    monkeypatch.setattr("ksub.command.own_data.read_graph", swallowing)
     with pytest.raises(SystemExit, match="130"):
         solve()
     assert (tmp_path / "assignment.csv").read_text() == "old" and len(os.listdir(tmp_path)) == 2
@@ -95,7 +95,7 @@ def test_windows_reports_a_closed_pipe_as_an_invalid_argument():
 
 def test_the_advice_for_a_missing_extra_needs_no_clone(monkeypatch):
     monkeypatch.setattr(signal, "signal", lambda *_: None)
-    monkeypatch.delitem(sys.modules, "ksub.command.reproduce", raising=False)
+    monkeypatch.delitem(sys.modules, "ksub_companion.reproduce.run", raising=False)
     monkeypatch.setitem(sys.modules, "papermill", None)
     with pytest.raises(SystemExit, match=r'papermill is missing.*"ksubmodular\[notebooks\]"'):
         main(["reproduce"])

@@ -6,7 +6,7 @@ import pytest
 import ksub
 from benchmarks import growth
 from ksub.engine import local_search, swaps
-from ksub.engine.incremental import set_labels, start_incremental
+from ksub.engine.gains import set_labels, start_incremental
 from ksub.engine.oracles import objective_of
 
 

@@ -8,10 +8,10 @@ from helpers import program_steps
 from reference import KINDS, case, support
 
 import ksub
-from ksub import jit, progress
 from ksub.engine.oracles import objective_of
 from ksub.engine.problem import problem_for
 from ksub.exact import bounds, chain, expectation, highs
+from ksub.runtime import jit, progress
 
 
 @pytest.mark.parametrize("kind", KINDS)

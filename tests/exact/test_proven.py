@@ -17,12 +17,14 @@ from helpers import Own, program_steps, solutions
 
 import ksub
 from ksub.adapters.graph import as_graph
-from ksub.applications.solve import solve
+from ksub.command.answer import solve
 from ksub.engine.oracles import objective_of
 from ksub.exact import bounds, highs
 from ksub.exact import optimum as search
 from ksub.exact.program import indicator
-from ksub.experiments import compare, tables
+from ksub.experiments import compare
+from ksub.oracles import View
+from ksub_companion import tables
 
 N, ONE = 5, ksub.Cardinality(1)
 
@@ -104,11 +106,11 @@ def test_the_bounds_that_need_no_query_hold_in_a_sum_and_with_fixed_elements():
     compiled = search.accelerated(ksub.Modular(worth))
     assert (
         bounds.ceiling(
-            compiled.reordered(np.array([1, 2, 0]), np.array([1, 0])), ksub.LabelBudgets([0, 2])
+            View(compiled, np.array([1, 2, 0]), np.array([1, 0])), ksub.LabelBudgets([0, 2])
         )
         >= 17
     )
-    rest = search.Reduction(compiled.reordered(np.arange(3), np.arange(2)), only_first, {0: 1})
+    rest = search.Reduction(View(compiled, np.arange(3), np.arange(2)), only_first, {0: 1})
     assert rest.offset + bounds.ceiling(rest.f, rest.constraint) >= 17
 
 

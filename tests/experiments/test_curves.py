@@ -13,9 +13,10 @@ import pytest
 from scipy import stats
 
 import ksub
-from ksub import progress
 from ksub.experiments import budget_curves, curves, plot_curves, to_latex
+from ksub.extensions.label_constraints import reads_labels
 from ksub.recipes import continuous_top2, stochastic_greedy, streaming, threshold_greedy
+from ksub.runtime import progress
 
 F = ksub.Modular([[1, 0], [2, 1], [4, 0], [0, 8]])
 CLUB = ksub.Cut(nx.karate_club_graph(), 2)
@@ -84,7 +85,7 @@ def test_the_test_oracle_is_matched_by_name_and_chooses_nothing():
 )
 def test_both_ways_of_counting_give_the_same_values(constraint):
     algorithms = ["greedy", stochastic_greedy, threshold_greedy]
-    algorithms += ["top2", "top2-greedy"] * (not constraint.reads_labels)
+    algorithms += ["top2", "top2-greedy"] * (not reads_labels(constraint))
     lazy, plain = (
         budget_curves(CLUB, {0: constraint}, algorithms, trials=2, lazy=x) for x in (True, False)
     )
@@ -208,7 +209,7 @@ def test_compiling_is_untimed(tmp_path):
     """Time passes only while numba works, so the stopwatch must stand still."""
     code = """
 import time, numba.core.event as event, numpy as np
-from ksub import jit, progress
+from ksub.runtime import jit, progress
 from ksub.engine.capacity import _fill, full_capacity
 from ksub.constraints import Cardinality
 now = [0]

@@ -12,6 +12,7 @@ import ksub
 from ksub.exact.enumeration import tabulate
 from ksub.experiments import compare, instances
 from ksub.experiments.families import FAMILIES
+from ksub_companion.grids import grid
 
 
 @pytest.mark.parametrize(("family", "k"), list(product(FAMILIES, [2, 3, 5])))
@@ -54,12 +55,10 @@ def test_costs_are_uniform_correlated_or_partly_zero():
 )
 def test_a_bad_notebook_parameter_is_named(name, value, message):
     with pytest.raises(ValueError, match=message):
-        instances.grid("matroid", **PARAMETERS | {name: value})
+        grid("matroid", **PARAMETERS | {name: value})
 
 
 def test_an_own_family_goes_through_the_grid():
     ring = {"ring": lambda n, k, rng: ksub.Cut(nx.cycle_graph(n), k)}
-    plan = instances.grid(
-        "cardinality", **PARAMETERS | {"families": ring, "sizes": 6, "budgets": 0.5}
-    )
+    plan = grid("cardinality", **PARAMETERS | {"families": ring, "sizes": 6, "budgets": 0.5})
     assert compare(plan[:1], ["top2"]).loc[0, ["family", "optimum"]].tolist() == ["ring", 3]

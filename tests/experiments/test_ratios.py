@@ -15,12 +15,13 @@ from ksub.algorithms import ALGORITHMS
 from ksub.experiments import compare, instances, plot, ratios, rebuild, summary
 from ksub.experiments.families import FAMILIES
 from ksub.rule import POLICIES
+from ksub_companion.grids import grid, hard_grid
 
 RESULTS = Path(__file__).parents[2] / "data" / "results"
 
 
 def test_a_row_is_the_expectation_over_the_optimum():
-    instance = instances.grid("cardinality", **PARAMETERS)[1]
+    instance = grid("cardinality", **PARAMETERS)[1]
     f, constraint, _ = instance.build()
     row = compare([instance], ["top2"], trials=2).set_index("algorithm").loc["top2"]
     problem = (lambda x: f(x)), (lambda s: len(s) <= constraint.size), f.n, f.k
@@ -33,7 +34,7 @@ def test_a_ratio_below_its_guarantee_fails_the_run(monkeypatch):
         ratios, "mean_value", lambda f, c, *_, **__: 0.41 * ksub.optimum(f, c).value
     )
     with pytest.raises(RuntimeError, match="below its guarantee"):
-        compare(instances.grid("cardinality", **PARAMETERS)[:1], ["top2"], trials=2)
+        compare(grid("cardinality", **PARAMETERS)[:1], ["top2"], trials=2)
 
 
 def test_the_interval_is_students():
@@ -78,7 +79,7 @@ def test_the_hard_rows_show_the_barrier(kind):
 
 @pytest.mark.parametrize("kind", instances.VARIANTS)
 def test_the_hard_instances_expose_an_algorithm_without_the_coin(kind, monkeypatch):
-    plan = instances.hard_grid(kind, {"workers": 120}, seed=5)
+    plan = hard_grid(kind, {"workers": 120}, seed=5)
     assert compare(plan, ["top2"], trials=5).ratio[0] > 0.6
     monkeypatch.setitem(POLICIES, "top2", POLICIES["greedy"])
     with pytest.raises(RuntimeError, match="top2 is below its guarantee"):
@@ -87,7 +88,7 @@ def test_the_hard_instances_expose_an_algorithm_without_the_coin(kind, monkeypat
 
 def test_a_hard_row_of_another_size_and_seed_gives_back_its_instance():
     sizes = dict.fromkeys(instances.HARD_FAMILIES, 131)
-    for row in compare(instances.hard_grid("matroid", sizes, seed=7), ["greedy"]).itertuples():
+    for row in compare(hard_grid("matroid", sizes, seed=7), ["greedy"]).itertuples():
         assert ksub.maximize(*rebuild(row), "greedy").value == pytest.approx(row.value, abs=1e-6)
 
 
@@ -99,7 +100,7 @@ def test_negative_gains_are_common_on_the_crowded_instances_only():
 
 
 def test_a_row_of_another_seed_gives_back_its_own_instance():
-    plan = instances.grid("knapsack", **PARAMETERS | {"seed": 7})
+    plan = grid("knapsack", **PARAMETERS | {"seed": 7})
     row = compare(plan[1:2], ["greedy"]).iloc[0]
     assert ksub.optimum(*rebuild(row)).value == row.optimum
 

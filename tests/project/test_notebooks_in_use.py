@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 
 import ksub
-from ksub.applications import own_data, solve
-from ksub.rule import RATIO
+from ksub.command import answer as solve
+from ksub.command import own_data
+from ksub.guarantees import RATIO
+from ksub_companion.inputs import graph_of_notebook
 from tests.files.samples import workbook
 
 NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
@@ -104,7 +106,9 @@ def test_an_answer_to_another_problem_is_refused(solved, change):
 def test_an_edit_changes_the_readers_algorithms_and_never_the_papers(capsys, cell, old, new):
     (notebook := Notebook("00a_algorithms")).run("exercise_instances =")
     notebook["exercise_instances"] = 2
-    notebook.run(SETUP, "f, three =", "def top_two", "def proportional", "def top2", "def put")
+    notebook.run(
+        SETUP, "three = ksub.Card", "def top_two", "def proportional", "def top2", "def put"
+    )
     notebook.run("def maximum_base", "def algorithm1", "def algorithm3", "def algorithm2")
     notebook.run("def my_rule")
 
@@ -165,5 +169,5 @@ def test_only_the_example_is_found_from_any_folder(tmp_path, monkeypatch):
 def test_notebooks_7_and_10_say_where_the_advice_goes(tmp_path):
     (path := tmp_path / "ties").write_text("Mentor,Student\nAnn,Bob\n")
     with pytest.raises(ValueError, match="format='table'.* into read_options"):
-        own_data.graph_of_notebook(str(path), {}, None)
-    assert own_data.graph_of_notebook(str(path), {"format": "table"}, None).names == ["Ann", "Bob"]
+        graph_of_notebook(str(path), {}, None)
+    assert graph_of_notebook(str(path), {"format": "table"}, None).names == ["Ann", "Bob"]

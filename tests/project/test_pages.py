@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 import ksub
-from ksub.command import reproduce
+from ksub_companion.reproduce import run as reproduce
 
 ROOT = Path(__file__).parents[2]
 

@@ -14,8 +14,8 @@ import yaml
 from scipy import stats
 
 import ksub
-from ksub import catalogue
-from ksub.command import reproduce
+from ksub_companion import catalogue
+from ksub_companion.reproduce import run as reproduce
 from scripts import lock
 
 ROOT = Path(__file__).parents[2]

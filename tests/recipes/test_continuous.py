@@ -8,9 +8,9 @@ import pytest
 
 import ksub
 from ksub.experiments.families import FAMILIES
-from ksub.experiments.instances import small_instances
 from ksub.recipes import continuous, continuous_top2
 from ksub.worst import load_record
+from ksub_companion.grids import small_instances
 
 
 def solutions(f):

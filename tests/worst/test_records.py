@@ -16,9 +16,10 @@ import ksub
 from ksub.exact.cone import Cone
 from ksub.exact.expectation import chain_mean
 from ksub.rule import POLICIES
-from ksub.worst import Record, family, load_record, search
+from ksub.worst import Record, load_record, search
 from ksub.worst.descent import Descent
 from ksub.worst.linearize import Linearization
+from ksub_companion.hard import family
 
 DATA = Path(__file__).parents[2] / "data"
 FILES = sorted(DATA.glob("*worst_cases/*.json"))

@@ -1,1 +1,0 @@
-"""The models behind the applications notebook and the notebook for your own data."""

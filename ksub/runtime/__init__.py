@@ -1,0 +1,1 @@
+"""How the work is run: by a compiler, on several cores, and against a clock."""

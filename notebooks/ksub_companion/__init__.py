@@ -1,0 +1,1 @@
+"""What only the notebooks and the report call: drawing, publishing, audits and applications."""

@@ -1,0 +1,1 @@
+"""`ksub reproduce`, which runs the notebooks. Begin with `run`."""

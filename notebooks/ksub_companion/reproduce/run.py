@@ -1,0 +1,251 @@
+"""`ksub reproduce`. Results move into place only after all notebooks have succeeded."""
+
+import logging
+import os
+import re
+import shutil
+import sys
+import tempfile
+import time
+from argparse import Namespace
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import joblib
+import nbformat
+import papermill
+import psutil
+from nbclient import NotebookClient
+
+from ksub import __version__
+from ksub.command.terminal import say
+from ksub.files.locations import HOME
+from ksub.files.output import ASSIGNMENT, write_text
+from ksub.files.replace import staged
+from ksub.runtime.interrupts import held_signals
+from ksub.runtime.progress import is_quiet
+from ksub_companion.catalogue import index
+from ksub_companion.reproduce import ownership
+from ksub_companion.reproduce.ownership import INDEX, REPORT, number_of
+from ksub_companion.reproduce.parameters import in_effect, parameters, unbraced
+from ksub_companion.reproduce.settings import our_settings
+
+# The first notebook compiles for all, while those that need little compiled code run beside it.
+# Then come the long ones, so that both lanes end together.
+ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "08", "00"
+MEASURING = {"01", "02", "03", "10"}
+SUMMING_UP = {"00"}  # it reads their rows
+# Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
+SHARING_A_FILE = {"01", "02", "03"}
+SHARED_FILE = "data/results/hard.csv"
+EARLIER_REPORT = "build/earlier_report.pdf"
+WIDGET = "application/vnd.jupyter.widget-view+json"
+KERNEL_BYTES = 700e6
+
+
+def notebooks(only: str | None) -> list[Path]:
+    """Return all notebooks, or the one with this number, this name or this part of a name."""
+    paths = sorted((HOME / "notebooks").glob("*.ipynb"))
+    if only is None:
+        return paths
+    chosen = [path for path in paths if only.zfill(2) in path.stem.split("_", 1)]
+    chosen = chosen or [path for path in paths if only in path.stem]
+    if len(chosen) != 1:
+        raise ValueError(f"{only!r} must pick exactly one of {', '.join(p.stem for p in paths)}")
+    return chosen
+
+
+def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
+    """Call `work` on each notebook, two at a time if they fit; stop all kernels if one fails."""
+    lanes = max(
+        1, min(2, joblib.cpu_count(), int(psutil.virtual_memory().available / KERNEL_BYTES))
+    )
+    waiting = sorted(paths, key=lambda path: (*ORDER, number_of(path)).index(number_of(path)))
+    running: dict[Future[None], Path] = {}
+    others = set(psutil.Process().children(recursive=True))
+    # An interrupt inside `wait` can leave a lock taken, and a thread would then never end.
+    with held_signals() as deliver, ThreadPoolExecutor(lanes) as threads:
+        try:
+            while waiting or running:
+                measuring = MEASURING & {*map(number_of, [*waiting, *running.values()])}
+                ready = [
+                    path for path in waiting if not (measuring and number_of(path) in SUMMING_UP)
+                ]
+                for path in ready[: lanes - len(running)]:
+                    running[threads.submit(work, path)] = waiting.pop(waiting.index(path))
+                finished = wait(running, 0.1, FIRST_COMPLETED).done
+                deliver()  # first, since Ctrl-C may be what has ended a kernel
+                for done in finished:
+                    del running[done]
+                    done.result()
+        finally:
+            while running and wait(running, 0.1).not_done:
+                logging.disable()  # the cause is known, and the kernels' deaths are no news
+                for child in set(psutil.Process().children(recursive=True)) - others:
+                    with suppress(psutil.Error):
+                        child.kill()
+            logging.disable(logging.NOTSET)
+
+
+def run(
+    plan: dict[Path, dict[str, Any]],
+    out: Path,
+    last_chance: Callable[[], None] = lambda: None,
+    settings: Sequence[str] = (),
+) -> None:
+    """Execute the notebooks into a staging folder, then move their files into `out`.
+
+    The `settings` are those behind the plan, as they were typed. The report quotes them.
+    """
+
+    def execute(path: Path) -> None:
+        say(f"{path.stem} starts")
+        began = time.monotonic()
+        executed = staging / "build" / path.name
+        # In a full run, the example's assignment is no published result.
+        aside = len(plan) > 1 and "your_data" in path.stem
+        given = plan[path] | {
+            "output_dir": str(staging / "build" / "example" if aside else staging)
+        }
+        try:
+            papermill.execute_notebook(
+                unbraced(path),
+                unbraced(executed),
+                given,
+                progress_bar=len(plan) == 1 and not is_quiet() and sys.stderr.isatty(),
+                request_save_on_cell_execute=False,
+                on_cell_executed=_repeat_messages,
+            )
+        except papermill.PapermillExecutionError as error:
+            kept = out / "build"
+            kept.mkdir(exist_ok=True)
+            failed = kept / f"failed_{path.name}"
+            shutil.copy(executed, failed)
+            raise ValueError(
+                f"{path.stem} failed. {error.ename}: {error.evalue}\n"
+                f"(Earlier results are untouched. The run so far is in {failed})"
+            ) from None
+        except RuntimeError as error:  # such as a kernel that ran out of memory
+            raise ValueError(
+                f"{path.stem} failed: {error}. Earlier results are untouched."
+            ) from None
+        say(f"{path.stem} is done, after {time.monotonic() - began:.0f} s")
+
+    obsolete: list[str] = []
+    with staged(out, obsolete) as staging:
+        (staging / "build").mkdir()
+        if len(plan) == 1 and number_of(*plan) in SHARING_A_FILE and (out / SHARED_FILE).is_file():
+            (staging / SHARED_FILE).parent.mkdir(parents=True)
+            shutil.copy(out / SHARED_FILE, staging / SHARED_FILE)
+        side_by_side(execute, list(plan))
+        if (staging / "assignment.csv").exists():  # if it is too long for a workbook, none may stay
+            obsolete.append("assignment.xlsx")
+        if list(plan) == notebooks(None):
+            _sum_up(staging, plan, settings)
+        elif (out / REPORT).is_file() and {*map(number_of, plan)} & (MEASURING | SUMMING_UP):
+            shutil.copy(out / REPORT, staging / EARLIER_REPORT)
+            obsolete.append(REPORT)
+        last_chance()
+    if REPORT in obsolete:
+        say(
+            f"The report describes an earlier run, so it has moved to {EARLIER_REPORT}. "
+            "Run all notebooks for a new one."
+        )
+
+
+def _sum_up(folder: Path, plan: dict[Path, dict[str, Any]], settings: Sequence[str]) -> None:
+    """Write the index of the figures, and the report."""
+    from ksub_companion.report import write_report
+
+    write_text(folder / INDEX, index())
+    measuring = (path for path in plan if number_of(path) in MEASURING)
+    used = {path.stem: in_effect(path, plan[path]) for path in measuring}
+    write_report(folder, __version__, settings, used)
+
+
+def _repeat_messages(cell: Any, **_: Any) -> None:
+    """Print a cell's warnings, and its output if it is tagged "verdict"."""
+    for output in cell.get("outputs", []):
+        lines = re.findall(r"(?:User|Submodular)(Warning: .*)", output.get("text", ""))
+        if output.get("name") == "stdout" and "verdict" in cell.metadata.get("tags", []):
+            lines = output.text.splitlines()
+        for line in lines:
+            say(f"  {line}")
+
+
+def refresh(path: Path) -> None:
+    """Store a notebook's outputs under its default parameters, with no trace of this machine."""
+    say(path.stem)
+    os.environ["KSUB_PROGRESS"] = "0"
+    notebook = nbformat.read(path, 4)
+    quiet: Any = {"record_timing": False, "coalesce_streams": True, "store_widget_state": False}
+    NotebookClient(notebook, **quiet).execute(cwd=str(path.parent))
+    notebook.metadata.language_info = {"name": "python"}
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", [])):
+        output.get("data", {}).pop(WIDGET, None)  # it dies with the kernel; its picture stays
+    write_text(path, nbformat.writes(notebook) + "\n")
+
+
+def _files_at_stake(paths: list[Path]) -> list[str]:
+    """Return the files that a run of these notebooks replaces or removes."""
+    numbers = set(map(number_of, paths))
+    if numbers == {"08"}:
+        return ownership.files_of(paths[0]) + ASSIGNMENT
+    files = [file for path in paths for file in ownership.files_of(path)]
+    if numbers & (MEASURING | SUMMING_UP):
+        files.append(REPORT)
+    if len(paths) > 1:
+        files.append(INDEX)
+    return files
+
+
+@our_settings()
+def main(options: Namespace) -> None:
+    """Run the notebooks that the options pick."""
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    os.environ.setdefault("MALLOC_ARENA_MAX", "1")  # a solver's thread reuses what compiling freed
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # waiting threads would slow the other lane
+    paths = notebooks(options.only)
+    out = Path(options.out).expanduser().resolve()
+    import_module("ipykernel")  # if it is missing, say so, and not that a kernel has died
+    if options.refresh:
+        side_by_side(refresh, paths)
+        return
+    plan = parameters(options.settings, paths)
+    if out.exists() and not out.is_dir():
+        raise ValueError(f"{out} is a file; name a folder for the results")
+    if not ownership.holds_published_results(out):
+        ownership.check_replaceable(out, _files_at_stake(paths))
+    elif options.settings or options.only is not None:
+        raise ValueError(
+            "only the full default run may replace the published results; name another folder, "
+            "with --out, or for make with OUT=folder"
+        )
+    for folder in ".", "build", "figures":
+        check_writable(out / folder)
+    if MEASURING & {*map(number_of, paths)}:
+        check_writable(out / "data/results")
+    if options.only is None:
+        import_module("typst")  # if it is missing, say so now, and not after the run
+    if not options.settings and options.only is None:
+        say(f"Running {len(paths)} notebooks. On two cores that takes about 4 minutes.")
+    run(plan, out, options.interrupts.last_chance, options.settings)
+    say(f"\nResults are in {out}; the executed notebooks are in its build/ folder.")
+    if options.only is None:
+        say("figures/README.md there lists all tables and figures. These two sum them up.")
+        for name in "headline.md", "paper_ratios.md":
+            say("\n" + (out / "figures" / name).read_text("utf-8").rstrip())
+        say(f"\nThe report is {out / REPORT}")
+
+
+def check_writable(folder: Path) -> None:
+    """Raise now, and not after a long run, if no file could be written in `folder`."""
+    nearest = next(filter(os.path.lexists, [folder, *folder.parents]), folder)
+    try:
+        tempfile.TemporaryFile(dir=nearest).close()
+    except OSError as error:
+        raise OSError(f"no file can be written in {nearest} ({error.strerror})") from None

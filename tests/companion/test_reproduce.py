@@ -1,0 +1,148 @@
+"""`ksub reproduce`."""
+
+import shutil
+import signal
+
+import nbformat
+import pytest
+
+from ksub.command import main
+from ksub_companion.reproduce import run as reproduce
+
+
+def fake_notebook(path, code):
+    cells = [nbformat.v4.new_code_cell(source) for source in ('output_dir = ""\nseed = 0', code)]
+    cells[0].metadata.tags = ["parameters"]
+    kernel = {"name": "python3", "language": "python", "display_name": "Python 3"}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata={"kernelspec": kernel}), path)
+    return path
+
+
+def test_results_move_into_place_only_if_every_notebook_succeeds(tmp_path):
+    good = fake_notebook(tmp_path / "a.ipynb", "print(seed, file=open(output_dir + '/rows', 'w'))")
+    bad = fake_notebook(tmp_path / "b.ipynb", "raise ValueError('no such family')")
+    out = tmp_path / "a {folder} $x"
+    reproduce.run(reproduce.parameters(["seed=1"], [good]), out)
+    with pytest.raises(ValueError, match="b failed. ValueError: no such family"):
+        reproduce.run(reproduce.parameters(["seed=2"], [good, bad]), out)
+    assert (out / "rows").read_text() == "1\n"
+    assert {path.name for path in out.iterdir()} == {"rows", "build"}
+
+
+def test_one_notebook_starts_from_the_rows_that_it_shares_and_a_full_run_does_not(tmp_path):
+    code = (
+        f"from pathlib import Path; path = Path(output_dir, {reproduce.SHARED_FILE!r})\n"
+        "path.parent.mkdir(parents=True, exist_ok=True)\n"
+        "print('row', file=path.open('a'), flush=True)"
+    )
+    both = [fake_notebook(tmp_path / name, code) for name in ("01_a.ipynb", "02_b.ipynb")]
+    for paths, rows in (both, 2), (both[:1], 3), (both, 2):
+        reproduce.run(reproduce.parameters([], paths), tmp_path / "out")
+        assert (tmp_path / "out" / reproduce.SHARED_FILE).read_text() == "row\n" * rows
+
+
+def test_parameters_reach_the_notebooks_that_declare_them():
+    plan = reproduce.parameters(["ks=[2,3]", "graph_file=007"], reproduce.notebooks(None))
+    given = {path.stem: values for path, values in plan.items()}
+    assert (given["02_matroid"], given["08_your_data"]) == ({"ks": [2, 3]}, {"graph_file": "007"})
+    with pytest.raises(ValueError, match="unknown parameter 'sead=1'"):
+        reproduce.parameters(["sead=1"], list(plan))
+
+
+@pytest.mark.parametrize(
+    ("only", "stem"), [("1", "01_c"), ("00", "00_o"), ("large", "10_l"), ("matroid", "02_m")]
+)
+def test_a_notebook_is_picked_by_number_or_name(only, stem):
+    assert [path.stem[:4] for path in reproduce.notebooks(only)] == [stem]
+
+
+@pytest.mark.parametrize("folder", ["figures", "data", "build"])
+def test_a_folder_that_cannot_be_written_stops_the_run_before_it_starts(
+    folder, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    (tmp_path / folder).symlink_to(tmp_path / "a disk that is not mounted")
+    with pytest.raises(SystemExit, match=f"no file can be written in .*{folder} "):
+        main(["reproduce", "--out", str(tmp_path)])
+    assert "starts" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("name", "stays"), [("03_a", False), ("00_a", False), ("08_a", True)])
+def test_a_run_of_one_notebook_leaves_no_report_on_other_results(name, stays, tmp_path, capsys):
+    (report := tmp_path / reproduce.REPORT).parent.mkdir()
+    report.write_text("earlier")
+    reproduce.run(
+        reproduce.parameters([], [fake_notebook(tmp_path / f"{name}.ipynb", "")]), tmp_path
+    )
+    kept = report if stays else tmp_path / reproduce.EARLIER_REPORT
+    assert (report.exists(), kept.read_text()) == (stays, "earlier")
+    assert ("describes an earlier run" in capsys.readouterr().out) != stays
+
+
+class Started(Exception):
+    pass
+
+
+@pytest.fixture
+def starts(tmp_path, monkeypatch):
+    """Return a function that runs the command into `tmp_path`, up to the first notebook."""
+
+    def starts(*arguments):
+        try:
+            main(["reproduce", "--out", str(tmp_path), *arguments])
+        except Started:
+            return True
+
+    def start(*_):
+        raise Started
+
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    monkeypatch.setattr(reproduce, "side_by_side", start)
+    return starts
+
+
+@pytest.mark.parametrize(
+    ("file", "only"),
+    [
+        ("figures/lemma_3_2.png", ["--only", "top2_rule"]),
+        ("build/04_top2_rule.ipynb", ["--only", "top2_rule"]),
+        ("data/results/hard.csv", ["--only", "02"]),
+        ("figures/report.pdf", ["--only", "02"]),
+        ("assignment.xlsx", ["--only", "your_data"]),
+        ("figures/README.md", []),
+    ],
+)
+def test_a_file_of_the_users_stops_only_a_run_that_would_replace_it(file, only, starts, tmp_path):
+    (path := tmp_path / file).parent.mkdir(exist_ok=True, parents=True)
+    path.write_text("my own")
+    with pytest.raises(SystemExit, match=f"would replace {file} in .*name another folder"):
+        starts(*only)
+    assert starts("--only", "theorems")
+
+
+def test_a_run_may_replace_its_own_files_and_no_others(tmp_path, request):
+    (tmp_path / "figures").mkdir()
+    for name in "lemma_3_2.md", "headline.md":
+        (tmp_path / "figures" / name).write_text("a table")
+    earlier = fake_notebook(tmp_path / "04_top2_rule.ipynb", "")
+    reproduce.run(reproduce.parameters([], [earlier]), tmp_path)
+    starts = request.getfixturevalue("starts")
+    assert starts("--only", "top2_rule")
+    with pytest.raises(SystemExit, match="would replace figures/headline.md in"):
+        starts()
+
+
+def test_a_full_run_and_an_assignment_are_known_without_the_executed_notebooks(starts, tmp_path):
+    for folder in "figures", "data/results":
+        shutil.copytree(reproduce.HOME / folder, tmp_path / folder)
+    main(["solve", str(reproduce.HOME / "data/example/edges.csv"), "--out", str(tmp_path)])
+    assert starts() and starts("seed=1") and starts("--only", "your_data")
+
+
+def test_another_clone_takes_only_the_full_default_run(starts, tmp_path):
+    shutil.copy(reproduce.HOME / "pyproject.toml", tmp_path)
+    shutil.copytree(reproduce.HOME / "figures", tmp_path / "figures")
+    assert starts()
+    for arguments in ["seed=1"], ["--only", "top2_rule"]:
+        with pytest.raises(SystemExit, match="only the full default run"):
+            starts(*arguments)
