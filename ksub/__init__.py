@@ -1,11 +1,12 @@
 """k-submodular maximization under matroid and knapsack constraints.
 
 A solution is an integer vector: 0 for an unselected element, else a label in 1..k. A function of
-solutions is k-submodular if an element's gains never rise as the solution grows, and its gains
-for any two labels sum to at least 0. "The paper" is Breaking the 1/3 Barrier, by Chen et al.
+solutions is k-submodular if an element's gains never rise as the solution grows (*orthant
+submodularity*), and its gains for any two labels sum to at least 0 (*pairwise monotonicity*).
 
-The files beside this one hold the whole subject, and you may ignore every folder. Read `paper`,
-`oracles`, `constraints` and `algorithms` first.
+The files beside this one hold the whole subject of "the paper", Breaking the 1/3 Barrier by Chen et
+al. Read `paper`, `oracles`, `constraints` and `algorithms` first. You may ignore every folder: the
+*engine* in `engine/` gets the same answers faster, as its *lazy* evaluation skips needless queries.
 
 >>> import ksub
 >>> f = ksub.Cut([[0, 3, 1], [3, 0, 2], [1, 2, 0]], k=2)

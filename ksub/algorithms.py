@@ -28,10 +28,9 @@ ALGORITHMS = [*POLICIES, "random", "best"]
 class Result:
     """One run of an algorithm.
 
-    `guarantee` is a share of the optimum that the algorithm reaches on average; one run may fall
-    below it. It is the share that holds in general, and `guarantees` maps a source to each share
-    that is proved for this case, so its largest may be higher. It is None if nothing is proved,
-    as for "random" or an algorithm of your own, and unless f is known to be k-submodular.
+    `guarantee` is the share of the optimum that the algorithm reaches on average; one run may fall
+    below it. It is None for "random", for your own algorithm, and unless f is known to be
+    k-submodular. `guarantees` maps a source to each share that it proves here, which may be higher.
 
     `order` lists the selected elements as they were selected (by index, for "best" and your own).
     """
@@ -77,16 +76,16 @@ def maximize(
         first three by local search, and returns the best of them. Any `callable(f, constraint,
         rng)` that returns labels runs once, as it is written.
     seed : an int or a numpy Generator. One seed gives one result.
-    n_jobs : joblib workers for the knapsack branches; -1 is all cores, and None follows
+    n_jobs : joblib workers for the guesses of Algorithm 2; -1 is all cores, and None follows
         `joblib.parallel_config`. It never changes the result.
     lazy : whether to skip the queries that cannot change the result, which our algorithms do by
         default. False runs `ksub.paper`, on one core, and `queries` is then the paper's count. A
         callable gets True or False as its argument `lazy`, if it has one.
-    rule : replaces the top-2 rule by a function from z = y2 / y1 to the chance of the best label.
+    rule : replaces the top-2 rule. It maps the second gain over the first to the first's chance.
     fixed : elements that keep a given label, by its number or its name. 0 means that they are never
         selected. The guarantees then refer to the value that the other elements add.
-    epsilon : under a knapsack, skips the first elements that cannot matter by more than this share
-        of the optimum. 0.01 makes a wide knapsack quick. 0 is the paper's algorithm.
+    epsilon : under a knapsack, skips the guesses that cannot matter by more than this share of the
+        optimum. 0.01 is quick even if many elements fit. 0 is the paper's algorithm.
 
     Raises ValueError for an unknown algorithm, sizes that do not match, or a `Matroid` that is seen
     to be none. Warns with `NotKSubmodularWarning` if the run meets gains that are not k-submodular.
@@ -99,14 +98,13 @@ def maximize(
     f, constraint = check_request(f, constraint, algorithm, rule, epsilon)
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
-    rng = checks.generator(0 if algorithm == "greedy" and seed is None else seed)  # no entropy
-    is_papers = algorithm in [*POLICIES] and in_paper(constraint)
-    is_lazy = lazy is None or lazy
-    has_options = rule is not None or fixed is not None or epsilon > 0
+    rng = checks.generator(0 if algorithm == "greedy" and seed is None else seed)  # 0 is quicker
+    has_pseudocode = algorithm in [*POLICIES] and in_paper(constraint)
+    wants_engine = lazy is None or lazy or rule is not None or fixed is not None or epsilon > 0
     parts = f.parts if isinstance(f, Sum) else [f]
-    is_plain = all(isinstance(part, Function | Table | Structured | View) for part in parts)
+    is_basic = all(isinstance(part, Function | Table | Structured | View) for part in parts)
     try:
-        if is_papers and is_plain and not is_lazy and not has_options:
+        if has_pseudocode and is_basic and not wants_engine:  # the top files can run this alone
             with closing(CountingOracle(f)) as counting:
                 found = run_literally(counting, constraint, POLICIES[str(algorithm)], rng)
         else:
@@ -139,7 +137,7 @@ def check_request(
     f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     if not callable(algorithm):
-        checks.one_of("algorithm", algorithm, dict.fromkeys([*POLICIES, *ALGORITHMS]))
+        checks.one_of("algorithm", algorithm, [*POLICIES, "random", "best"])
     with_coin = [name for name, policy in POLICIES.items() if policy.randomized]
     if algorithm in with_coin and not in_paper(constraint):
         raise ValueError(
@@ -154,7 +152,7 @@ def check_request(
     if algorithm in [*POLICIES, "best"] and constraint.is_matroid and constraint.calls_user_code:
         check_matroid(constraint, f.n)
     if checks.amount("epsilon", epsilon) >= 1 / 2:
-        raise ValueError(f"epsilon must be below 1/2, the ratio that it is taken from: {epsilon}")
+        raise ValueError(f"epsilon must be below 1/2, the ratio it lowers; got {epsilon}")
     if epsilon and callable(algorithm):
         raise ValueError(
             "epsilon is for the named algorithms; give a function its own options with "
@@ -173,7 +171,7 @@ def _claims(
 
 
 def _result(f: Oracle, found: Solution, claims: list[dict[str, float]]) -> Result:
-    usual = max((min(claim.values()) for claim in claims), default=None)
-    every = {source: ratio for claim in claims for source, ratio in claim.items()}
+    guarantee = max((min(claim.values()) for claim in claims), default=None)  # "best" has three
+    shares = {source: ratio for claim in claims for source, ratio in claim.items()}
     facts = found.labels, float(found.value), found.queries
-    return Result(*facts, usual, list(found.order), f.given_names, every, f.label_names)
+    return Result(*facts, guarantee, list(found.order), f.given_names, shares, f.label_names)

@@ -21,7 +21,7 @@ Flags = NDArray[np.bool_]
 Number = Any  # a float, or a Fraction or sympy expression where the same code must be exact
 Seed = int | np.random.Generator | None
 
-# The `rng` of a user's algorithm that is running under a seed. It serves its calls without one.
+# While a user's algorithm runs under a seed, its calls of ours without a seed draw from this.
 OUTER_GENERATOR = ContextVar[np.random.Generator | None]("outer generator", default=None)
 
 MOST_GAINS = 500_000_000  # for n × k; one table of gains then takes 4 GB

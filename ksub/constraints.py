@@ -82,7 +82,7 @@ class Constraint(ABC):
             )
 
     def __init_subclass__(cls, **options: Any) -> None:
-        """What a class states holds for its `allows`. A subclass with another starts afresh."""
+        """A subclass that replaces `allows` inherits no `is_matroid`, `is_knapsack` or `rank`."""
         super().__init_subclass__(**options)
         owner = next(parent for parent in cls.__mro__ if "allows" in vars(parent))
         since_then = cls.__mro__[: cls.__mro__.index(owner) + 1]
@@ -106,7 +106,7 @@ class Cardinality(Constraint):
         self.size = checks.whole("size", size)
 
     def allows(self, labels: Any) -> bool:
-        return int(np.count_nonzero(selection(labels))) <= self.size
+        return len(selection(labels).nonzero()[0]) <= self.size
 
     def rank(self, n: int) -> int:
         return min(self.size, n)
@@ -426,19 +426,17 @@ def most_that_fit(whole_costs: Ints, whole_budget: int) -> int:
 
 
 def checked_constraint(constraint: Any, f: Oracle) -> Constraint:
-    """Refuse anything but a constraint. Return it in the order of `f`, as `as_builtin` does."""
+    """Refuse anything but a constraint. Return it in the order of `f`, and with hooks wrapped."""
     if not isinstance(constraint, Constraint):
         raise TypeError(f"constraint must be one such as Cardinality(10), got {constraint!r}")
     ours = as_builtin(constraint.matched(f))
     if ours.calls_user_code and not ours.allows(np.zeros(f.n, np.int64)):
-        raise ValueError(
-            f"{ours} refuses the empty set, which every constraint must allow: {CLOSED_DOWNWARD}"
-        )
+        raise ValueError(f"{ours} refuses the empty set, which it must allow: {CLOSED_DOWNWARD}")
     return ours
 
 
 def as_builtin(constraint: Constraint) -> Constraint:
-    """Return the same constraint; wrapped, so that nothing is known of it, if it has a hook."""
+    """Return the constraint. If it has a hook, wrap it, so that only `allows` is known of it."""
     if has_hook(constraint, "allows") or has_hook(constraint, "rank"):
         from ksub.extensions.hooks import OwnConstraint
 

@@ -10,7 +10,7 @@ OURS = "ksub's docs/arguments.md (unrefereed)"
 
 
 def is_one_budget(constraint: Constraint, n: int) -> bool:
-    """Tell whether all elements draw on one budget, the case of 1/2 in docs/arguments.md."""
+    """Tell whether all elements draw on one budget, where docs/arguments.md proves more."""
     if isinstance(constraint, PartitionMatroid) and len(constraint.group_ranks) == 1:
         return True
     everything_fits = constraint.is_matroid and constraint.rank(n) == n

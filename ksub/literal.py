@@ -1,6 +1,7 @@
 """`lazy=False`: runs `ksub.paper` on the random numbers of a seed, and counts its queries.
 
-The engine reads the same random numbers, the *coins*. So one seed gives one solution either way.
+The engine reads the same random numbers, the *coins*, and adds up floats in the same order. So one
+seed gives one solution either way.
 """
 
 import math
@@ -46,7 +47,7 @@ class MatroidCoins:
             ranks = np.array([matroid.rank(n)])
         self.rank = int(ranks.sum())
         self.group = rng.permutation(np.repeat(np.arange(len(ranks)), ranks))
-        # The base has unfilled[t] members in group[t]. In each group, that counts down to 1.
+        # At step t, the base has unfilled[t] members in group[t]. In a group, that falls to 1.
         unfilled = np.empty(self.rank, np.int64)
         ends = np.repeat(np.cumsum(ranks), ranks)
         unfilled[np.argsort(self.group, kind="stable")] = ends - np.arange(self.rank)
@@ -59,7 +60,7 @@ def _matroid_draws(f: CountingOracle, matroid: Any, policy: Policy, coins: Matro
 
     def choice(options: list[int], p: list[float] | None = None) -> int:
         t = len(f.order)
-        if p is not None:  # the options are two labels, and otherwise a base
+        if p is not None:  # with `p`, the options are two labels; without, they are a base
             return options[0 if coins.label[t] < p[0] else 1]
         if t + len(options) != coins.rank:  # in a matroid, all bases have one size
             check_matroid(matroid, f.n, found=f.order + options)
@@ -90,7 +91,7 @@ def knapsack_draws(f: CountingOracle, coins: BranchCoins, has_guess: bool = True
     """Return the `rng` for `paper.algorithm3`, whose `choice` reads the coins of the branch."""
 
     def choice(options: list[int], p: list[float]) -> int:
-        branch = f.n * f.k  # a run without a guess comes after all others
+        branch = f.n * f.k  # that of the run without a guess, which only `epsilon` makes
         if has_guess:
             branch = f.order[0] * f.k + int(f.at.labels[f.order[0]]) - 1
         return options[0 if coins.of(branch)[len(f.order)] < p[0] else 1]

@@ -3,7 +3,7 @@
 Each of the two sides has an *axis*: a list of names, or None for a plain list or array.
 
 - If both sides have names, they are matched by name, and must have the same names.
-- Otherwise they are matched by position. A table's default index is no names.
+- Otherwise they are matched by position. A table's default index does not count as names.
 - If a table's index meets the same numbers in another order, either may be meant. That is refused.
 """
 
@@ -134,7 +134,7 @@ def _order_by_name(
 
 
 def matching_key(name: Hashable) -> str:
-    """Return a name as text, so that a file's node "7" is pandas' 7, and an accent one sign."""
+    """Return a name as text, so that "7" matches 7, and the two encodings of é match too."""
     return unicodedata.normalize("NFC", str(name))
 
 

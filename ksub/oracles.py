@@ -2,9 +2,8 @@
 
 An oracle `f` has `n` elements and `k` labels. `f(labels)` is the value of a solution, and
 `f.gains(labels)` is what each label of each unselected element would add to that value.
-In the code, a *point* is a solution that has been checked, as an array of integers.
-
-After the base class come `Function`, `Table`, `Modular`, `Cut`, `Coverage`, and `f + g`.
+A *point* is a solution that has been checked, a *hook* is a method that a user's subclass has
+replaced, and an *axis* is a list of names, or None.
 """
 
 import math
@@ -31,7 +30,7 @@ class Oracle(ABC):
 
     label_names: Axis = None  # of the labels 1 to k
     batched = False  # whether it computes gains directly, and not as differences of values
-    is_estimate = False  # whether a value must pass `check_estimate` before it is reported
+    is_estimate = False  # whether its values come from samples; see `check_estimate`
     # Guarantees and bounds rest on these two claims.
     k_submodular = False
     monotone = False  # it is k-submodular, and no gain is negative
@@ -129,13 +128,13 @@ class Oracle(ABC):
         return after - self._inherited_values(point[None])[0]
 
     def _inherited_values(self, points: Ints) -> Floats:
-        """Return the values that `gains_at` belongs to: the built-in class's, if it has any."""
+        """Evaluate by the built-in class's formula, even if a subclass replaces `evaluate`."""
         parent = builtin_class(self)
         return self.evaluate(points) if parent is Oracle else parent.evaluate(self, points)
 
     def is_known_k_submodular(self) -> bool:
         """Tell whether there is a reason to give guarantees and bounds."""
-        return True in (self.k_submodular, self.monotone)  # a method of that name is no claim
+        return True in (self.k_submodular, self.monotone)  # a method of that name would be truthy
 
     def is_known_monotone(self) -> bool:
         """Tell whether there is a reason to give the guarantees for monotone objectives too."""
@@ -186,18 +185,15 @@ class Function(Oracle):
         self.__fn = fn
         self.__gains = gains
         self.batched = gains is not None
-        self.__precision = Precision()
+        self.value_precision = Precision()
         self.__gain_precision = Precision()
         if gains is not None and self.n:
             self.__spot_check()
 
     def evaluate(self, points: Ints) -> Floats:
-        values = self._ask_each(points)
-        self.__precision.note(values)
+        values = np.array([self.__ask(point) for point in points], np.float64)
+        self.value_precision.note(values)
         return values
-
-    def _ask_each(self, points: Ints) -> Floats:
-        return np.array([self.__ask(point) for point in points], np.float64)
 
     def gains_at(self, point: Ints, elements: Ints) -> Floats:
         if self.__gains is None:
@@ -216,11 +212,11 @@ class Function(Oracle):
         return gains
 
     def rounding(self) -> float:
-        return max(self.__precision.rounding(), self.__gain_precision.rounding())
+        return max(self.value_precision.rounding(), self.__gain_precision.rounding())
 
     def __ask(self, point: Ints) -> float:
         answer = self.__fn(point.copy())
-        self.__precision.single |= isinstance(answer, np.float32)
+        self.value_precision.single |= isinstance(answer, np.float32)
         try:
             if math.isfinite(answer):
                 return float(answer)
@@ -380,7 +376,7 @@ class Modular(Structured):
         checks.label_count(bonus.shape[1], "the number of columns of weights")
         lowest = np.partition(bonus, 1, axis=1)
         rounding = 4 * np.spacing(np.abs(lowest[:, 1]))
-        for e in np.flatnonzero(-lowest[:, 0] > lowest[:, 1] + rounding):
+        for e in np.flatnonzero(-lowest[:, 0] > lowest[:, 1] + rounding)[:1]:
             raise ValueError(
                 f"weights row {e} is {bonus[e].tolist()}: {lowest[e, 0]} + {lowest[e, 1]} < 0 "
                 "breaks pairwise monotonicity; any two entries of a row must sum to at least 0"
@@ -472,7 +468,7 @@ class Coverage(Structured):
         order, label_names = naming.adopt_names("covers", keys, label_names, k)
         by_element = np.arange(n * k).reshape(k, n)[order].T.ravel()  # an element's rows together
         stacked = sparse.vstack(layers, format="csr")[by_element]
-        del layers, layer  # large cascades leave no room for a spare copy
+        del layers, layer  # frees the memory before the next copy
         super().__init__(np.zeros((n, k)), None, stacked, weights, names, label_names)
 
 
@@ -523,7 +519,7 @@ def entries(table: sparse.csr_array, rows: Ints) -> tuple[Ints, Ints, Floats]:
 
 
 class Sum(Oracle):
-    """`f + g`. Its `parts` are its black boxes, and then all its structured terms merged in one."""
+    """`f + g`. Its `parts` are the terms that are not `Structured`, and then the others in one."""
 
     def __init__(self, f: Oracle, g: Oracle) -> None:
         f = checked_oracle(f)
@@ -585,10 +581,7 @@ def orders_for(name: str, f: Oracle, other: str, wanted: Oracle) -> tuple[Ints, 
 
 
 class View(Oracle):
-    """The oracle `f` on these of its elements, with its labels, counted from 0, in this order.
-
-    Its other elements have the `given` labels.
-    """
+    """`f` on these `elements`, with its labels in this order. The others are held at `given`."""
 
     def __init__(self, f: Oracle, elements: Ints, labels: Ints, given: Ints | None = None) -> None:
         super().__init__(len(elements), f.k)

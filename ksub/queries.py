@@ -1,7 +1,10 @@
 """The oracle that the pseudocode gets: it counts the queries, and checks the answers."""
 
-from collections.abc import Callable, Sequence
+import math
+import operator
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,13 +24,16 @@ class Solution(NamedTuple):
     violation: Violation | None = None
 
 
-class Follower:
-    """The function `f` at a solution that grows from the empty one, an element at a time.
+def add_in_order(values: Iterable[float]) -> float:
+    """Add from left to right. Python's `sum` rounds otherwise from 3.12 on, which can tip a tie."""
+    return reduce(operator.add, values, 0.0)
 
-    The order in which floats are added can decide a tie. The engine keeps the order of this class.
-    """
+
+class Follower:
+    """The function `f` at a solution that grows from the empty one, an element at a time."""
 
     def __init__(self, f: Oracle) -> None:
+        self.k = f.k
         parts = f.parts if isinstance(f, Sum) else [f]
         self.boxes = [part for part in parts if not isinstance(part, Structured)]
         self.has_black_box = bool(self.boxes)
@@ -36,42 +42,45 @@ class Follower:
         self.holders = self.terms.covers.T.tocsr()  # for each item, who covers it with which label
         self.labels = np.zeros(f.n, np.int64)
         self.total = 0.0  # the value of the terms
-        self.table = self.terms.singles.copy()  # and their gains
+        self.term_gains = self.terms.singles.copy()  # and their gains
         self.is_covered = np.zeros(len(self.terms.item_weights), bool)
 
     def value(self) -> float:
         """Return the value of the solution."""
-        return float(sum(box.evaluate(self.labels[None])[0] for box in self.boxes) + self.total)
+        of_boxes = [float(box.evaluate(self.labels[None])[0]) for box in self.boxes]
+        return add_in_order([*of_boxes, self.total])
 
-    def values(self, e: int) -> Floats:
+    def values(self, e: int) -> list[float]:
         """Return the value after giving the unselected element `e` each label in turn."""
-        of_terms = self.total + self.table[e]
-        return sum(box.values_after(self.labels, e) for box in self.boxes) + of_terms
+        rows = [box.values_after(self.labels, e).tolist() for box in self.boxes]
+        rows.append((self.total + self.term_gains[e]).tolist())
+        return [add_in_order(column) for column in zip(*rows, strict=True)]
 
     def gains(self, elements: Ints) -> Floats:
         """Return the gains of unselected elements."""
-        return sum(box.gains_at(self.labels, elements) for box in self.boxes) + self.table[elements]
+        of_boxes = sum(box.gains_at(self.labels, elements) for box in self.boxes)
+        return of_boxes + self.term_gains[elements]
 
     def set(self, e: int, label: int) -> None:
         """Select `e`. That lowers the gains of its neighbours, and of all that cover its items."""
         self.labels[e] = label
-        self.total += self.table[e, label - 1]
+        self.total += float(self.term_gains[e, label - 1])
         _, neighbours, weights = entries(self.terms.edges, np.array([e]))
-        self.table[neighbours, label - 1] -= weights
-        _, items, _ = entries(self.terms.covers, np.array([e * self.table.shape[1] + label - 1]))
+        self.term_gains[neighbours, label - 1] -= weights
+        _, items, _ = entries(self.terms.covers, np.array([e * self.k + label - 1]))
         new = items[~self.is_covered[items]]
         self.is_covered[new] = True
         row, slots, _ = entries(self.holders, new)
-        np.subtract.at(self.table.reshape(-1), slots, self.terms.item_weights[new[row]])
+        np.subtract.at(self.term_gains.reshape(-1), slots, self.terms.item_weights[new[row]])
 
 
 class CountingOracle:
-    """`f` for one run. `follow(f)` gives a `Follower`, or the engine's quicker twin of it."""
+    """`f` for one run. A gain costs a query, and so does a value that no gain has given away."""
 
     def __init__(self, f: Oracle, follow: Callable[[Oracle], Any] = Follower) -> None:
         self.f = f
         self.n, self.k = f.n, f.k
-        self.follow = follow
+        self.follow = follow  # the engine brings a quicker twin of `Follower`
         self.at = follow(f)  # it stands at the pseudocode's solution
         self.value = self.empty_value = self.at.value()
         self.scale = abs(self.value)  # of the values seen, to tell rounding from a violation
@@ -97,44 +106,48 @@ class CountingOracle:
         return self.value
 
     def gains(self, s: Ints, elements: list[int]) -> list[list[float]]:
-        """Return the k gains of each of `elements`, for k queries each."""
+        """Return the k gains of each of `elements`."""
         self._go_to(s)
-        with np.errstate(over="ignore"):
-            if self.f.batched:
-                gains = self.at.gains(np.array(elements))
-                values = self.value + gains
-            else:
-                values = np.array([self.at.values(e) for e in elements])
-                gains = values - self.value
-        for e in np.compress(~np.isfinite(gains).all(axis=1), elements):
-            raise ValueError(f"a gain of element {e} overflows a float; scale the objective down")
-        self.queries += gains.size
+        if self.f.batched:
+            batch = self.at.gains(np.array(elements)).tolist()
+            self.scale = max(self.scale, *(abs(self.value + gain) for row in batch for gain in row))
+            for e, gains in zip(elements, batch, strict=True):
+                self._note(e, gains, [self.value + gain for gain in gains])
+        else:
+            for e in elements:
+                values = self.at.values(e)
+                self.scale = max(self.scale, *map(abs, values))
+                self._note(e, [value - self.value for value in values], values)
         self.just_asked = list(elements)
-        self.scale = max(self.scale, np.abs(values).max())
-        for e, its_gains, its_values in zip(elements, gains.tolist(), values.tolist(), strict=True):
-            if self.at.has_black_box and self.violation is None:
-                size, earlier, _ = self.answers.get(e, (0, [], []))
-                noise = self.f.rounding() * self.scale
-                self.violation = find_witness(e, its_gains, earlier, s, self.order[size:], noise)
-            self.answers[e] = len(self.order), its_gains, its_values
         if not self.order:
             self.answers_at_empty = self.answers.copy()
         if self.bar:
             self.bar.update(len(elements))
-        return gains.tolist()
+        return [self.answers[e][1] for e in elements]
 
     def solution(self, s: Ints) -> Solution:
         """Return what is known of the solution `s` that the pseudocode has returned."""
         if s.tobytes() not in self.candidates:
             self(s)
         found = self.candidates[s.tobytes()]
-        value = found.value if self.at.has_black_box else self.f(s)  # anew, where that is no query
+        value = found.value if self.at.has_black_box else self.f(s)  # a formula costs no query
         return Solution(s, value, found.order, self.queries, self.violation)
 
     def close(self) -> None:
         """End the run's progress bar."""
         if self.bar:
             self.bar.close()
+
+    def _note(self, e: int, gains: list[float], values: list[float]) -> None:
+        if not all(map(math.isfinite, gains)):
+            raise ValueError(f"a gain of element {e} overflows a float; scale the objective down")
+        if self.at.has_black_box and self.violation is None:
+            asked_at, earlier, _ = self.answers.get(e, (0, [], []))
+            since = self.order[asked_at:]
+            noise = self.f.rounding() * self.scale
+            self.violation = find_witness(e, gains, earlier, self.at.labels, since, noise)
+        self.answers[e] = len(self.order), gains, values
+        self.queries += self.k
 
     def _go_to(self, s: Ints) -> None:
         if self.at.labels[s != self.at.labels].any():  # Algorithm 2 begins another branch
@@ -147,8 +160,8 @@ class CountingOracle:
             self._select(e, int(s[e]))
 
     def _select(self, e: int, label: int) -> None:
-        size, gains, values = self.answers.get(e, (-1, [], []))
-        is_known = size == len(self.order)
+        asked_at, gains, values = self.answers.get(e, (-1, [], []))
+        is_known = asked_at == len(self.order)
         self.at.set(e, label)
         self.order.append(e)
         needs_check = self.f.batched and self.at.has_black_box and e in self.just_asked

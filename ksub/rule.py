@@ -15,7 +15,7 @@ LabelRule = Callable[[Number], Number]
 def score(y1: Number, y2: Number, cost: Number) -> Number:
     """Return `paper.score`, in a unit that keeps the squares from overflowing or vanishing.
 
-    It has one division, so on integer data equal scores are equal floats. It never exceeds
+    It divides only at the end, so on integer data equal scores are equal floats. It never exceeds
     y1 / cost, not even by rounding: lazy evaluation relies on that bound.
     """
     if y2 == 0 or 1e-100 <= y1 <= 1e100:
@@ -40,7 +40,7 @@ class Policy:
         """Return the priority of an element with these gains, and the labels that it may get."""
         alpha, beta, y1, y2 = top_two(gains)
         priority = score(y1, y2, cost) if self.by_score and self.randomized else y1 / cost
-        p = proportional(y1, y2) if self.randomized else 1
+        p = proportional(y1, y2) if self.randomized else 1  # numba cannot type this inside a call
         return Offer(priority, alpha, beta, p)
 
 

@@ -17,7 +17,7 @@ class Precision:
     double = single = False
 
     def note(self, values: Floats) -> None:
-        """Look at the binary digits of more values. Those of a float32 have 19 to 24 as a rule.
+        """Note how many significant bits more values have. A float32 usually has 19 to 24.
 
         A value with more shows double precision. Small counts, and halves of them, show nothing.
         """

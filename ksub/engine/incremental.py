@@ -1,7 +1,5 @@
 """An oracle that follows a changing solution, and so can reuse its work."""
 
-import operator
-from collections.abc import Iterable
 from functools import reduce, singledispatch
 from typing import Any
 
@@ -10,6 +8,7 @@ import numpy as np
 from ksub.checks import Floats, Ints
 from ksub.extensions.entropy import Entropy, TimeClasses
 from ksub.oracles import Oracle, Sum, Table, View
+from ksub.queries import add_in_order
 
 
 class IncrementalOracle:
@@ -54,11 +53,11 @@ class _IncrementalSum(IncrementalOracle):
         self.has_black_box = any(part.has_black_box for part in self.parts)
 
     def value(self) -> float:
-        return _add_in_order(part.value() for part in self.parts)
+        return add_in_order(part.value() for part in self.parts)
 
     def values(self, e: int) -> list[float]:
         by_label = zip(*(part.values(e) for part in self.parts), strict=True)
-        return [_add_in_order(terms) for terms in by_label]
+        return [add_in_order(terms) for terms in by_label]
 
     def gains(self, elements: Ints) -> Floats:
         return reduce(np.add, (part.gains(elements) for part in self.parts))
@@ -130,8 +129,3 @@ class _IncrementalView(IncrementalOracle):
     def set(self, e: int, label: int) -> None:
         super().set(e, label)
         self.inner.set(int(self.f.elements[e]), int(self.f.inner_label[label]))
-
-
-def _add_in_order(values: Iterable[float]) -> float:
-    """Add from left to right. Python's `sum` rounds otherwise from 3.12 on, which can tip a tie."""
-    return reduce(operator.add, values, 0.0)

@@ -37,12 +37,15 @@ class OwnOracle(Function):
         self.k_submodular = vouches(f, "k_submodular", {"__call__", "evaluate"})
         self.monotone = vouches(f, "monotone", {"__call__", "evaluate"})
 
-    def _ask_each(self, points: Ints) -> Floats:
+    def evaluate(self, points: Ints) -> Floats:
         if has_hook(self.inner, "__call__"):
-            return super()._ask_each(points)
-        if not has_hook(self.inner, "evaluate"):
-            return self.inner.evaluate(points)
-        return checks.numbers("evaluate(points)", values_of(self.inner, points.copy()))
+            return super().evaluate(points)
+        if has_hook(self.inner, "evaluate"):
+            values = checks.numbers("evaluate(points)", values_of(self.inner, points.copy()))
+        else:
+            values = self.inner.evaluate(points)
+        self.value_precision.note(values)
+        return values
 
     def __repr__(self) -> str:
         return repr(self.inner)

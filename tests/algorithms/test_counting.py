@@ -69,3 +69,20 @@ def test_an_algorithm_that_cannot_follow_says_so():
         assert ksub.maximize(f, one, streaming, lazy=False).value == 1
     with pytest.raises(ValueError, match="'best' is not in the paper"):
         ksub.maximize(f, one, "best", lazy=False)
+
+
+@pytest.mark.parametrize("lazy", [True, False])
+def test_a_huge_later_value_hides_no_violation(lazy):
+    def value(x):
+        return (x[0] == 1) - 1.5 * (x[0] == 2) + 1e12 * (x[1] > 0)
+
+    f = ksub.Function(value, 2, 2, k_submodular=True)
+    with pytest.warns(ksub.NotKSubmodularWarning, match="element 0"):
+        assert ksub.maximize(f, ksub.Cardinality(1), "greedy", lazy=lazy).guarantee is None
+
+
+@pytest.mark.parametrize("lazy", [True, False])
+def test_a_sum_that_overflows_is_refused_without_a_warning(lazy):
+    huge = ksub.Function(lambda x: 1.7e308 * x.any(), 2, 2)
+    with pytest.raises(ValueError, match="overflows"):
+        ksub.maximize(huge + huge, ksub.Cardinality(1), lazy=lazy)
