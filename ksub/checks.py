@@ -6,6 +6,7 @@ Each error names the argument and the offending value, and says what would be ac
 import sys
 import warnings
 from collections.abc import Collection, Hashable, Iterable, Mapping
+from contextlib import suppress
 from contextvars import ContextVar
 from itertools import chain
 from numbers import Integral, Real
@@ -216,8 +217,12 @@ def symmetric(edges: sparse.csr_array, weight: str | None) -> sparse.csr_array:
     """Return a graph's matrix, made exactly symmetric; with ones, if `weight` is None."""
     if weight not in ("weight", None):
         raise ValueError(f"weight is {weight!r}, but a matrix has only 'weight'")
-    if edges.nnz > 100_000 and _equals_its_transpose(edges):
-        return edges if weight else edges.sign()
+    if edges.nnz > 100_000:
+        with suppress(ImportError):  # it only saves time
+            from ksub.adapters.symmetry import is_seen_to_be_symmetric
+
+            if is_seen_to_be_symmetric(edges):
+                return edges if weight else edges.sign()
     larger = edges.maximum(edges.T)
     for u, v in zip(*(abs(edges - edges.T) > 1e-12 * larger).nonzero(), strict=True):
         raise ValueError(
@@ -225,18 +230,6 @@ def symmetric(edges: sparse.csr_array, weight: str | None) -> sparse.csr_array:
             f"{edges[v, u]}; pass graph + graph.T to add opposite arcs"
         )
     return larger if weight else larger.sign()
-
-
-def _equals_its_transpose(edges: sparse.csr_array) -> bool:
-    """Freivalds' test, as transposing a large matrix would take longer than Algorithm 1.
-
-    It reads the entries' bits as integers, and multiplies both matrices by one random vector. If
-    they differ, so do the products, but for a chance below 2⁻³².
-    """
-    bits = edges.data.view(np.uint64)
-    whole_numbers = sparse.csr_array((bits >> 32 ^ bits, edges.indices, edges.indptr), edges.shape)
-    vector = np.random.default_rng(0).integers(2**64, size=edges.shape[0], dtype=np.uint64)
-    return np.array_equal(whole_numbers @ vector, vector @ whole_numbers)
 
 
 def warn_user(message: Any, category: type[Warning] = UserWarning) -> None:

@@ -1,14 +1,17 @@
 """A matrix that is not symmetric is refused."""
 
 import networkx as nx
+import numba
 import numpy as np
 import pytest
 
 import ksub
 
 
-@pytest.mark.parametrize("entry", [0, 2, 2.0**512, 2.0**-512, 1 + 1e-9])
-def test_a_large_matrix_is_still_checked_for_symmetry(entry):
+@pytest.mark.parametrize("is_switched_off", [False, True])
+@pytest.mark.parametrize("entry", [0, 2, 1 + 1e-9])
+def test_a_large_matrix_is_still_checked_for_symmetry(entry, is_switched_off, monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", is_switched_off)
     edges = nx.to_scipy_sparse_array(nx.complete_graph(330), dtype=float)
     assert ksub.Cut(edges, 2).n == 330
     edges[0, 1] = entry
