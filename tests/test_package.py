@@ -21,7 +21,7 @@ from ksub.command import main
 
 PACKAGE = Path(ksub.__file__).parent
 BLOCKED = ["numba", "pandas", "networkx", "highspy", "joblib", "tqdm", "psutil"]
-# Under the files at the top. Each folder may import those before it.
+# A folder may import the files at the top, the folders in its own row, and those in earlier rows.
 LAYERS = [
     "runtime adapters",
     "extensions",
@@ -224,6 +224,12 @@ def test_a_folder_imports_only_the_layers_below_it():
 def test_only_maximize_leads_from_the_top_to_the_engine():
     arcs = [(a, b) for a, b in imports(ast.walk).edges if "__" not in a and layer(a) == 0]
     assert [(a, b) for a, b in arcs if layer(b) > 2] == [("ksub.algorithms", "ksub.engine.entry")]
+
+
+def test_every_cycle_of_imports_leads_from_a_top_file_into_a_folder():
+    graph = imports(ast.walk)
+    graph.remove_edges_from([(a, b) for a, b in graph.edges if layer(a) == 0 < layer(b)])
+    assert [x for x in nx.strongly_connected_components(graph) if len(x) > 1] == []
 
 
 def test_no_modules_import_each_other_as_they_load():
