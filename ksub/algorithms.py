@@ -12,7 +12,7 @@ from ksub.constraints import Constraint, check_matroid, checked_constraint, in_p
 from ksub.guarantees import proved
 from ksub.literal import run_literally
 from ksub.naming import Axis
-from ksub.oracles import Function, Oracle, Structured, Sum, Table, View, checked_oracle
+from ksub.oracles import Function, Oracle, Structured, Table, View, checked_oracle, summands
 from ksub.queries import CountingOracle, Solution
 from ksub.rule import POLICIES, LabelRule
 from ksub.witness import NotKSubmodularWarning
@@ -98,11 +98,11 @@ def maximize(
     f, constraint = check_request(f, constraint, algorithm, rule, epsilon)
     if n_jobs is not None and (not isinstance(n_jobs, Integral) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of workers, -1 or None, got {n_jobs!r}")
-    rng = checks.generator(0 if algorithm == "greedy" and seed is None else seed)  # 0 is quicker
+    # The greedy flips no coin, so it need not wait for a random seed from the operating system.
+    rng = checks.generator(0 if algorithm == "greedy" and seed is None else seed)
     has_pseudocode = algorithm in [*POLICIES] and in_paper(constraint)
     wants_engine = lazy is None or lazy or rule is not None or fixed is not None or epsilon > 0
-    parts = f.parts if isinstance(f, Sum) else [f]
-    is_basic = all(isinstance(part, Function | Table | Structured | View) for part in parts)
+    is_basic = all(isinstance(part, Function | Table | Structured | View) for part in summands(f))
     try:
         if has_pseudocode and is_basic and not wants_engine:  # the top files can run this alone
             with closing(CountingOracle(f)) as counting:

@@ -535,7 +535,7 @@ class Sum(Oracle):
         self.estimates: list[Oracle] = []
         for term in f, g:
             orders = orders_for(f"the term {term}", term, "the other term", self)
-            for part in term.parts if isinstance(term, Sum) else [term]:
+            for part in summands(term):
                 if isinstance(part, Structured):
                     structured.append(part.reordered(*orders) if orders else part)
                 else:
@@ -563,6 +563,11 @@ class Sum(Oracle):
 
     def rounding(self) -> float:
         return max(part.rounding() for part in self.parts)
+
+
+def summands(f: Oracle) -> list[Oracle]:
+    """Return the parts of a `Sum`. Any other oracle is its own only part."""
+    return f.parts if isinstance(f, Sum) else [f]
 
 
 def orders_for(name: str, f: Oracle, other: str, wanted: Oracle) -> tuple[Ints, Ints] | None:

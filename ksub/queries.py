@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub.checks import Floats, Ints
-from ksub.oracles import Oracle, Structured, Sum, entries
+from ksub.oracles import Oracle, Structured, entries, summands
 from ksub.witness import Violation, check_gain, find_witness
 
 
@@ -34,7 +34,7 @@ class Follower:
 
     def __init__(self, f: Oracle) -> None:
         self.k = f.k
-        parts = f.parts if isinstance(f, Sum) else [f]
+        parts = summands(f)
         self.boxes = [part for part in parts if not isinstance(part, Structured)]
         self.has_black_box = bool(self.boxes)
         last = parts[-1] if isinstance(parts[-1], Structured) else Structured(np.zeros((f.n, f.k)))

@@ -1,1 +1,1 @@
-"""Turns the graphs of files and of other libraries into the arrays that ksub computes with."""
+"""Converts between the arrays that ksub computes with, and the graphs and tables of its users."""

@@ -32,7 +32,7 @@ from ksub.extensions.hooks import OwnConstraint
 from ksub.extensions.intersection import Intersection
 from ksub.extensions.label_constraints import LabelBudgets, LabelKnapsack
 from ksub.naming import has_index, has_names, listed, matching_key, order_of, rows_of
-from ksub.oracles import Oracle, Structured, Sum, Terms, View, entries, slots
+from ksub.oracles import Oracle, Structured, Sum, Terms, View, entries, slots, summands
 from ksub.queries import Solution
 from ksub.runtime.progress import carrying
 from ksub.witness import Violation
@@ -149,8 +149,7 @@ class Reduction:
                 "they count against the constraint, so loosen it or fix fewer"
             )
 
-        fast = accelerated(f)
-        terms = fast.parts if isinstance(fast, Sum) else [fast]
+        terms = summands(accelerated(f))
         self.offset = 0.0
         for term in (term for term in terms if isinstance(term, CompiledOracle)):
             self.offset += term(self.given)

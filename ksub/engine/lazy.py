@@ -36,9 +36,8 @@ def run_lazily(
     with carrying(so_far):
         if algorithm == "best":
             return _reported(problem, _best(problem, rng, n_jobs, rule, epsilon))
-        return _reported(
-            problem, *_greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
-        )
+        found, order = _greedy(problem, policy_for(algorithm, rule), rng, n_jobs, epsilon)
+        return _reported(problem, found, order)
 
 
 def _best(

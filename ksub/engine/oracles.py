@@ -10,7 +10,7 @@ from ksub.engine import objective as arrays
 from ksub.engine.gains import set_labels, start_incremental
 from ksub.engine.incremental import IncrementalOracle, incremental_at
 from ksub.engine.objective import SparseObjective
-from ksub.oracles import Oracle, Structured, Sum, Terms
+from ksub.oracles import Oracle, Structured, Sum, Terms, summands
 from ksub.subclasses import BUILTIN
 
 
@@ -79,7 +79,7 @@ def accelerated(f: Oracle) -> Oracle:
     """Return the function `f`, with its structured term in compiled form."""
     if isinstance(f, Counted) and isinstance(f.fast, CompiledOracle):
         return f.fast  # an exact method reads the data, and asks no queries
-    *boxes, last = f.parts if isinstance(f, Sum) else [f]
+    *boxes, last = summands(f)
     if not isinstance(last, Structured):
         return f
     terms = last.sparse_terms

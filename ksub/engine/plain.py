@@ -1,4 +1,8 @@
-"""`lazy=False` for what the paper has no pseudocode of: other constraints, and fewer guesses."""
+"""`lazy=False` for the requests that the top files cannot run alone.
+
+Where the paper's pseudocode applies, it runs here too. Other constraints and `epsilon` are not in
+the paper, so each has a plain loop of its own.
+"""
 
 from contextlib import closing
 from functools import partial

@@ -38,7 +38,6 @@ def prices(constraint: Constraint, n: int) -> Floats:
     a budget, a price is the sum of the shares that the element takes of each part. Of a part that
     admits at most r elements, it takes the share 1/r. A user's own code adds nothing.
 
-    >>> from ksub import Knapsack
     >>> prices(Knapsack([1, 3], 4) & Knapsack([5, 0], 10), 2).tolist()
     [0.75, 0.75]
     """

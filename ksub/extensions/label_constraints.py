@@ -249,7 +249,7 @@ class LabelKnapsack(LabelConstraint):
 
 def _exact_table(costs: Any) -> Any:
     """Like `exact_costs`. Each column of a DataFrame may have its own type of number."""
-    exact = exact_costs(costs)
+    exact = exact_costs(costs)  # the whole table first, so that an error names row and column
     if not (is_frame(costs) and costs.shape[1]):
         return exact
     by_position = costs.iloc if has_index(costs) else costs

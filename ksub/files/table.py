@@ -69,8 +69,10 @@ def read_table(
     table = table.iloc[:, :width]
     if is_too_long.any() and not may_be_wider:
         raise file.error(is_too_long.idxmax(), f"this row has more than {width} field(s)")
-    if not sound and (table[0].to_numpy() == "").any():  # a spreadsheet's ,,,
-        rows = table[table[0] == ""]
+    if sound:
+        return table
+    rows = table[table[0].to_numpy() == ""]
+    if len(rows):  # a spreadsheet's ,,,
         table = table.drop(rows.index[rows.sum(axis=1).map(str.strip) == ""])
     return table
 

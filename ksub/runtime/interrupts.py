@@ -7,7 +7,6 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 SIGNALS = [
     getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
@@ -18,9 +17,8 @@ SIGNALS = [
 def held_signals() -> Iterator[Callable[[], None]]:
     """Keep signals waiting until the block ends, or until the yielded function is called."""
     ours = SIGNALS if threading.current_thread() is threading.main_thread() else []
-    handlers: dict[int, Any] = {
-        x: signal.getsignal(x) for x in ours if callable(signal.getsignal(x))
-    }
+    current = {number: signal.getsignal(number) for number in ours}
+    handlers = {number: handler for number, handler in current.items() if callable(handler)}
     waiting: list[int] = []
 
     def deliver() -> None:

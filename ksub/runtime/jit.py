@@ -80,11 +80,12 @@ def _run(function: Callable[..., T], size: float, allocates: bool, *arguments: A
     global _interpreted_entries
     if size <= SMALL and _interpreted_entries < PATIENCE:
         _interpreted_entries += math.ceil(size) + 100  # the call itself
-    elif isinstance(_compiler(), str):
+        return _as_python(function, arguments)
+    compiler = _compiler()
+    if isinstance(compiler, str):
         if size > SMALL:
-            _warn_once(_compiler())
+            _warn_once(compiler)
     elif function not in _failed:
-        compiler = _compiler()
         with _lock:
             while _shared:
                 compiler.share(_shared.pop())
@@ -93,6 +94,10 @@ def _run(function: Callable[..., T], size: float, allocates: bool, *arguments: A
         except compiler.CannotCompile as error:
             _warn_once(f"numba cannot compile {function.__name__} ({error})")
             _failed.add(function)
+    return _as_python(function, arguments)
+
+
+def _as_python(function: Callable[..., T], arguments: tuple[Any, ...]) -> T:
     with np.errstate(all="ignore"):  # as in compiled code
         return function(*arguments)
 

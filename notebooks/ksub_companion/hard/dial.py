@@ -9,7 +9,7 @@ from ksub.constraints import Constraint
 from ksub.experiments.copies import workers
 from ksub.experiments.families import FAMILIES
 from ksub.experiments.ratios import settled
-from ksub.oracles import Oracle, Structured, Sum, Terms
+from ksub.oracles import Oracle, Structured, Terms, summands
 
 # The random objective's share of a mixture. The trap rests on a margin of 0.1%, so the shares
 # crowd towards 0.
@@ -39,7 +39,7 @@ def mixtures(
 
 
 def _terms(f: Oracle) -> Terms:
-    [part] = f.parts if isinstance(f, Sum) else [f]
+    [part] = summands(f)
     assert isinstance(part, Structured)
     return part.sparse_terms
 
