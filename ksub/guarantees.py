@@ -39,6 +39,8 @@ def proved(
         found[f"the paper, Theorem {5.1 if knapsack else 4.1}"] = RATIO
         if knapsack or constraint.rank(n) == n:
             found[f"{OURS}, one half"] = 1 / 2
+        if not knapsack:
+            found[f"{OURS}, every matroid"] = 21 / 50
         if not knapsack and is_one_budget(constraint, n):
             found[f"{OURS}, a cardinality bound"] = 17 / 40
     elif algorithm == "top2-greedy":

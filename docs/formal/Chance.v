@@ -32,12 +32,19 @@ Proof. split; [apply mean_sure |]. intros p y [[= <- <-] | []]. split; [lra | au
 
 Lemma always_uniform (x : A) l : always (uniform (x :: l)) (fun y => In y (x :: l)).
 Proof.
-  assert (H : 0 < total (fun _ => 1) (x :: l)).
-  { simpl. assert (0 <= total (fun _ => 1) l) by (apply total_nonneg; intros; lra). lra. }
+  assert (H : 1 <= total (fun _ => 1) (x :: l)) by now apply count_positive.
   unfold uniform. split.
   - unfold mean. rewrite total_map, (total_scale _ (fun _ => 1)). field. lra.
   - intros p y Hy. apply in_map_iff in Hy as (z & [= <- <-] & Hz).
-    split; [apply Qle_shift_div_l; [exact H | lra] | auto].
+    split; [apply Qle_shift_div_l; simpl in *; lra | auto].
+Qed.
+
+Lemma uniform_at_least l g v : l <> [] -> total (fun _ => 1) l * v <= total g l ->
+  v <= mean (uniform l) g.
+Proof.
+  intros Some%count_positive H. unfold mean, uniform. rewrite total_map, total_scale.
+  apply (Qmult_le_l _ _ (total (fun _ : A => 1) l)); [lra |].
+  rewrite H. apply Qle_lteq. right. field. lra.
 Qed.
 End Means.
 

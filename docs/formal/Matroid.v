@@ -70,7 +70,7 @@ Proof.
     destruct (Nat.eq_dec s.[x] 0); [| intros _; apply Above; entries].
     apply Spans; auto. now apply in_ranking, in_unselected.
   - apply ranking_falls.
-  - rewrite <- ranking_permutes. apply NoDup_filter, seq_NoDup.
+  - apply ranked_distinct.
 Qed.
 
 Lemma no_choice s : choices which (base s) = [] ->
@@ -154,35 +154,50 @@ Proof.
   destruct (Step e Hs Hv He) as (next & -> & Hnext). eapply mean_le; [apply top2_labels | auto].
 Qed.
 
-(* The hybrid h can make room for e, and then loses at most r times the score. *)
-Lemma hybrid_step r s h e : above_root r -> solution s -> feasible independent h -> below s h ->
+(* The hybrid h can make room for e. If it has e already, the new label loses at most the score.
+   If not, it gives up no more than a gain of an element x of no higher priority. *)
+Lemma make_room s h e : solution s -> feasible independent h -> below s h ->
   In e (choices which (base s)) ->
   exists g, solution g /\ below s g /\ independent (add (support g) e) = true /\
-            f h - after s e g <= r * score s e.
+    (f h - after s e g <= score s e \/
+     h.[e] = 0%nat /\ below g h /\
+     exists x i, label i /\ priority which s x <= priority which s e /\ f h - f g <= gain s x i).
 Proof.
-  intros R Hs [Hh Fits] Hb Drawn. destruct (in_base s e Drawn) as (He & H0 & Joins).
-  assert (1 <= r) by (destruct R; nra). destruct (score_bounds s e) as [G _].
+  intros Hs [Hh Fits] Hb Drawn. destruct (in_base s e Drawn) as (He & H0 & Joins).
   destruct (Nat.eq_dec h.[e] 0) as [Out | Inside].
-  2: { exists h. pose proof (after_replacing s e h Hs Hh Hb He H0 Inside).
-       do 3 (split; auto); [| nra]. apply (hereditary _ M _ _ Fits). intros d Hd ?. entries. }
+  2: { exists h. do 3 (split; auto using after_replacing).
+       apply (hereditary _ M _ _ Fits). intros d Hd ?. entries. }
   set (A x := support h x && (support s x || negb (priority which s x <=? priority which s e))).
   assert (Part : subset A (support h)) by (intros x _ Hx; now apply andb_true_iff in Hx).
   destruct (exchange _ M A (support h) e) as [Room | (x & Hx & InH & OutA & Room)]; auto.
   - entries.
   - apply Joins; [now apply (hereditary _ M _ _ Fits) |]. intros x _ InA Z. unfold A in InA.
     destruct (Qleb_spec (priority which s x) (priority which s e)); entries.
-  - exists h. pose proof (after_adding r s e h R Hs Hh Hb He Out). do 3 (split; auto). nra.
-  - unfold A in OutA. rewrite InH in OutA. apply orb_false_iff in OutA as [OutS Lower].
-    apply negb_false_iff, Qle_bool_iff in Lower.
+  - exists h. do 3 (split; auto). left. destruct (score_bounds s e) as [G _].
+    pose proof (after_adding 2 s e h ltac:(easy) Hs Hh Hb He Out). lra.
+  - unfold A in OutA. rewrite InH in OutA.
+    apply orb_false_iff in OutA as [OutS Lower%negb_false_iff%Qle_bool_iff].
     assert (Sx : s.[x] = 0%nat) by entries. assert (Hl : h.[x] <> 0%nat) by entries.
-    assert (Hg : solution (put h x 0)) by (apply put_solution; [auto | lia]).
-    assert (Bg : below s (put h x 0)) by (intros d Hd; specialize (Hb d Hd); entries).
-    exists (put h x 0). do 3 (split; auto).
+    exists (put h x 0). split; [apply put_solution; [auto | lia] |].
+    split; [intros d Hd; specialize (Hb d Hd); entries | split].
     + apply (hereditary _ M _ _ Room). intros d Hd ?. unfold without. entries.
-    + pose proof (after_adding r s e _ R Hs Hg Bg He ltac:(entries)).
-      pose proof (deletion s h x Hs Hh Hb Hx Sx Hl).
-      destruct (priority_bounds which r s e _ R (label_at h x Hh Hx Hl)) as (u & ? & ? & Gain).
-      specialize (Gain x). nra.
+    + right. split; [auto | split; [intros d Hd; entries |]].
+      exists x, h.[x]. auto using label_at, deletion.
+Qed.
+
+(* So the hybrid loses at most r times the score. *)
+Lemma hybrid_step r s h e : above_root r -> solution s -> feasible independent h -> below s h ->
+  In e (choices which (base s)) ->
+  exists g, solution g /\ below s g /\ independent (add (support g) e) = true /\
+            f h - after s e g <= r * score s e.
+Proof.
+  intros R Hs Hh Hb Drawn. destruct (in_base s e Drawn) as (He & _).
+  assert (1 <= r) by (destruct R; nra). destruct (score_bounds s e) as [G _].
+  destruct (make_room s h e Hs Hh Hb Drawn) as (g & Hg & Bg & Room & Cases).
+  exists g. do 3 (split; auto).
+  destruct Cases as [Loss | (Out & Lower & x & i & Hi & Score & Deleted)]; [nra |].
+  pose proof (after_adding r s e g R Hs Hg Bg He ltac:(specialize (Lower e He); lia)).
+  destruct (priority_bounds which r s e i R Hi) as (u & ? & ? & Gain). specialize (Gain x). nra.
 Qed.
 
 Theorem matroid_ratio r o : above_root r -> feasible independent o ->
@@ -208,8 +223,19 @@ Proof.
     + transitivity (rho * (after s e g + r * after s e s)).
       * rewrite E, after_own by auto. nra.
       * unfold after. rewrite !mean_top2. lra.
-    + intros i Hi. exists (put g e i). split; [now apply feasible_put | split; [| reflexivity]].
-      intros d Hd. specialize (Bg d Hd). entries.
+    + intros i Hi. exists (put g e i). split; [now apply feasible_put |].
+      split; [now apply below_put | reflexivity].
   - exists o. split; [auto | split; [apply empty_below | rewrite Zero; lra]].
 Qed.
 End Matroid.
+
+(* If no element can join s, the base is empty. *)
+Lemma full_base {P : problem} independent : matroid independent -> forall s,
+  feasible independent s ->
+  (forall e, element e -> s.[e] = 0%nat -> independent (add (support s) e) = false) ->
+  maximum_base Top2 independent s = [].
+Proof.
+  intros M s [_ Fits] Full. destruct (maximum_base _ _ s) as [| e rest] eqn:E; auto.
+  destruct (in_base _ M Top2 ltac:(easy) s e) as (He & H0 & Joins); [rewrite E; now left |].
+  specialize (Full e He H0). rewrite Joins in Full; auto; [easy | intros; entries].
+Qed.

@@ -1,4 +1,4 @@
-(* Algorithm 1 reaches 17/40 under a cardinality bound. Unlike the other proofs, this one needs
+(* Algorithm 1 reaches 17/40 under a cardinality bound. Unlike Theorem 4.1, this needs
    the element to be drawn uniformly from the base. *)
 
 From Ksub Require Export Matroid Potential Fortieths.
@@ -48,9 +48,8 @@ Qed.
 
 Lemma base_is_head s : base s = firstn (bound - size (support s)) (ranked s).
 Proof.
-  apply scan_at_most.
-  - rewrite <- ranking_permutes. apply NoDup_filter, seq_NoDup.
-  - intros e [? ?]%in_ranking%in_unselected. split; entries.
+  apply scan_at_most; [apply ranked_distinct |].
+  intros e [? ?]%in_ranking%in_unselected. split; entries.
 Qed.
 
 (* The number of picks that remain. *)
@@ -131,7 +130,7 @@ Proof.
   rewrite (sum_of_gains s _ Hs (hybrid_solution o (proj1 Feasible) s Hs) (below_hybrid o s)).
   rewrite total_filter, <- total_scale, <- total_plus, <- total_scale. apply total_le.
   intros e He%in_elements. unfold excess, if_optimal, remaining, hybrid.
-  pose proof (domination (17 # 12) s e ltac:(easy)).
+  pose proof (y1_at_most s e).
   pose proof (fun H => gain_le_y1 s e _ (label_at o e (proj1 Feasible) He H)) as Gain.
   entries; try lra. specialize (Gain ltac:(lia)). lra.
 Qed.
@@ -183,11 +182,7 @@ Proof.
   rewrite Size in Most, Sum. fold lower in Sum.
   specialize (Sum ltac:(clear - Hd I2 Some Enough; nra)).
   specialize (Arithmetic _ _ theta (gap s) Theta HY Most Cases ltac:(clear - Gap Left Theta; nra)).
-  unfold mean at 1, uniform. rewrite total_map, total_scale, Size.
-  apply (Qmult_le_l _ _ m); [lra |]. apply total_le in Each.
-  setoid_replace (m * (1 / m * total (fun e => mean (top2 s e) (reached e)) (base s)))
-    with (total (fun e => mean (top2 s e) (reached e)) (base s)) by (field; lra).
-  lra.
+  apply total_le in Each. apply uniform_at_least; auto. rewrite Size. lra.
 Qed.
 
 Theorem random_base_ratio : (17 # 40) * f o <= mean (algorithm1 Top2 (at_most bound)) f.
@@ -201,14 +196,9 @@ Proof.
   { pose proof (size_at_most_n (support o)). pose proof (proj2 Feasible) as B.
     apply Nat.leb_le in B. unfold picks. lia. }
   apply (loop_keeps_on_average _ M Top2 ltac:(easy) promise).
-  - intros s v _ (m & L & Hm & _ & _ & ->) Full. rewrite <- base_length in Hm.
-    destruct (base s) as [| e rest] eqn:E.
-    + unfold W, Qdiv. rewrite Hm. change (number _) with 0. lra.
-    + assert (Drawn : In e (base s)) by (rewrite E; now left).
-      destruct (in_base _ M Top2 ltac:(easy) s e Drawn) as (He & H0 & _).
-      specialize (Full e He H0). apply Nat.leb_gt in Full. rewrite size_add in Full by entries.
-      pose proof (base_length s) as Length. rewrite E in Length. unfold picks in Length.
-      simpl in Length. lia.
+  - intros s v Hs (m & L & Hm & _ & _ & ->) Full.
+    rewrite <- base_length, (full_base _ M s Hs Full) in Hm.
+    unfold W, Qdiv. rewrite Hm. change (number _) with 0. lra.
   - intros s v reached drawn [Hs _]. now apply promise_step.
   - exists (number (picks empty)), (number (picks empty)). repeat split; [lra | |].
     + rewrite <- (number_le _ _ Fits). unfold number. rewrite size_weight.

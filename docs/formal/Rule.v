@@ -93,6 +93,10 @@ Proof.
   unfold u in *. lra.
 Qed.
 
+(* The same with Q = 29/24, for the proofs that need no more. *)
+Lemma y1_at_most s e : y1 s e <= (29 # 24) * score s e.
+Proof. pose proof (domination (17 # 12) s e ltac:(easy)). lra. Qed.
+
 (* Whichever way the elements are ranked, no gain exceeds Q times the priority. *)
 Lemma priority_bounds which r s e i : above_root r -> label i ->
   exists u, 0 <= u /\ u * priority which s e <= (1 + r) * score s e /\

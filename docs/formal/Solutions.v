@@ -17,6 +17,9 @@ Proof. unfold labels, label. rewrite in_seq. lia. Qed.
 Lemma in_unselected s e : In e (unselected s) <-> element e /\ s.[e] = 0%nat.
 Proof. unfold unselected. now rewrite filter_In, in_elements, Nat.eqb_eq. Qed.
 
+Lemma ranked_distinct key s : NoDup (ranking key (unselected s)).
+Proof. rewrite <- ranking_permutes. apply NoDup_filter, seq_NoDup. Qed.
+
 Lemma vector_length g : length (vector g) = n.
 Proof. unfold vector, elements. now rewrite map_length, seq_length. Qed.
 
@@ -52,6 +55,9 @@ Proof. now right. Qed.
 
 Lemma empty_below s : below empty s.
 Proof. left. now apply empty_at. Qed.
+
+Lemma below_put s g e i : below s g -> below (put s e i) (put g e i).
+Proof. intros H d Hd. rewrite !put_at by auto. destruct (d =? e); auto. Qed.
 
 Lemma label_at s e : solution s -> element e -> s.[e] <> 0%nat -> label s.[e].
 Proof. intros [_ H] He. specialize (H e He). unfold label. lia. Qed.

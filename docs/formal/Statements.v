@@ -191,6 +191,10 @@ Definition top2_greedy_under_a_matroid : Prop := forall (P : problem) independen
   admissible -> matroid independent ->
   achieves (sqrt 2 - 1) independent (algorithm1 Top2Greedy independent).
 
+Definition twenty_one_fiftieths_under_a_matroid : Prop := forall (P : problem) independent,
+  admissible -> matroid independent ->
+  achieves (21 / 50) independent (algorithm1 Top2 independent).
+
 Definition seventeen_fortieths_under_a_cardinality_bound : Prop := forall (P : problem) bound,
   admissible -> achieves (17 / 40) (at_most bound) (algorithm1 Top2 (at_most bound)).
 

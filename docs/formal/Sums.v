@@ -43,6 +43,14 @@ Proof.
   assert (0 <= g a) by auto. assert (0 <= total g l) by auto. lra.
 Qed.
 
+Lemma total_constant c l : total (fun _ => c) l == total (fun _ => 1) l * c.
+Proof. induction l; simpl; lra. Qed.
+
+Lemma count_positive l : l <> [] -> 1 <= total (fun _ => 1) l.
+Proof.
+  destruct l as [| x l]; [easy |]. pose proof (total_nonneg (fun _ => 1) l ltac:(easy)). simpl. lra.
+Qed.
+
 Lemma total_permutes g l l' : Permutation l l' -> total g l == total g l'.
 Proof. induction 1; simpl; lra. Qed.
 

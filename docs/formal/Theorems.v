@@ -1,7 +1,7 @@
 (* Each statement of Statements.v, proved. The real numbers enter only here. *)
 
 From Coq Require Import Reals Qreals Lra.
-From Ksub Require Import Cardinality RandomBase Knapsack Examples.
+From Ksub Require Import Cardinality RandomBase TwoLayers Knapsack Examples.
 Open Scope Q_scope.
 
 Ltac reals := repeat (rewrite Q2R_minus in * || rewrite Q2R_mult in * ).
@@ -104,6 +104,12 @@ Proof.
   intros P bound OK. pose proof (at_most_matroid bound) as M. pose proof (empty_feasible _ M).
   split; [now apply loop_feasible |]. intros o Ho%cardinality_ratio%Qle_Rle.
   reals. rewrite Q2R_2 in Ho. Lra.lra.
+Qed.
+
+Theorem twenty_one_fiftieths_under_a_matroid_holds : twenty_one_fiftieths_under_a_matroid.
+Proof.
+  intros P independent OK M. split; [now apply loop_feasible, empty_feasible |].
+  intros o Ho%(two_layers_ratio _ M)%Qle_Rle. now rewrite Q2R_mult in Ho.
 Qed.
 
 Theorem seventeen_fortieths_under_a_cardinality_bound_holds :

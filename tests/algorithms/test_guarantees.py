@@ -26,6 +26,7 @@ PROVED = [  # the algorithm, the kinds of constraint, whether f must be monotone
     ("top2", MATROIDS, False, "the paper, Theorem 4.1", ROOT),
     ("top2", [KNAPSACK], False, "the paper, Theorem 5.1", ROOT),
     ("top2", [ALL_FIT, KNAPSACK], False, f"{OURS}one half", 1 / 2),
+    ("top2", MATROIDS, False, f"{OURS}every matroid", 21 / 50),
     ("top2", [ALL_FIT, COUNT], False, f"{OURS}a cardinality bound", 17 / 40),
     ("top2", [FEWER_GUESSES], False, f"{OURS}fewer guesses", 3 / 8),
     ("top2-greedy", [*MATROIDS, KNAPSACK], False, f"{OURS}top2-greedy", ROOT),
