@@ -314,14 +314,14 @@ class Structured(Oracle):
         item_weights = np.zeros(0) if item_weights is None else item_weights
         edges.sort_indices()
         with np.errstate(over="ignore"):
-            half_degree = edges.sum(axis=1)[:, None] / 2
+            half_degree = edges.sum(axis=1)[:, None] / 2  # the most that the cut can add or lose
             singles = bonus + half_degree
             if covers.nnz:
                 singles += (covers @ item_weights).reshape(n, k)
             if not np.isfinite(np.abs(singles).sum()):
                 raise ValueError("the sum of the weights overflows a float; scale them down")
         self.sparse_terms = Terms(bonus, edges, covers, item_weights, singles)
-        self.monotone = bool((bonus >= half_degree).all())  # the cut can lose at most that much
+        self.monotone = bool((bonus >= half_degree).all() and (item_weights >= 0).all())
 
     def evaluate(self, points: Ints) -> Floats:
         values = np.zeros(len(points))

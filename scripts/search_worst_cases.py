@@ -5,7 +5,7 @@ import time
 from pathlib import Path
 
 from ksub.worst import load_record, search
-from ksub_companion.hard.report import record_paths
+from ksub.worst.records import record_paths
 
 
 def improve(path: Path, seconds: float) -> bool:

@@ -93,9 +93,14 @@ def accelerated(f: Oracle) -> Oracle:
 
 
 def objective_of(f: Oracle) -> SparseObjective | None:
-    """Return the arrays of `f`; None if any part of it is a black box."""
+    """Return the arrays of `f`, for the integer program and the relaxations.
+
+    They take no black box, and no item of negative weight, which the hard family of trios has.
+    """
     f = accelerated(f)
-    return f.objective if isinstance(f, CompiledOracle) else None
+    if isinstance(f, CompiledOracle) and (f.objective.item_weight >= 0).all():
+        return f.objective
+    return None
 
 
 @incremental_at.register(CompiledOracle)

@@ -20,6 +20,7 @@ from ksub.engine.oracles import CompiledOracle
 from ksub.engine.prices import by_density
 from ksub.engine.problem import Problem
 from ksub.exact.semidefinite import cut_bounds
+from ksub.exact.trusted import TrustedMatroid
 from ksub.extensions.entropy import Entropy
 from ksub.extensions.intersection import parts_of
 from ksub.extensions.label_constraints import reads_labels
@@ -77,8 +78,8 @@ def _weights(objective: SparseObjective) -> Floats:
 def maximize_linear(constraint: Constraint, worth: Floats) -> Floats:
     """Maximize (worth * shares).sum() over (n, k) shares that include every feasible solution.
 
-    A user's constraint is left out, so that no bound rests on what it is said to be. Of several
-    constraints, the one that gives the lowest maximum is kept.
+    A user's constraint is left out, unless it is a `TrustedMatroid`. Of several constraints, the
+    one that gives the lowest maximum is kept.
     """
     relaxed = [shares for part in parts_of(constraint) for shares in _relaxed_optima(part, worth)]
     return min(relaxed, key=lambda shares: (shares * worth).sum()) if relaxed[1:] else relaxed[0]
@@ -98,6 +99,8 @@ def _relaxed_optima(part: Constraint, worth: Floats) -> Iterator[Floats]:
         taken = _fractional_knapsack(part, best)
     elif form:
         taken = _best_of_groups(form.group[0], form.limit, best)
+    elif isinstance(part, TrustedMatroid):
+        taken = np.isin(np.arange(n), part.heaviest_base(best))
     elif part.calls_user_code:
         taken = np.ones(n)
     else:  # the greedy finds the best base of a matroid

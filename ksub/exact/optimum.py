@@ -25,6 +25,7 @@ from ksub.exact import bounds, cores, enumeration, mip
 from ksub.exact.core_search import search_cores
 from ksub.exact.highs import Failure, in_a_thread
 from ksub.exact.program import Program, entries, is_modular
+from ksub.exact.trusted import refuse, trusting
 from ksub.naming import Axis
 from ksub.oracles import Oracle, checked_oracle
 from ksub.queries import Solution
@@ -136,7 +137,10 @@ def _warn_unless_matroid(constraint: Constraint, n: int, deadline: float) -> Non
 def quick_certificate(
     f: Oracle, constraint: Constraint, result: Any, fixed: Mapping[Any, Any] | None = None
 ) -> Optimum:
-    """Bound the optimum by relaxations alone: weaker than a search, but free of any clock."""
+    """Bound the optimum by relaxations alone: weaker than a search, but free of any clock.
+
+    Unlike `optimum`, this takes the user's word that a test is a matroid, as a guarantee does.
+    """
     f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     start = np.delete(result.labels, list(fixed_labels(f, {} if fixed is None else fixed)))
@@ -190,11 +194,14 @@ class _BoundedSearch(Search):
 
     def relax(self, start: Ints) -> Optimum:
         self.consider(start)
-        problem = problem_for(self.f, self.constraint)
-        self.tighten(min(bounds.singleton_bound(problem), bounds.ceiling(self.f, self.constraint)))
+        trusted = trusting(self.constraint, self.f.n)
+        problem = problem_for(self.f, trusted)
+        self.tighten(min(bounds.singleton_bound(problem), bounds.ceiling(self.f, trusted)))
         if self.objective:
-            self.tighten(min(bounds.lagrangian_bounds(self.objective, self.constraint, self.value)))
+            self.tighten(min(bounds.lagrangian_bounds(self.objective, trusted, self.value)))
         self.violation = problem.violation
+        if self.objective and trusted is not self.constraint and self.exceeds_bound():
+            refuse(self.constraint, "a solution is worth more than any would be in a matroid")
         return self.outcome()
 
     def outcome(self) -> Optimum:
@@ -208,10 +215,12 @@ class _BoundedSearch(Search):
     def is_closed(self) -> bool:
         return self.bound <= self.value + (0 if self.grain else CLOSE * abs(self.value))
 
+    def exceeds_bound(self) -> bool:
+        return self.value > self.bound + self.f.rounding() * abs(self.value)
+
     def check_bound(self) -> None:
         """Give up a black box's bound once the search has disproved what it assumes."""
-        exceeded = self.value > self.bound + self.f.rounding() * abs(self.value)
-        if self.objective is None and (self.violation or exceeded):
+        if self.objective is None and (self.violation or self.exceeds_bound()):
             seen = "Not k-submodular: a value exceeds its singleton gains."
             seen = self.reword(self.violation) if self.violation else seen
             checks.warn_user(f"{seen} Singleton gains give no bound.", NotKSubmodularWarning)

@@ -1,15 +1,24 @@
-"""The experiments on ratios and budgets, and what all notebooks need to show and store results."""
+"""The experiments on ratios and budgets, and their tables and figures."""
 
 from typing import Any
 
 import pandas as pd
 
-from ksub.experiments.curve_output import plot_curves, to_latex
 from ksub.experiments.curves import budget_curves
-from ksub.experiments.instances import rebuild
-from ksub.experiments.ratios import compare, summary
+from ksub.experiments.instances import hard_instances, rebuild
+from ksub.experiments.ratios import compare
+from ksub.experiments.tables import summary, to_latex
 
-__all__ = ["budget_curves", "compare", "plot", "plot_curves", "rebuild", "summary", "to_latex"]
+__all__ = [
+    "budget_curves",
+    "compare",
+    "hard_instances",
+    "plot",
+    "plot_curves",
+    "rebuild",
+    "summary",
+    "to_latex",
+]
 
 
 def plot(rows: pd.DataFrame, title: str = "Ratios, family by family") -> Any:
@@ -17,3 +26,13 @@ def plot(rows: pd.DataFrame, title: str = "Ratios, family by family") -> Any:
     from ksub.experiments.plots import spread
 
     return spread(rows, title)
+
+
+def plot_curves(rows: pd.DataFrame) -> Any:
+    """Return a figure of value, queries and time against the budget. It needs seaborn.
+
+    An algorithm whose queries are not counted as the others' are gets a note in the legend.
+    """
+    from ksub.experiments.plots import curves
+
+    return curves(rows)

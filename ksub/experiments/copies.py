@@ -12,49 +12,43 @@ from ksub.experiments.blocks import Blocks, Solved
 from ksub.files.locations import HOME
 from ksub.oracles import Structured, slots
 from ksub.worst.records import Record, load_record
+from ksub.worst.traps import PAIR, TRIO, WORKERS, Trap
 
-PAY = 1000  # of a job, and of a pair's first element. The margin that misleads is 1.
 HEAVY = 100  # A heavy copy weighs about so many times as much as a light one.
 
 
 def workers(kind: str, n: int, rng: np.random.Generator) -> Solved:
-    """Return copies of Ann, Bob and Cem. The greedy gives each Ann the machine, and gets 1/3."""
-    jobs = [[1, 1], [0, 0]], [[1, 0], [0, 0]], [[0, 1], [0, 0]]
-    extra_pay = [1 - PAY, PAY], [0, 0], [0, 0]
-    return _heavy_and_light(np.array(jobs), np.array(extra_pay), [2, 1, 1], kind, n, rng)
+    """Return copies of Ann, Bob and Cem, on which the greedy gets 1/3."""
+    return _heavy_and_light(WORKERS, kind, n, rng)
 
 
 def pairs(kind: str, n: int, rng: np.random.Generator) -> Solved:
-    """Return pairs that are worth PAY if either element is selected, and twice that with 3, 3.
-
-    Labels 1 and 2 get a bonus of 1. So the top-2 rule never begins with label 3, and gets 1/2.
-    """
-    # As a coverage function, so that it compiles. The second element's labels 1 and 2 cover both
-    # items, and pay one of them back. That penalty alone is not k-submodular, but the sum is.
-    items = [[1, 0], [1, 0], [0, 1]], [[1, 1], [1, 1], [1, 0]]
-    bonus = [1, 1, 0], [1 - PAY, 1 - PAY, 0]
-    return _heavy_and_light(np.array(items), np.array(bonus), [3, 3], kind, n, rng)
+    """Return pairs, on which the top-2 rule gets 1/2."""
+    return _heavy_and_light(PAIR, kind, n, rng)
 
 
-def _heavy_and_light(
-    covers: Ints, bonus: Ints, best: list[int], kind: str, n: int, rng: np.random.Generator
-) -> Solved:
+def trios(kind: str, n: int, rng: np.random.Generator) -> Solved:
+    """Return trios, on which the paper's algorithm gets 1/3 without its coin."""
+    return _heavy_and_light(TRIO, kind, n, rng)
+
+
+def _heavy_and_light(trap: Trap, kind: str, n: int, rng: np.random.Generator) -> Solved:
     """Return at least n elements in groups of four copies, of which the constraint admits three.
 
-    In one copy, label i of element e has `bonus[e, i - 1]`, and covers the items that
-    `covers[e, i - 1]` marks. Each item is worth PAY. The optimum labels the heavy copies `best`.
+    The optimum gives the heavy copies their best labels.
     """
-    size, k, items = covers.shape
+    size, k, items = trap.covers.shape
     count = 4 * math.ceil(n / (4 * size))
     is_heavy = np.arange(count) % 4 > 0
     order = rng.permutation(count * size)
     weights = (_unequal(count, rng) * np.where(is_heavy, HEAVY, 1)).astype(np.float64)
     copy, role = np.divmod(order, size)
-    rows = sparse.kron(sparse.eye_array(count), sparse.csr_array(covers.reshape(-1, items)), "csr")
+    covers = sparse.csr_array(trap.covers.reshape(-1, items))
+    rows = sparse.kron(sparse.eye_array(count), covers, "csr")
     f = Structured(
-        weights[copy, None] * bonus[role],
+        weights[copy, None] * trap.bonus[role],
         covers=rows[slots(order, k)].astype(bool),
-        item_weights=PAY * weights.repeat(items),
+        item_weights=np.kron(weights, trap.weights),
     )
     costs = rng.integers(1, 11, count)[copy]
     constraints: dict[str, Constraint] = {
@@ -62,7 +56,7 @@ def _heavy_and_light(
         "matroid": PartitionMatroid(copy // 4, 3 * size),
         "knapsack": Knapsack(costs, costs @ is_heavy[copy]),
     }
-    return Solved(f, constraints[kind], np.array(best)[role] * is_heavy[copy])
+    return Solved(f, constraints[kind], np.array(trap.best)[role] * is_heavy[copy])
 
 
 def records(kind: str, n: int, rng: np.random.Generator) -> Solved:

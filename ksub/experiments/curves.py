@@ -18,7 +18,15 @@ from ksub.engine.entry import check_lazy
 from ksub.engine.fixed import fixed_labels
 from ksub.engine.oracles import Counted, accelerated
 from ksub.engine.user_algorithm import check_signature, takes_lazy
-from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
+from ksub.experiments.runs import (
+    Trials,
+    half_width,
+    naming_errors,
+    options_of,
+    repeatable,
+    run_count,
+    seed_of,
+)
 from ksub.extensions.hooks import as_given
 from ksub.oracles import Oracle, View, checked_oracle, orders_for
 from ksub.runtime import jit
@@ -125,11 +133,8 @@ def _plan(
         budget = budget.item() if isinstance(budget, np.generic) else budget
         for name, given in algorithms.items():
             options = _with_lazy(given, lazy)
-            try:
+            with naming_errors(name, f"at the budget {budget!r}"):
                 runs = range(run_count(trials, name, options, _accepted(f, constraint, options)))
-            except (TypeError, ValueError) as error:
-                kind = TypeError if isinstance(error, TypeError) else ValueError
-                raise kind(f"{name!r} cannot run at the budget {budget!r}: {error}") from error
             jobs.append(_Job(name, budget, constraint, options, runs, seed_of(seed, budget, name)))
     return jobs
 
@@ -211,7 +216,8 @@ def _measure(f: Oracle, score: _Test | None, job: _Job) -> list[tuple[float, ...
         return maximize(f, job.constraint, seed=rng, n_jobs=1, **job.options), stopwatch() - began
 
     runs: list[tuple[float, ...]] = []
-    with repeatable(job.algorithm, job.options["algorithm"]):
+    where = f"at the budget {job.budget!r}"
+    with repeatable(job.algorithm, job.options["algorithm"]), naming_errors(job.algorithm, where):
         timed_runs = list(map(timed, job.runs))
     for result, seconds in timed_runs:
         if job.options["algorithm"] == "greedy" and seconds < SHORT_SECONDS:

@@ -1,7 +1,7 @@
 """The instances behind the published rows, each as a recipe from which it can be built again."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -16,7 +16,7 @@ from ksub.experiments.blocks import Solved
 from ksub.experiments.families import FAMILIES, Family, hub_cut
 from ksub.files.graphs import read_graph
 from ksub.files.locations import HOME
-from ksub.oracles import Cut, Oracle
+from ksub.oracles import Cut, Oracle, checked_oracle
 
 VARIANTS = {
     "cardinality": ["cardinality"],
@@ -39,10 +39,15 @@ HARD_FAMILIES: dict[str, tuple[Callable[[str, int, np.random.Generator], Solved]
     "pairs": (copies.pairs, [*VARIANTS]),
     "lures": (lures.lures, ["cardinality", "matroid"]),
     "records": (copies.records, ["matroid"]),
+    "trios": (copies.trios, [*VARIANTS]),
 }
 KIND_OF = {variant: kind for kind, variants in VARIANTS.items() for variant in variants}
 SCALES = "small", "medium", "real", "large", "hard"
-LEAST_HARD_N = 100
+LEAST_HARD_N = 12
+# The default sizes of the hard instances. Under a knapsack, a run that tries every guess takes
+# about n³ steps. With fewer workers or trios, one guess would lift the greedy above √2−1.
+MATROID_SIZES = {"workers": 120, "pairs": 120, "lures": 104, "records": 100, "trios": 120}
+KNAPSACK_SIZES = {"workers": 48, "pairs": 16, "trios": 48}
 # Up to these, an optimum is proven in seconds.
 QUICK_BUDGET = 0.35
 QUICK_N = 100
@@ -82,6 +87,7 @@ class Instance:
             f = _large_objective(make, self.n, self.k, self.seed[0])
         else:
             f = (self.make or FAMILIES[self.family])(self.n, self.k, rng)
+        f = checked_oracle(f)
         if self.scale == "large" and self.variant == "partition":  # small budgets must differ too
             places = np.bincount(np.arange(max(1, round(self.budget * f.n))) % 4, minlength=4)
             return f, PartitionMatroid(rng.permutation(f.n) % 4, dict(enumerate(places))), rng
@@ -96,7 +102,39 @@ class Instance:
         kind = KIND_OF[self.variant]
         if kind not in kinds:
             raise ValueError(f"the family {self.family!r} is built only for {' and '.join(kinds)}")
-        return make(kind, checks.whole(f"n of {self.family!r}", self.n, LEAST_HARD_N), rng)
+        return make(kind, self.n, rng)
+
+
+def hard_instances(
+    kind: str, n: int | Mapping[str, int] | None = None, seed: int = 0
+) -> list[Instance]:
+    """Return the instances that are built to hurt, for `compare`. Their optima are known.
+
+    Parameters
+    ----------
+    kind : "cardinality", "matroid" or "knapsack". Each family that suits it gives one instance.
+    n : the least number of elements, from 12 to 20,000, or a mapping from some families to that.
+        By default they are small enough for an algorithm in plain Python.
+
+    >>> [(x.family, x.n) for x in hard_instances("knapsack", n=12)]
+    [('workers', 12), ('pairs', 16), ('trios', 12)]
+    """
+    variant = VARIANTS[checks.one_of("kind", kind, VARIANTS)][0]
+    suited = [family for family, (_, kinds) in HARD_FAMILIES.items() if kind in kinds]
+    usual = KNAPSACK_SIZES if kind == "knapsack" else MATROID_SIZES
+    if not isinstance(n, Mapping):
+        n = {family: usual[family] if n is None else n for family in suited}
+    plan = []
+    for family, size in n.items():
+        number = list(HARD_FAMILIES).index(checks.one_of("family", family, HARD_FAMILIES))
+        size = checks.whole("n", size, LEAST_HARD_N)
+        if size > lures.MOST_ELEMENTS:
+            raise ValueError(f"n is {size:,}; it may be at most {lures.MOST_ELEMENTS:,} elements")
+        key = (*stream_of(kind, seed), 1 + SCALES.index("hard"), 1 + number)
+        recipe = Instance("hard", number, family, variant, size, 0, 0, key)
+        f, _, solution = recipe.solved()
+        plan.append(replace(recipe, n=f.n, k=f.k, budget=round(np.mean(solution > 0).item(), 3)))
+    return plan
 
 
 @lru_cache(maxsize=1)
@@ -109,8 +147,10 @@ def flights() -> Graph:
     return read_graph(HOME / "data/flights.csv", directed=True)
 
 
-def rebuild(row: Any) -> tuple[Oracle, Constraint]:
+def rebuild(row: Any, families: Mapping[str, Family] | None = None) -> tuple[Oracle, Constraint]:
     """Return the objective and the constraint behind a row of data/results/*.csv.
+
+    If the row is from a family of your own, pass the `families` that the notebook had.
 
     >>> row = dict(scale="real", instance=0, family="karate club", constraint="cardinality")
     >>> rebuild(row | dict(budget=0.2, n=34, k=2))
@@ -129,10 +169,12 @@ def rebuild(row: Any) -> tuple[Oracle, Constraint]:
             f"the row lacks the column {error}; pass one row of a result file"
         ) from None
     known: dict[str, Any] = {"real": REAL_GRAPHS, "large": LARGE_FAMILIES, "hard": HARD_FAMILIES}
-    checks.one_of("family", family, known.get(checks.one_of("scale", scale, SCALES), FAMILIES))
+    ours = known.get(checks.one_of("scale", scale, SCALES), FAMILIES)
+    makers = {**ours, **(families or {})}
+    make = makers[checks.one_of("family", family, makers)]
     stream = stream_of(KIND_OF[checks.one_of("constraint", variant, KIND_OF)], seed)
     key = (*stream, 1 + SCALES.index(scale), *([] if scale == "large" else [1 + number]))
-    return Instance(scale, number, family, variant, n, k, budget, key).build()[:2]
+    return Instance(scale, number, family, variant, n, k, budget, key, make).build()[:2]
 
 
 def _constraint(variant: str, f: Oracle, budget: float, rng: np.random.Generator) -> Constraint:

@@ -99,7 +99,7 @@ def lures(kind: str, n: int, rng: np.random.Generator) -> Solved:
         pairs = (n - 2 * plain) // 5
         slices = 1
     else:
-        pairs = max(2, round(math.sqrt(n) / 7))
+        pairs = max(2, round(math.sqrt(n) / 7)) if n >= 20 else 1
         plain = n // (pairs + 2) - 2 * pairs
         slices = math.ceil(max(2.5 * plain / pairs, Y2 * (2 * pairs + plain) / (2 * SLICE)))
     return Lures(pairs, slices, plain, n - Lures(pairs, slices, plain).n).instance(rng)

@@ -20,9 +20,17 @@ from ksub.exact.enumeration import solution_limit, supports, tabulate
 from ksub.exact.expectation import mean_value
 from ksub.exact.optimum import Optimum, optimum, quick_certificate
 from ksub.experiments.instances import Instance
-from ksub.experiments.runs import Trials, half_width, options_of, repeatable, run_count, seed_of
+from ksub.experiments.runs import (
+    Trials,
+    half_width,
+    naming_errors,
+    options_of,
+    repeatable,
+    run_count,
+    seed_of,
+)
+from ksub.experiments.tables import settled
 from ksub.extensions.hooks import as_given
-from ksub.guarantees import RATIO
 from ksub.oracles import Oracle, Table, checked_oracle
 from ksub.runtime.workers import in_parallel
 
@@ -34,6 +42,7 @@ NO_BOUND = (
     "has no bound; try find_violation, and vouch for a function of yours with k_submodular=True"
 )
 ENOUGH_STEPS = 2000  # No further run is looked at once so many steps have been counted.
+NORMAL_ELEMENTS = 100  # from here on, the runs on a hard instance scatter about normally
 FALSE_ALARM = 1e-6  # the chance that the runs on a hard instance speak against a true guarantee
 
 
@@ -51,7 +60,7 @@ def compare(
     Parameters
     ----------
     instances : a mapping from a name to `(f, constraint)`. A name such as ("mine", 3) puts the
-        instance into the family "mine". Or the recipes that `grid` returns.
+        instance into the family "mine". Or the list that `hard_instances` returns.
     algorithms : a mapping from a name to what `maximize` takes: the name of ours, or a callable
         of yours. For further arguments, give {"algorithm": "top2", "rule": rule}. With
         `fixed`, the optimum keeps those labels too. Or a list of names.
@@ -88,37 +97,36 @@ def _short(number: float) -> float:
     return float(np.round(np.round(number, 9), 6)) if is_long else number
 
 
-def settled(frame: pd.DataFrame, digits: int = 6) -> pd.DataFrame:
-    """Round in two stages, so that a last-bit difference cannot tip a value that ends in 5."""
-    return frame.round(digits + 3).round(digits)
-
-
 def _rows(
     algorithms: dict[str, dict[str, Any]], seed: int, small_trials: Any, trials: Any, job: Any
 ) -> list[dict[str, Any]]:
     instance_name, instance, seeds = job
     ours = isinstance(instance, Instance)
     f, constraint, rng, about = _described(instance_name, instance)
-    small = about["scale"] == "small"
+    scale = about["scale"]
+    small = scale == "small"
     title = f"the instance {about['instance']!r}"
+    if ours:
+        title = f"a {scale} instance of {instance.family!r} with the budget {instance.budget:g}"
     empty = f(np.zeros(f.n, np.int64))
     if empty < 0:
         raise ValueError(
             f"the empty solution of {title} is worth {empty:g}, and ratios make no sense with "
             "negative values; subtract f(0) from the objective"
         )
-    if about["scale"] == "large" and not f.is_known_k_submodular():
+    if not small and not f.is_known_k_submodular() and _is_out_of_reach(f, constraint, scale):
         raise ValueError(f"{title} {NO_BOUND}")
     table = (
         Table(tabulate(f), names=f.given_names, label_names=f.label_names) if small and ours else f
     )
+    where = f"on {title}, under {as_given(constraint)}"
     runs = {}
     for name, options in algorithms.items():
         if seed or not ours:  # a recipe brings the generator of the published run
             rng = np.random.default_rng(seeds[name])
         count = run_count(small_trials if small else trials, name, options, constraint)
         run_once = partial(maximize, f, constraint, seed=rng, n_jobs=1, **options)
-        with repeatable(name, options["algorithm"]):
+        with repeatable(name, options["algorithm"]), naming_errors(name, where):
             runs[name] = [run_once() for _ in range(count)]
 
     bounds: dict[str, Optimum] = {}  # for each value of `fixed` that an algorithm is given
@@ -127,15 +135,17 @@ def _rows(
         for name, options in algorithms.items()
     }
     for name, key in fixing.items():
+        if key in bounds:
+            continue
         fixed = algorithms[name].get("fixed")
-        if key not in bounds and about["scale"] == "large":
-            alike = (run for other in runs if fixing[other] == key for run in runs[other])
-            bounds[key] = quick_certificate(f, constraint, max(alike, key=lambda r: r.value), fixed)
-        elif key not in bounds and about["scale"] == "hard" and fixed is None:
+        if scale == "hard" and fixed is None:
             solution = instance.solved().solution
             best = f(solution)
             bounds[key] = Optimum(solution, best, best, True)
-        elif key not in bounds:
+        elif not small and _is_out_of_reach(f, constraint, scale):
+            alike = (run for other in runs if fixing[other] == key for run in runs[other])
+            bounds[key] = quick_certificate(f, constraint, max(alike, key=lambda r: r.value), fixed)
+        else:
             seconds = instance.time_limit if ours else None
             bounds[key] = optimum(table, constraint, time_limit=seconds, fixed=fixed)
     rows = []
@@ -146,7 +156,8 @@ def _rows(
         if len(results) == 1:
             mean = values[0]
         elif small:
-            mean = _exact_mean(table, constraint, **algorithms[name])
+            with naming_errors(name, where):
+                mean = _exact_mean(table, constraint, **algorithms[name])
         value, error = (values.mean(), half_width(values)) if mean is None else (mean, 0)
         is_whole = algorithms[name].get("fixed") is None
         if ours and is_whole:
@@ -188,8 +199,7 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
     if supports(f, constraint, SMALL_SOLUTIONS):
         scale = "small"
     elif f.is_known_k_submodular():
-        has_program = f.n <= PROVABLE_ELEMENTS and objective_of(f) and linear_form(constraint, f.n)
-        scale = "medium" if has_program else "large"
+        scale = "medium" if f.n <= PROVABLE_ELEMENTS and _has_program(f, constraint) else "large"
     else:
         scale = "medium" if supports(f, constraint, solution_limit(f.n)) else "large"
     family = name[0] if isinstance(name, tuple) else "own"
@@ -199,6 +209,17 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         None,
         dict(zip(columns, (scale, name, family, repr(as_given(constraint)), np.nan), strict=True)),
     )
+
+
+def _has_program(f: Oracle, constraint: Constraint) -> bool:
+    return bool(objective_of(f) and linear_form(constraint, f.n))
+
+
+def _is_out_of_reach(f: Oracle, constraint: Constraint, scale: str) -> bool:
+    """Tell whether an upper bound must stand in for the optimum."""
+    if scale == "large":
+        return True
+    return not _has_program(f, constraint) and not supports(f, constraint, solution_limit(f.n))
 
 
 def _exact_mean(f: Oracle, constraint: Constraint, lazy: bool = True, **options: Any) -> Any:
@@ -212,36 +233,16 @@ def _check_guarantee(
     about: Any, name: str, runs: list[Result], mean: float | None, bound: Optimum
 ) -> None:
     """Raise if a result contradicts a theorem, or the optimum. A sampled mean can do so only on a
-    hard instance, which is large enough for its runs to scatter about normally.
+    hard instance that is large enough for its runs to scatter about normally.
     """
     floor = max(runs[0].guarantees.values(), default=-np.inf) - 1e-12
     values = np.array([run.value for run in runs])
     high = max(values.max(), mean or 0) > bound.upper_bound * (1 + 1e-9)
-    if mean is None and about["scale"] == "hard":
+    if mean is None and about["scale"] == "hard" and len(runs[0].labels) >= NORMAL_ELEMENTS:
         mean = values.mean() + half_width(values, FALSE_ALARM)
     low = mean is not None and bound.proven and bound.value > 0 and mean < floor * bound.value
     if low or high:
         raise RuntimeError(f"{name} is below its guarantee, or above the optimum, on {about}")
-
-
-def summary(rows: pd.DataFrame, scale: str | None = None) -> pd.DataFrame:
-    """Give each family and algorithm its mean and lowest ratio, margin over √2−1, and queries.
-
-    It covers one `scale`, or all rows. Off the small scale, "±" is the 95% half width of the mean,
-    from the coin flips alone. If time ran out for an optimum, a last column counts those instances.
-    """
-    rows = rows if scale is None else rows[rows.scale == scale]
-    rows = rows.assign(square=lambda r: (r.ratio_high - r.ratio) ** 2)
-    cells = rows.groupby(["family", "algorithm"], sort=False)
-    table = pd.DataFrame({"instances": cells.size(), "mean": cells.ratio.mean()})
-    if (rows.scale != "small").any():
-        table["±"] = np.sqrt(cells.square.sum()) / cells.size()
-    table["lowest"] = cells.ratio.min()
-    table["margin"] = table.lowest - RATIO
-    table["queries"] = cells.queries.mean().round(3).round().astype(int)
-    if scale in ("medium", "real") and "proven" in rows and not rows.proven.all():
-        table["optimum not proven"] = cells.size() - cells.proven.sum()
-    return settled(table, 3).reset_index()
 
 
 def negative_steps(f: Oracle, runs: list[Result]) -> float:

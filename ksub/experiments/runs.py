@@ -68,6 +68,19 @@ def repeatable(name: str, algorithm: Any) -> Iterator[None]:
         )
 
 
+@contextmanager
+def naming_errors(name: str, where: str) -> Iterator[None]:
+    """Have an error in a block say which algorithm it comes from, and `where` that ran."""
+    try:
+        yield
+    except Exception as error:
+        if type(error) in (TypeError, ValueError):
+            error.args = (f"{name!r} cannot run {where}: {error}",)
+        else:  # another class may need its own arguments
+            error.add_note(f"{name!r} cannot run {where}.")
+        raise
+
+
 def half_width(values: Floats, beyond: float = 0.025) -> float:
     """Return the half width of Student's interval for the mean, by default the 95% one."""
     if len(values) == 1:

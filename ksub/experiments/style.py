@@ -14,6 +14,7 @@ COLOURS = {
     "greedy": "#d55e00",
     "random": "#999999",
     "best": "#009e73",
+    "no-coin": "#b8860b",
     "blind": "#000000",
     "continuous_top2": "#aa4499",
 }

@@ -17,21 +17,6 @@ from ksub.files.text import is_number
 ASSIGNMENT = ["assignment.csv", "assignment.xlsx"]
 SHEET_ROWS = 2**20 - 1  # below the header
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
-_GREEK = (
-    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega"
-)
-_LATEX = {
-    **{sign: "\\" + sign for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "\n": " "},
-    **{"[": "{[}", "]": "{]}", "*": "{*}", "√": r"$\surd$", "−": "$-$", "±": r"$\pm$"},
-    **{"²": "$^2$", "³": "$^3$", "≤": r"$\le$", "≥": r"$\ge$", "ϵ": r"$\epsilon$"},
-    **{  # pdflatex has no Greek letters outside formulas
-        letter: f"$\\{name}$"
-        for letter, name in zip("αβγδεζηθικλμνξπρστυφχψω", _GREEK.split(), strict=True)
-    },
-}
 
 
 @contextmanager
@@ -101,28 +86,3 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
     for row in [frame.columns, *frame.itertuples(index=False)]:
         sheet.append([cell(value) for value in row])
     book.save(path)
-
-
-def to_latex(frame: pd.DataFrame, caption: str = "", alignment: str = "") -> str:
-    """Return a booktabs tabular. The caption is a comment, as the float is the user's."""
-    escape = str.maketrans(_LATEX)
-    head, *body = (" & ".join(c.translate(escape) for c in row) + r" \\" for row in cells(frame))
-    begin = rf"\begin{{tabular}}{{{alignment or alignment_of(frame)}}}"
-    lines = [begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
-    above = [rf"% \caption{{{caption.translate(escape)}}}"] if caption else []
-    return "\n".join(above + lines) + "\n"
-
-
-def cells(frame: pd.DataFrame) -> list[list[str]]:
-    """Return the heading and the rows of a table as text."""
-
-    def text(cell: Any) -> str:
-        if isinstance(cell, float):
-            return "" if cell != cell else f"{cell:.3f}"
-        return str(cell).replace("\n", " ")
-
-    return [[text(cell) for cell in row] for row in [frame.columns, *frame.itertuples(index=False)]]
-
-
-def alignment_of(frame: pd.DataFrame) -> str:
-    return "".join("r" if pd.api.types.is_numeric_dtype(kind) else "l" for kind in frame.dtypes)

@@ -5,7 +5,7 @@ function, moves along it at most to the edge of the cone, and is kept if the rat
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -23,7 +23,7 @@ from ksub.exact.replay import quick_mean, replayed_mean
 from ksub.extensions.hooks import as_given
 from ksub.oracles import Oracle
 
-EXACT_RUNS = 300  # an algorithm with more runs than this is sampled while we search
+EXACT_RUNS = 400  # an algorithm with more runs than this is sampled while we search
 STEP_RUNS = 24  # behind a sampled mean
 JUDGING_RUNS = 300
 FINAL_RUNS = 2000
@@ -84,12 +84,26 @@ class Walker:
                 self.is_exact = False
         return _sampled_mean(f, self.constraint, self.algorithm, runs, self.seed) / best
 
-    def ends(self, first: Floats | None, deadline: float) -> Iterator[tuple[Ints, float]]:
-        """Yield the end of each walk. Every third one goes on from the best end so far."""
+    def ends(
+        self, first: Floats | None, known: Iterable[Floats], deadline: float
+    ) -> Iterator[tuple[Ints, float]]:
+        """Yield the `known` functions that do harm, and then the end of each walk.
+
+        Every third walk, and the first, goes on from the best so far.
+        """
         best = self._fresh() if first is None else self._in_integers(first)
         lowest = self.ratio(best, JUDGING_RUNS)
         walks = 0
         yield best, lowest
+        for values in map(self._in_integers, known):
+            if time.monotonic() > deadline:
+                return
+            if self.ratio(values) < lowest:
+                ratio = self.ratio(values, JUDGING_RUNS)
+                yield values, ratio
+                if ratio < lowest:
+                    best = values
+                    lowest = ratio
         while time.monotonic() < deadline:
             fresh = (self._fresh() for _ in range(20) if time.monotonic() < deadline)
             start = min(fresh, key=self.ratio, default=best) if walks % 3 else best

@@ -29,12 +29,14 @@ from ksub.exact.cone import Cone, ConePoint
 from ksub.exact.enumeration import tabulate
 from ksub.exact.expectation import chain_mean, expected_value
 from ksub.extensions.label_rule import policy_for
+from ksub.files.locations import HOME
 from ksub.files.output import write_text
 from ksub.paper import Offer
 from ksub.rule import POLICIES, LabelRule, Policy
 from ksub.worst.black_box import mean_of
 
 FORMAT = 1
+FOLDERS = "data/worst_cases", "data/more_worst_cases"
 MAX_VALUE = 2**50  # so that sums of four values are exact in a float
 
 
@@ -229,3 +231,11 @@ def _constraint(fields: dict[str, Any]) -> Constraint:
     if "edges" in fields:
         return GraphicMatroid(fields["edges"])
     return PartitionMatroid(fields["groups"], fields["capacity"])
+
+
+def record_paths() -> list[Path]:
+    """Return the files of the stored records."""
+    paths = [path for folder in FOLDERS for path in sorted((HOME / folder).glob("*.json"))]
+    if not paths:
+        raise FileNotFoundError(f"no records in {FOLDERS[0]}; run this inside the project")
+    return paths

@@ -1,8 +1,10 @@
 """`search`: many descents, from random starts and from disturbed copies of the best so far."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from heapq import nsmallest
+from itertools import takewhile
 from operator import itemgetter
 from typing import Any
 
@@ -11,16 +13,18 @@ import numpy as np
 from ksub import checks
 from ksub.algorithms import Algorithm
 from ksub.checks import Floats, Seed
-from ksub.constraints import Constraint
+from ksub.constraints import Constraint, as_builtin, in_paper
 from ksub.exact.cone import SCALE, Cone
 from ksub.extensions.label_rule import policy_for
-from ksub.rule import LabelRule
+from ksub.rule import POLICIES, LabelRule
 from ksub.runtime.progress import Bar
 from ksub.worst.black_box import Walker
 from ksub.worst.descent import Descent
 from ksub.worst.records import Record, check_classes
+from ksub.worst.starts import known_starts
 
 ELITE = 6  # the best ends, which later descents start near
+SHARPENED = 5  # of the known instances, for each of our algorithms
 
 Start = tuple[Floats, int]
 End = tuple[Any, float]  # a function's values, and the algorithm's ratio on it
@@ -68,7 +72,8 @@ def search(
             raise ValueError(
                 "rule replaces the top-2 rule in our algorithms; call it from your own"
             )
-        ends = Walker(cone, constraint, algorithm, rng).ends(first, deadline)
+        starts = _starts(cone, constraint, rng, deadline)
+        ends = Walker(cone, constraint, algorithm, rng).ends(first, starts, deadline)
         return Record(algorithm, constraint, cone, _lowest(next(ends), ends, title, seconds))
     descent = Descent(cone, constraint, policy_for(algorithm, rule))
     values = cone.interior() if first is None else first
@@ -76,6 +81,34 @@ def search(
     best = _lowest((values, descent.ratio(values)), descents, title, seconds)
     blank = Record(algorithm, constraint, cone, cone.sizes, rule)
     return _in_integers(blank, descent.lift(best), rng)
+
+
+def _starts(
+    cone: Cone, constraint: Constraint, rng: np.random.Generator, deadline: float
+) -> Iterator[Floats]:
+    """Yield the known bad instances, for a function of the user's.
+
+    First comes one for each of our algorithms, which descents have sharpened for this setting.
+    """
+    known = list(_for_a_while(known_starts(cone, rng), deadline))
+    for policy in POLICIES.values() if in_paper(as_builtin(constraint)) else []:
+        descent = Descent(cone, constraint, policy)
+        worst = nsmallest(SHARPENED, _for_a_while(known, deadline), key=descent.ratio)
+        until = _share_of_time(deadline)
+        ends = [descent.run(values, descent.optimal(values), until, 1) for values in worst]
+        yield from sorted(ends, key=descent.ratio)[:1]
+    yield from known
+
+
+def _for_a_while(functions: Iterable[Floats], deadline: float) -> Iterator[Floats]:
+    until = _share_of_time(deadline)
+    return takewhile(lambda _: time.monotonic() < until, functions)
+
+
+def _share_of_time(deadline: float) -> float:
+    """Return when a stage of `_starts` must end, so that the others and the walks get time."""
+    now = time.monotonic()
+    return now + (deadline - now) / 6
 
 
 def _lowest(best: End, ends: Iterator[End], title: str, seconds: float) -> Any:

@@ -12,7 +12,6 @@ from ksub import checks
 from ksub.constraints import Constraint
 from ksub.experiments.families import FAMILIES, Family
 from ksub.experiments.instances import (
-    HARD_FAMILIES,
     LARGE_FAMILIES,
     REAL_GRAPHS,
     SCALES,
@@ -108,19 +107,6 @@ def large_grid(
         )
         for j, (family, kind, budget) in enumerate(product(makers, VARIANTS, budgets), start)
     ]
-
-
-def hard_grid(kind: str, sizes: Mapping[str, int], seed: int) -> list[Instance]:
-    """Return an instance of each hard family in `sizes`, with at least that many elements."""
-    variant = VARIANTS[checks.one_of("kind", kind, VARIANTS)][0]
-    plan = []
-    for family, n in sizes.items():
-        number = list(HARD_FAMILIES).index(checks.one_of("family", family, HARD_FAMILIES))
-        key = (*stream_of(kind, seed), 1 + SCALES.index("hard"), 1 + number)
-        recipe = Instance("hard", number, family, variant, n, 0, 0, key)
-        f, _, solution = recipe.solved()
-        plan.append(replace(recipe, n=f.n, k=f.k, budget=round(np.mean(solution > 0).item(), 3)))
-    return plan
 
 
 def _families(families: Any, known: Mapping[str, Family]) -> dict[str, Family]:

@@ -15,12 +15,10 @@ from matplotlib.figure import Figure
 
 from ksub.experiments.instances import KIND_OF, VARIANTS
 from ksub.experiments.lettering import embedding
+from ksub.files.latex import alignment_of, cells, to_latex
 from ksub.files.locations import HOME
 from ksub.files.output import (
-    alignment_of,
-    cells,
     replacing,
-    to_latex,
     write_for_spreadsheets,
     write_text,
 )

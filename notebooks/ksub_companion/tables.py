@@ -11,7 +11,7 @@ from ksub.command.compare import rounded_down, share_title
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, checked_constraint
 from ksub.exact.chain import Chain, with_label
 from ksub.experiments.instances import KIND_OF, VARIANTS
-from ksub.experiments.ratios import settled
+from ksub.experiments.tables import settled
 from ksub.guarantees import OURS, RATIO, proved
 from ksub.oracles import Oracle
 from ksub.rule import POLICIES

@@ -290,7 +290,8 @@ def test_a_run_reports_all_that_is_proved_for_it(constraint, top2, top2_greedy):
         design_instance(),
         ksub.Coverage(np.ones((2, 5, 1))) + ksub.Modular(np.ones((5, 2))),
     )
-    assert [highest(f, name) for name in ALGORITHMS] == [top2, top2_greedy, 0.333, 0, top2_greedy]
+    best = max(top2, top2_greedy)
+    assert [highest(f, name) for name in ALGORITHMS] == [top2, top2_greedy, 0.333, 0, best]
     assert highest(monotone, "greedy") == highest(monotone, "best") == 0.5
     assert highest(ksub.Function(monotone, 5, 2, k_submodular=True), "greedy") == 0.333
 

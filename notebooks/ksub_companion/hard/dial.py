@@ -8,7 +8,7 @@ import pandas as pd
 from ksub.constraints import Constraint
 from ksub.experiments.copies import workers
 from ksub.experiments.families import FAMILIES
-from ksub.experiments.ratios import settled
+from ksub.experiments.tables import settled
 from ksub.oracles import Oracle, Structured, Terms, summands
 
 # The random objective's share of a mixture. The trap rests on a margin of 0.1%, so the shares

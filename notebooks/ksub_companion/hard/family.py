@@ -7,8 +7,8 @@ from scipy import sparse, stats
 from ksub import checks
 from ksub.algorithms import ALGORITHMS, maximize
 from ksub.constraints import PartitionMatroid
-from ksub.experiments.ratios import settled
 from ksub.experiments.runs import half_width
+from ksub.experiments.tables import settled
 from ksub.oracles import Cut, Modular, Oracle
 
 FIRST, SECOND = 70, 29  # singleton gains in the proportion 1 : z, with z close to √2−1

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -13,22 +12,12 @@ from matplotlib.figure import Figure
 from ksub.exact.chain import Chain, State
 from ksub.experiments.instances import KIND_OF
 from ksub.experiments.style import COLOURS
-from ksub.files.locations import HOME
 from ksub.guarantees import is_one_budget, proved
 from ksub.rule import POLICIES
-from ksub.worst.records import Record, constraint_fields, load_record
+from ksub.worst.records import Record, constraint_fields, load_record, record_paths
 from ksub_companion.hard.lure_ratios import MEMBERS, exact_ratio
 
-FOLDERS = "data/worst_cases", "data/more_worst_cases"
 FAINT = 0.01  # a move less likely than this is left out of a drawing
-
-
-def record_paths() -> list[Path]:
-    """Return the files of the stored records."""
-    paths = [path for folder in FOLDERS for path in sorted((HOME / folder).glob("*.json"))]
-    if not paths:
-        raise FileNotFoundError(f"no records in {FOLDERS[0]}; run this inside the project")
-    return paths
 
 
 def stored_records(most_elements: float = np.inf) -> dict[str, Record]:

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from ksub.experiments.instances import KIND_OF, SCALES, VARIANTS
-from ksub.experiments.ratios import settled
-from ksub.files.output import cells
+from ksub.experiments.tables import settled
+from ksub.files.latex import cells
 from ksub.guarantees import RATIO
 from ksub_companion.tables import barrier_broken, side_by_side
 

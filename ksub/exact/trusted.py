@@ -1,0 +1,52 @@
+"""A user's matroid, on which a bound of `compare` may rest. `optimum` never assumes as much."""
+
+from typing import NoReturn
+
+import numpy as np
+
+from ksub.checks import Floats
+from ksub.constraints import Constraint, Matroid, check_matroid
+from ksub.extensions.intersection import Intersection, parts_of
+from ksub.subclasses import BUILTIN
+
+
+class TrustedMatroid(Matroid):
+    """A test that has passed `check_matroid`."""
+
+    def __init__(self, matroid: Constraint, n: int) -> None:
+        check_matroid(matroid, n)
+        super().__init__(matroid.independence_test(n))
+        self.given = matroid
+        self.base_size = matroid.rank(n)
+
+    def heaviest_base(self, worth: Floats) -> list[int]:
+        """Return the base of the largest total worth, which in a matroid the greedy finds."""
+        base: list[int] = []
+        for e in np.argsort(-worth).tolist():
+            if len(base) == self.base_size:
+                break
+            if self.is_independent([*base, e]):
+                base.append(e)
+        if len(base) < self.base_size:
+            refuse(self.given, "its maximal sets differ in size")
+        return base
+
+
+BUILTIN.add(TrustedMatroid)
+
+
+def trusting(constraint: Constraint, n: int) -> Constraint:
+    """Return a checked constraint, with a `TrustedMatroid` for each part that claims to be one."""
+    parts = parts_of(constraint)
+    trusted = [TrustedMatroid(x, n) if x.is_matroid and x.calls_user_code else x for x in parts]
+    if trusted == parts:
+        return constraint
+    return Intersection(*trusted) if len(parts) > 1 else trusted[0]
+
+
+def refuse(constraint: Constraint, evidence: str) -> NoReturn:
+    """Raise the error for a claim that has turned out to be false."""
+    raise ValueError(
+        f"a test in {constraint} is not a matroid: {evidence}; write the condition as a subclass "
+        "of ksub.Constraint"
+    )
