@@ -16,6 +16,7 @@ from ksub.constraints import Constraint
 from ksub.engine.incremental import IncrementalOracle, incremental_at
 from ksub.exact.chain import State, with_label
 from ksub.oracles import Oracle
+from ksub.runtime.progress import OutOfTime
 from ksub.subclasses import BUILTIN
 
 MAX_STATES = 20_000
@@ -87,10 +88,13 @@ class Cone:
         """Return a strictly concave function of the number of selected elements."""
         return self.sizes * (2 * self.n - self.sizes) / self.n**2
 
-    def vertex(self, rng: np.random.Generator, falling: bool = False) -> Floats:
+    def vertex(
+        self, rng: np.random.Generator, falling: bool = False, seconds: float = np.inf
+    ) -> Floats:
         """Return an extreme ray, with mean value 1, in a random direction. Any ray can come up.
 
         With `falling`, the direction favours a negative gain for one random last element.
+        Raises `OutOfTime` if the linear program needs more than `seconds`.
         """
         count = len(self.states)
         costs = rng.normal(size=count)
@@ -98,7 +102,7 @@ class Cone:
             last = rng.choice(np.flatnonzero(self.sizes == self.n - 1))
             full = rng.choice(self.child[last][self.child[last] >= 0])
             costs[[full, last]] += count, -count
-        return np.r_[0, _cheapest(self.rows[:, 1:], costs[1:], count)]
+        return np.r_[0, _cheapest(self.rows[:, 1:], costs[1:], count, seconds)]
 
     def integers(self, values: Floats, scale: float) -> Ints:
         """Round `scale * values`, and add just enough of an interior point to stay in the cone."""
@@ -111,7 +115,7 @@ class Cone:
         return rounded
 
 
-def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
+def _cheapest(rows: sparse.csr_array, costs: Floats, total: float, seconds: float) -> Floats:
     """Return the x ≥ 0 of least cost that has `rows @ x >= 0`, and adds up to `total`.
 
     There are far more rows than entries of x. So the dual program, which has a variable for each
@@ -124,12 +128,15 @@ def _cheapest(rows: sparse.csr_array, costs: Floats, total: float) -> Floats:
     program.silent()
     program.setOptionValue("presolve", "off")
     program.setOptionValue("simplex_strategy", 4)  # the primal simplex method
+    program.setOptionValue("time_limit", float(seconds))
     program.addRows(width, np.full(width, -np.inf), costs, 0, [], [], [])
     columns = np.zeros(height), np.zeros(height), np.full(height, np.inf)
     program.addCols(height, *columns, rows.nnz, rows.indptr, rows.indices, rows.data)
     program.addCol(-total, -np.inf, np.inf, width, np.arange(width), np.ones(width))
     program.run()
     status = program.getModelStatus()
+    if status == highspy.HighsModelStatus.kTimeLimit:
+        raise OutOfTime
     if status != highspy.HighsModelStatus.kOptimal:
         raise RuntimeError(f"HiGHS found no extreme ray: {program.modelStatusToString(status)}")
     return -np.array(program.getSolution().row_dual)

@@ -48,7 +48,7 @@ def _heavy_and_light(trap: Trap, kind: str, n: int, rng: np.random.Generator) ->
     f = Structured(
         weights[copy, None] * trap.bonus[role],
         covers=rows[slots(order, k)].astype(bool),
-        item_weights=np.kron(weights, trap.weights),
+        item_weights=np.outer(weights, trap.weights).ravel(),
     )
     costs = rng.integers(1, 11, count)[copy]
     constraints: dict[str, Constraint] = {

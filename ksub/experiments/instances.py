@@ -87,6 +87,11 @@ class Instance:
             f = _large_objective(make, self.n, self.k, self.seed[0])
         else:
             f = (self.make or FAMILIES[self.family])(self.n, self.k, rng)
+        if not isinstance(f, Oracle):
+            raise TypeError(
+                f"the family {self.family!r} returned {f!r}; it must return an oracle, such as "
+                "Function(fn, n, k, k_submodular=True)"
+            )
         f = checked_oracle(f)
         if self.scale == "large" and self.variant == "partition":  # small budgets must differ too
             places = np.bincount(np.arange(max(1, round(self.budget * f.n))) % 4, minlength=4)
@@ -150,7 +155,7 @@ def flights() -> Graph:
 def rebuild(row: Any, families: Mapping[str, Family] | None = None) -> tuple[Oracle, Constraint]:
     """Return the objective and the constraint behind a row of data/results/*.csv.
 
-    If the row is from a family of your own, pass the `families` that the notebook had.
+    If the row is from a family of your own, `families` must map its name to its function.
 
     >>> row = dict(scale="real", instance=0, family="karate club", constraint="cardinality")
     >>> rebuild(row | dict(budget=0.2, n=34, k=2))

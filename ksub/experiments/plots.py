@@ -19,6 +19,7 @@ from ksub.experiments.style import colours, draw_bounds
 from ksub.experiments.tables import AT_LEAST
 
 RATIO_AXIS = "expected value / optimal value"
+BOUND_AXIS = f"ratio {AT_LEAST} expected value / upper bound"
 _HEADINGS = {
     LAZY: "with lazy evaluation",
     PLAIN: "without lazy evaluation",

@@ -57,11 +57,14 @@ def _sampled_mean(f: Oracle, constraint: Constraint, algorithm: Any, runs: int, 
 class Walker:
     """Walks on integer functions, so that the function that is reported is one that was tried."""
 
-    def __init__(self, cone: Cone, constraint: Constraint, algorithm: Any, rng: Any) -> None:
+    def __init__(
+        self, cone: Cone, constraint: Constraint, algorithm: Any, rng: Any, deadline: float
+    ) -> None:
         self.cone = cone
         self.constraint = constraint
         self.algorithm = algorithm
         self.rng = rng
+        self.deadline = deadline
         self.feasible = cone.feasible(constraint)
         # All inequalities of the cone: its rows, and that no value is negative.
         self.rows = sparse.vstack([cone.rows, sparse.eye_array(len(cone.states))], format="csr")
@@ -69,7 +72,8 @@ class Walker:
         self.seed = 0
         self.is_exact = True
         try:
-            replayed_mean(ConePoint(cone, self._fresh()), constraint, algorithm, False, EXACT_RUNS)
+            f = ConePoint(cone, self._in_integers(cone.interior()))
+            replayed_mean(f, constraint, algorithm, False, EXACT_RUNS)
         except NoExactMean:
             self.is_exact = False
 
@@ -84,19 +88,17 @@ class Walker:
                 self.is_exact = False
         return _sampled_mean(f, self.constraint, self.algorithm, runs, self.seed) / best
 
-    def ends(
-        self, first: Floats | None, known: Iterable[Floats], deadline: float
-    ) -> Iterator[tuple[Ints, float]]:
+    def ends(self, first: Floats | None, known: Iterable[Floats]) -> Iterator[tuple[Ints, float]]:
         """Yield the `known` functions that do harm, and then the end of each walk.
 
         Every third walk, and the first, goes on from the best so far.
         """
-        best = self._fresh() if first is None else self._in_integers(first)
+        best = self._in_integers(self.cone.interior() if first is None else first)
         lowest = self.ratio(best, JUDGING_RUNS)
         walks = 0
         yield best, lowest
         for values in map(self._in_integers, known):
-            if time.monotonic() > deadline:
+            if time.monotonic() > self.deadline:
                 return
             if self.ratio(values) < lowest:
                 ratio = self.ratio(values, JUDGING_RUNS)
@@ -104,10 +106,10 @@ class Walker:
                 if ratio < lowest:
                     best = values
                     lowest = ratio
-        while time.monotonic() < deadline:
-            fresh = (self._fresh() for _ in range(20) if time.monotonic() < deadline)
+        while time.monotonic() < self.deadline:
+            fresh = (self._fresh() for _ in range(20) if time.monotonic() < self.deadline)
             start = min(fresh, key=self.ratio, default=best) if walks % 3 else best
-            values = self._walk(start, deadline, lowest)
+            values = self._walk(start, lowest)
             # A walk on sampled means also fits their noise, so its end is judged on other runs.
             self.seed = self.rng.integers(2**62)
             walks += 1
@@ -117,14 +119,14 @@ class Walker:
                 best = values
                 lowest = ratio
 
-    def _walk(self, values: Ints, deadline: float, lowest: float) -> Ints:
+    def _walk(self, values: Ints, lowest: float) -> Ints:
         """Take steps until they stop helping; the sooner, the farther the `lowest` is."""
         ratio = self.ratio(values)
         progressing = True
         while progressing:
             before = ratio
             for _ in range(STEPS):
-                if time.monotonic() > deadline:
+                if time.monotonic() > self.deadline:
                     return values
                 step = self._step(values)
                 if step is None:
@@ -167,7 +169,8 @@ class Walker:
     def _ray(self) -> Floats:
         """Return a random extreme ray. Each costs a linear program, so old ones are used again."""
         if self.rng.random() < 1 / (1 + len(self.rays) / 5) and len(self.rays) < MOST_RAYS:
-            self.rays.append(self.cone.vertex(self.rng, falling=self.rng.random() < 0.5))
+            seconds = max(0, self.deadline - time.monotonic())
+            self.rays.append(self.cone.vertex(self.rng, self.rng.random() < 0.5, seconds))
             return self.rays[-1]
         return self.rays[self.rng.integers(len(self.rays))]
 

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from heapq import nsmallest
-from itertools import takewhile
+from itertools import islice, takewhile
 from operator import itemgetter
 from typing import Any
 
@@ -17,14 +17,14 @@ from ksub.constraints import Constraint, as_builtin, in_paper
 from ksub.exact.cone import SCALE, Cone
 from ksub.extensions.label_rule import policy_for
 from ksub.rule import POLICIES, LabelRule
-from ksub.runtime.progress import Bar
+from ksub.runtime.progress import Bar, OutOfTime
 from ksub.worst.black_box import Walker
 from ksub.worst.descent import Descent
 from ksub.worst.records import Record, check_classes
 from ksub.worst.starts import known_starts
 
 ELITE = 6  # the best ends, which later descents start near
-SHARPENED = 5  # of the known instances, for each of our algorithms
+SHARPENED = 5  # known instances, and as many random ones, for each of our algorithms
 
 Start = tuple[Floats, int]
 End = tuple[Any, float]  # a function's values, and the algorithm's ratio on it
@@ -73,7 +73,7 @@ def search(
                 "rule replaces the top-2 rule in our algorithms; call it from your own"
             )
         starts = _starts(cone, constraint, rng, deadline)
-        ends = Walker(cone, constraint, algorithm, rng).ends(first, starts, deadline)
+        ends = Walker(cone, constraint, algorithm, rng, deadline).ends(first, starts)
         return Record(algorithm, constraint, cone, _lowest(next(ends), ends, title, seconds))
     descent = Descent(cone, constraint, policy_for(algorithm, rule))
     values = cone.interior() if first is None else first
@@ -96,6 +96,7 @@ def _starts(
         worst = nsmallest(SHARPENED, _for_a_while(known, deadline), key=descent.ratio)
         until = _share_of_time(deadline)
         ends = [descent.run(values, descent.optimal(values), until, 1) for values in worst]
+        ends += [values for values, _ in islice(_descents(descent, None, rng, until), SHARPENED)]
         yield from sorted(ends, key=descent.ratio)[:1]
     yield from known
 
@@ -114,7 +115,7 @@ def _share_of_time(deadline: float) -> float:
 def _lowest(best: End, ends: Iterator[End], title: str, seconds: float) -> Any:
     """Return the function with the lowest ratio, once the `ends` run out or Ctrl-C is pressed."""
     began = time.monotonic()
-    with Bar(title, round(seconds)) as shown, suppress(KeyboardInterrupt):
+    with Bar(title, round(seconds)) as shown, suppress(KeyboardInterrupt, OutOfTime):
         for end in ends:
             best = min(best, end, key=itemgetter(1))
             spent = int(min(seconds, time.monotonic() - began))

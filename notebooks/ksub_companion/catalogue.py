@@ -16,10 +16,7 @@ def _picture(subject: str) -> Entry:
 
 
 _RATIO = "A ratio is an algorithm's expected value divided by the optimal value."
-_CERTIFIED = (
-    "A certified ratio is a mean value divided by an upper bound on the optimum, so up to "
-    "sampling error the true ratio is at least as high."
-)
+_LARGE = f"{_RATIO} 'Uniform costs' is a knapsack."
 _INTERVAL = "± is the half width of a 95% confidence interval."
 _COLUMNS = (
     f"{_RATIO} The table has the mean and the lowest ratio in each family of objectives. The "
@@ -39,32 +36,28 @@ _NEGATIVE = (
 )
 _BLIND = (
     "Blind is a control: it tries every guess of Algorithm 2, completes each at random, and keeps "
-    "the best. Its expected values are sampled."
+    "the best."
 )
+_NO_COIN = "No-coin is a control: the paper's algorithm, but always with the best label."
 _CONTROL = "A control is a false claim, which the check should reject."
 
 
 def _ratio_entries(kind: str, under: str) -> dict[str, Entry]:
     control = f" {_BLIND}" if kind == "knapsack" else ""
-    sampled = (
-        "Expected values are sampled. The optimum is proven, unless a column says otherwise. "
-        f"{_COLUMNS} {_INTERVAL}{control}"
-    )
+    columns = f"{_COLUMNS} {_INTERVAL}{control}"
     return {
         f"{kind}_hard": Entry(
             f"Ratios on instances that are built to hurt, under {under}",
             f"{_RATIO} Each row is one instance with n elements, whose optimum is known by "
-            "construction. The greedy's ratio is exact, and the others are sampled. "
-            f"{_INTERVAL} It is left out where it rounds to 0.{control}",
+            f"construction. {_INTERVAL} It is left out where it rounds to 0. {_NO_COIN}{control}",
         ),
         f"{kind}_small": Entry(
             f"Ratios on small instances under {under}",
-            "The optimum is found by trying every solution. Expected values are exact, except "
-            f"that of best. {_COLUMNS}{control}",
+            f"The optimum is found by trying every solution. {columns}",
             is_drawn=True,
         ),
-        f"{kind}_medium": Entry(f"Ratios on medium instances under {under}", sampled),
-        f"{kind}_real": Entry(f"Ratios on the cuts of two real graphs under {under}", sampled),
+        f"{kind}_medium": Entry(f"Ratios on medium instances under {under}", columns),
+        f"{kind}_real": Entry(f"Ratios on the cuts of two real graphs under {under}", columns),
         f"{kind}_larger": _picture("The ratio on each medium and real instance"),
         f"{kind}_negative": Entry(
             f"How often a step meets a negative gain under {under}", _NEGATIVE
@@ -76,13 +69,11 @@ def _ratio_entries(kind: str, under: str) -> dict[str, Entry]:
 CATALOGUE: dict[str, dict[str, Entry]] = {
     "Start here: the three that matter (notebook 0)": {
         "paper_ratios": Entry(
-            "The paper's algorithm and the greedy beside the bound, under each kind of constraint",
-            f"{_RATIO} 'Hard' is the lowest ratio on the instances that are built to hurt, sampled "
-            "for the paper's algorithm and exact for the greedy. The last three columns have the "
-            "paper's algorithm on random instances of one size: its lowest ratio, and in brackets "
-            "its mean. Small ratios are exact, and medium ones are sampled. Large ones are sampled "
-            "and divided by an upper bound on the optimum, so up to sampling error the true ratio "
-            "is at least as high.",
+            "The paper's algorithm and two others beside the bound, under each kind of constraint",
+            f"{_RATIO} 'Hard' is the lowest ratio on the instances that are built to hurt: of the "
+            "paper's algorithm (top2), of the same without its coin, and of the greedy. The last "
+            "three columns have top2 on random instances of one size: its lowest ratio, and in "
+            "brackets its mean.",
         ),
         "hard": _picture("Every algorithm on the instances that are built to hurt"),
         "headline": Entry(
@@ -101,7 +92,7 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
         "dial": Entry(
             "From a random instance to a hard one",
             "The objective is a mixture of a random one and the workers, which are built to hurt "
-            f"the greedy. {_CERTIFIED} {_INTERVAL}",
+            f"the greedy. {_RATIO} {_INTERVAL}",
             is_drawn=True,
         )
     },
@@ -120,17 +111,17 @@ CATALOGUE: dict[str, dict[str, Entry]] = {
     },
     "Large experiments (notebook 10)": {
         "large": Entry(
-            "Certified ratios on large instances, at the largest of the small budgets",
-            f"{_CERTIFIED} {_INTERVAL} 'Uniform costs' is a knapsack. Stochastic, threshold and "
+            "Ratios on large instances, at the largest of the small budgets",
+            f"{_LARGE} {_INTERVAL} Stochastic, threshold and "
             "streaming are faster relatives of the greedy, from earlier papers.",
         ),
         "large_means": Entry(
-            "Certified ratios and queries on large instances, averaged over objectives and budgets",
-            f"{_CERTIFIED} Queries are per run. 'Uniform costs' is a knapsack.",
+            "Ratios and queries on large instances, averaged over objectives and the small budgets",
+            f"{_LARGE} Queries are per run. The crowded budget is left out, and has its own table.",
         ),
         "large_crowded": Entry(
-            "Certified ratios on large instances in which most elements may be selected",
-            f"{_CERTIFIED} {_INTERVAL} 'Uniform costs' is a knapsack.",
+            "Ratios on large instances in which most elements may be selected",
+            f"{_LARGE} {_INTERVAL}",
         ),
         "large_negative": Entry(
             "How often a step meets a negative gain on large instances",

@@ -1,4 +1,4 @@
-"""A control that shows how much Algorithm 2 owes to its guesses alone."""
+"""Two controls: the paper's algorithm without its coin, and Algorithm 2's guesses alone."""
 
 from typing import Any
 
@@ -9,6 +9,17 @@ from ksub.constraints import Knapsack
 from ksub.oracles import Oracle
 
 BATCH_ENTRIES = 250_000  # of the solutions that are completed at once
+
+
+def no_coin(kind: str) -> dict[str, Any]:
+    """Return the options of `maximize` for the paper's algorithm, always with the best label.
+
+    Under a knapsack that is the greedy, since Algorithm 2 draws no element at random. The greedy is
+    compiled, and a run with a `rule` is not.
+    """
+    if kind == "knapsack":
+        return {"algorithm": "greedy"}
+    return {"algorithm": "top2", "rule": lambda z: 1}
 
 
 def blind(f: Oracle, knapsack: Knapsack, rng: np.random.Generator) -> Ints:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ksub import checks
 from ksub.constraints import Constraint
+from ksub.engine.user_algorithm import name_of
 from ksub.experiments.families import FAMILIES, Family
 from ksub.experiments.instances import (
     LARGE_FAMILIES,
@@ -46,7 +47,7 @@ def grid(
     each k up to 3, or else the smallest k. Even few instances use every value, if they can.
     """
     variants = VARIANTS[checks.one_of("kind", kind, VARIANTS)]
-    makers = _families(families, FAMILIES)
+    makers = named_families(families)
     families = list(makers)
     ks = _each("ks", ks, lambda name, x: checks.label_count(x, name))
     budgets = _each("budgets", budgets, checked_share)
@@ -90,7 +91,7 @@ def large_grid(
 
     The instances are numbered from `start`.
     """
-    makers = _families(families, LARGE_FAMILIES)
+    makers = named_families(families, LARGE_FAMILIES)
     budgets = _each("budgets", budgets, checked_share)
     n, k = checks.whole("n", n, 2), checks.label_count(k)
     return [
@@ -109,12 +110,20 @@ def large_grid(
     ]
 
 
-def _families(families: Any, known: Mapping[str, Family]) -> dict[str, Family]:
-    """Check names of our families, or a mapping from your names to `make(n, k, rng)`."""
-    if isinstance(families, Mapping) and families and all(map(callable, families.values())):
-        return dict(families)
-    names = _each("families", families, lambda _, x: checks.one_of("family", x, known))
-    return {name: known[name] for name in names}
+def named_families(families: Any, known: Mapping[str, Family] = FAMILIES) -> dict[str, Family]:
+    """Check a list of families. Each is the name of one of ours, or a function of `(n, k, rng)`.
+
+    A mapping gives them names of the user's choice.
+    """
+    if not isinstance(families, Mapping):
+        listed = _each("families", families, lambda _, family: family)
+        families = {name_of(family): family for family in listed}
+        if len(families) < len(set(listed)):
+            raise ValueError("two families have one name; give a dict from names to families")
+    return {
+        name: family if callable(family) else known[checks.one_of("family", family, known)]
+        for name, family in families.items()
+    }
 
 
 def small_instances(
@@ -177,6 +186,10 @@ def _each(name: str, values: Any, check: Callable[[str, Any], Any]) -> list[Any]
     return [check(f"an entry of {name}", value) for value in listed]
 
 
-def fewer_for_best(trials: int) -> Callable[[str, Constraint], int]:
-    """Return `trials` for `compare`. "best" gets a tenth, as it runs three algorithms and more."""
-    return lambda name, _: max(min(3, trials), trials // 10) if name == "best" else trials
+def fewer_for_slow(trials: int) -> Callable[[str, Constraint], int]:
+    """Return `trials` for `compare`, with fewer runs of the two algorithms that take longest.
+
+    "best" runs three algorithms and more, and "no-coin" is not compiled.
+    """
+    divisors = {"best": 10, "no-coin": 3}
+    return lambda name, _: max(min(3, trials), trials // divisors.get(name, 1))

@@ -10,7 +10,6 @@ from ksub.experiments.families import FAMILIES
 from ksub.experiments.instances import (
     HARD_FAMILIES,
     LARGE_FAMILIES,
-    LEAST_HARD_N,
     PROOF_SECONDS,
     QUICK_BUDGET,
     QUICK_K,
@@ -18,7 +17,8 @@ from ksub.experiments.instances import (
     VARIANTS,
 )
 from ksub.experiments.lures import MOST_ELEMENTS
-from ksub_companion.grids import ONLY_SMALL_FAMILY, ONLY_SMALL_VARIANT, grid
+from ksub.experiments.ratios import NORMAL_ELEMENTS
+from ksub_companion.grids import ONLY_SMALL_FAMILY, ONLY_SMALL_VARIANT, grid, named_families
 from ksub_companion.inputs import locate
 from ksub_companion.values import value_of
 
@@ -91,9 +91,12 @@ def _list(rule: Rule, example: str, may_be_empty: bool = False) -> Rule:
 
 
 def _families(known: Collection[str]) -> Rule:
-    """A mapping holds families of the user's own, which the grid checks."""
-    names = _list(_word(known), str(list(known)[:2]))
-    return Rule(lambda x: x if isinstance(x, Mapping) else names.read(x), names.wanted)
+    """A function is a family of the user's own. The grid checks a mapping."""
+    wanted = f"{_word(known).wanted}, or a function of (n, k, rng)"
+    names = _list(
+        _where(lambda x: callable(x) or x in known, wanted, lambda x: x), str([*known][:2])
+    )
+    return Rule(lambda x: x if isinstance(x, Mapping) and x else names.read(x), names.wanted)
 
 
 def _pairs(value: Any) -> list[list[int]]:
@@ -136,7 +139,7 @@ _GRID = {
 
 def _ratio_rules(kind: str) -> dict[str, Rule]:
     sizes = {
-        f"{family}_n": _whole(LEAST_HARD_N, MOST_ELEMENTS if family == "lures" else math.inf)
+        f"{family}_n": _whole(NORMAL_ELEMENTS, MOST_ELEMENTS)
         for family, (_, kinds) in HARD_FAMILIES.items()
         if kind in kinds
     }
@@ -253,11 +256,12 @@ def check_parameters(notebook: str, variables: MutableMapping[str, Any]) -> None
 def _check_grid(kind: str, given: dict[str, Any]) -> None:
     """Build the grid, which refuses what is too large. Say what it leaves out, or may be slow."""
     plan = grid(kind, **given)
+    families = named_families(given["families"])
     for scale, prefix in ("small", ""), ("medium", "medium_"):
         own = [x for x in plan if x.scale == scale]
         count = f"{prefix}instances"
         asked = {
-            "family": [x for x in given["families"] if scale == "small" or x != ONLY_SMALL_FAMILY],
+            "family": [x for x in families if scale == "small" or x != ONLY_SMALL_FAMILY],
             "k": given["ks"],
             "n": given[f"{prefix}sizes"],
             "budget": given[f"{prefix}budgets"],

@@ -9,10 +9,10 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.figure import Figure
 
-from ksub.experiments.plots import RATIO_AXIS, distributions, ratio_axis
+from ksub.experiments.plots import BOUND_AXIS, RATIO_AXIS, distributions, ratio_axis
 from ksub.experiments.style import COLOURS, colours, draw_bounds
 from ksub.guarantees import RATIO
-from ksub_companion.tables import headline
+from ksub_companion.tables import headline, lowest_ratio
 
 BUDGET_AXIS = "budget, as a share of the elements or of their cost"
 
@@ -33,10 +33,11 @@ def _above_the_bounds(rows: pd.DataFrame, what: str) -> Figure:
     figure, axes = plt.subplots(figsize=(9, 3.6), layout="constrained")
     distributions(axes, rows, "algorithm")
     lowest = rows.groupby("algorithm", sort=False).ratio.min()
-    for y, ratio in enumerate(lowest):
+    for y, (name, ratio) in enumerate(lowest.items()):
+        text = f"lowest {lowest_ratio(rows[rows.algorithm == name])}"
         beside: Any = {"textcoords": "offset points", "ha": "right", "va": "center", "size": 10}
-        axes.annotate(f"lowest {ratio:.3f}", (ratio, y), (-8, 0), backgroundcolor="white", **beside)
-    ratio_axis(axes, rows.ratio)
+        axes.annotate(text, (ratio, y), (-8, 0), backgroundcolor="white", **beside)
+    ratio_axis(axes, rows)
     for bound, words in (1 / 3, "the old bound, 1/3"), (RATIO, "the paper's bound, √2−1"):
         axes.text(bound + 0.006, (len(lowest) - 1) / 2, words, rotation=90, va="center", size=10)
     figure.suptitle(
@@ -59,6 +60,9 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> 
             row = table.loc[kind, algorithm]
             axes.barh(y, row["we prove"], 0.6, facecolor="white", edgecolor=colour, hatch="////")
             axes.barh(y, row["published"], 0.6, color=colour, edgecolor=colour)
+            if row["we prove"] > 0:
+                white: Any = {"color": "white", "size": 9, "va": "center", "weight": "bold"}
+                axes.text(0.255, y, f"we prove {row['we prove']:.3f}", **white)
             known = row["worst known"]
             if not np.isnan(known):
                 axes.plot(known, y, "D", color="black", markersize=6)
@@ -124,7 +128,7 @@ def gap_to_greedy(rows: pd.DataFrame) -> Figure:
 
 
 def top2_against_greedy(rows: pd.DataFrame) -> Figure:
-    """Draw the two algorithms' mean certified ratios, with a line for each kind of instance."""
+    """Draw the two algorithms' mean ratios, with a line for each kind of instance."""
     means = rows.pivot_table("ratio", ["family", "constraint"], "algorithm", sort=False)
     figure, axes = plt.subplots(figsize=(9, 1.9 + 0.28 * len(means)))
     y = np.arange(len(means))
@@ -136,7 +140,7 @@ def top2_against_greedy(rows: pd.DataFrame) -> Figure:
         y, [f"{family}, {_kind(kind)}" for family, kind in means.index], parse_math=False
     )
     axes.invert_yaxis()
-    axes.set_xlabel("certified ratio, averaged over the budgets")
+    axes.set_xlabel(f"{BOUND_AXIS}, averaged over the budgets")
     ahead = (means["greedy"] > means["top2"]).sum()
     figure.suptitle(
         f"The greedy leads in {ahead} of {len(means)} settings, and the paper's algorithm "

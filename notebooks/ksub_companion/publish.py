@@ -24,6 +24,7 @@ from ksub.files.output import (
 )
 from ksub.files.replace import destination
 from ksub.runtime.progress import announce_compiling, is_quiet
+from ksub_companion.captions import about
 from ksub_companion.catalogue import caption_of
 from ksub_companion.style import use_style
 
@@ -64,16 +65,20 @@ class Output:
             with one_at_a_time(path):
                 self.rows("hard", _updated(_exactly(path), frame) if path.exists() else frame)
 
-    def table(self, name: str, frame: pd.DataFrame, caption: str = "") -> pd.DataFrame:
+    def table(
+        self, name: str, frame: pd.DataFrame, rows: pd.DataFrame | None = None, caption: str = ""
+    ) -> pd.DataFrame:
         """Write a table to figures/ as Markdown and LaTeX, and return it for display.
 
-        A published table has its caption in the catalogue.
+        A published table has its caption in the catalogue. If it is made from `rows` of `compare`,
+        the caption goes on to say what those rest on, and that part is printed too.
         """
-        caption = caption or caption_of(name)
+        note = "" if rows is None else about(rows)
         if frame.empty:
             note = "With these parameters, the table has no rows."
-            print(note)
-            caption = f"{caption} {note}".strip()
+        if note:
+            print(textwrap.fill(note, 100, break_on_hyphens=False))
+        caption = f"{caption or caption_of(name)} {note}".strip()
         if self.folder:
             write_text(self.folder / "figures" / f"{name}.md", to_markdown(frame, caption))
             write_text(self.folder / "figures" / f"{name}.tex", to_latex(frame, caption))

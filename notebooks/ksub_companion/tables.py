@@ -10,11 +10,23 @@ from ksub.algorithms import ALGORITHMS, Result
 from ksub.command.compare import rounded_down, share_title
 from ksub.constraints import Cardinality, Constraint, Knapsack, PartitionMatroid, checked_constraint
 from ksub.exact.chain import Chain, with_label
-from ksub.experiments.instances import KIND_OF, VARIANTS
-from ksub.experiments.tables import settled
+from ksub.experiments.instances import KIND_OF
+from ksub.experiments.rows import is_bound
+from ksub.experiments.tables import ratio_text, settled
 from ksub.guarantees import OURS, RATIO, proved
 from ksub.oracles import Oracle
 from ksub.rule import POLICIES
+
+
+def mean_ratio(rows: pd.DataFrame) -> str:
+    """Return the mean ratio of some rows, which is a lower bound if any of their ratios is."""
+    return ratio_text(rows.ratio.mean(), is_bound(rows).any())
+
+
+def lowest_ratio(rows: pd.DataFrame, with_error: bool = False) -> str:
+    """Return the lowest ratio of some rows. If that one is exact, no other can truly be lower."""
+    row = rows.iloc[rows.ratio.argmin()]
+    return ratio_text(row.ratio, not row.proven, row.ratio_high - row.ratio if with_error else 0)
 
 
 def means_by(rows: pd.DataFrame, column: str) -> pd.DataFrame:
@@ -33,10 +45,10 @@ def beside_blind(rows: pd.DataFrame) -> pd.DataFrame:
     """Set Algorithm 2's mean and lowest ratio beside those of the blind control, for each scale."""
     table = []
     for scale, own in rows.groupby("scale", sort=False):
-        top2, blind = (own[own.algorithm == name].ratio for name in ("top2", "blind"))
-        table.append((scale, len(top2), top2.mean(), blind.mean(), top2.min(), blind.min()))
+        both = [own[own.algorithm == name] for name in ("top2", "blind")]
+        table.append((scale, len(both[0]), *map(mean_ratio, both), *map(lowest_ratio, both)))
     columns = "size", "instances", "top2: mean", "blind: mean", "top2: lowest", "blind: lowest"
-    return settled(pd.DataFrame(table, columns=columns), 3)
+    return pd.DataFrame(table, columns=columns)
 
 
 def negative_gains(rows: pd.DataFrame, by: str = "scale") -> pd.DataFrame:
@@ -47,7 +59,7 @@ def negative_gains(rows: pd.DataFrame, by: str = "scale") -> pd.DataFrame:
 
 
 def duel(rows: pd.DataFrame) -> str:
-    """Say how often the paper's algorithm beats the greedy, on exact values."""
+    """Say how often the paper's algorithm beats the greedy on the small instances."""
     small = rows[rows.scale == "small"].pivot(index="instance", columns="algorithm", values="ratio")
     lead = small["top2"] - small["greedy"]
     return (
@@ -87,37 +99,36 @@ def headline(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) ->
     return settled(pd.DataFrame(table, columns=columns), 3)
 
 
-def paper_ratios(results: Mapping[str, pd.DataFrame], large: pd.DataFrame) -> pd.DataFrame:
-    """For each kind of constraint: the paper's bound, and its algorithm's lowest and mean ratio."""
+def barrier_broken(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each kind of constraint: the bound, and the ratios on hard and random instances."""
     table = []
-    for kind, rows in results.items():
-        rows = pd.concat([rows, large[large.constraint.isin(VARIANTS[kind])]])
-        row: dict[str, Any] = {"constraint": kind, "bound √2−1": RATIO}
+    for kind, own in rows.groupby(rows.constraint.map(KIND_OF), sort=False):
+        line: dict[str, Any] = {"constraint": kind, "bound √2−1": RATIO}
+        hard = own[own.scale == "hard"]
+        for column, name in ("paper", "top2"), ("no coin", "no-coin"), ("greedy", "greedy"):
+            line[f"hard: {column}"] = hard[hard.algorithm == name].ratio.min()
         for scale in "small", "medium", "large":
-            ratios = rows[(rows.scale == scale) & (rows.algorithm == "top2")].ratio
-            row |= {f"{scale}: lowest": ratios.min(), f"{scale}: mean": ratios.mean()}
-        table.append(row)
+            top2 = own[(own.scale == scale) & (own.algorithm == "top2")]
+            line[scale] = f"{lowest_ratio(top2)} ({mean_ratio(top2)})" if len(top2) else ""
+        table.append(line)
     return settled(pd.DataFrame(table), 3)
 
 
-def barrier_broken(
-    results: Mapping[str, pd.DataFrame], large: pd.DataFrame, hard: pd.DataFrame
-) -> pd.DataFrame:
-    """Put the lowest ratios on the hard instances before `paper_ratios`, in fewer columns."""
-    wide = paper_ratios(results, large)
-    lowest = settled(hard.pivot_table("ratio", hard.constraint.map(KIND_OF), "algorithm", "min"), 3)
-    table = wide[["constraint", "bound √2−1"]].copy()
-    for column, name in ("hard: paper", "top2"), ("hard: greedy", "greedy"):
-        table[column] = table.constraint.map(lowest[name])
-    for scale in "small", "medium", "large":
-        low, mean = (wide[f"{scale}: {x}"].map("{:.3f}".format) for x in ("lowest", "mean"))
-        table[scale] = (low + " (" + mean + ")").replace("nan (nan)", "")
-    return table
+def square(hard: pd.DataFrame) -> pd.DataFrame:
+    """Set the two ways to take an element against the two ways to label it, on two families."""
+    ratios = hard[hard.constraint == "cardinality"].set_index(["family", "algorithm"]).ratio
+    sides = {"the best": ("greedy", "top2-greedy"), "a random one of the base": ("no-coin", "top2")}
+    table = [
+        (family, element, *(f"{x}: {ratio_text(ratios[family, x], False)}" for x in names))
+        for family in ("workers", "trios")
+        for element, names in sides.items()
+        if all((family, x) in ratios for x in names)
+    ]
+    return pd.DataFrame(table, columns=["family", "element", "the best label", "the coin"])
 
 
-def basis(results: Mapping[str, pd.DataFrame], large: pd.DataFrame) -> pd.DataFrame:
-    """For each scale: the instances behind `paper_ratios`, and how the greedy does on them."""
-    rows = pd.concat([*results.values(), large])
+def basis(rows: pd.DataFrame) -> pd.DataFrame:
+    """For each scale: the random instances of `barrier_broken`, and how the greedy does on them."""
     table = []
     for scale in "small", "medium", "large":
         greedy = rows[(rows.scale == scale) & (rows.algorithm == "greedy")]
@@ -125,9 +136,9 @@ def basis(results: Mapping[str, pd.DataFrame], large: pd.DataFrame) -> pd.DataFr
         if len(greedy):
             optimal = f"{(greedy.ratio == 1).mean():.0%}" if greedy.proven.all() else "not known"
             sizes = f"{greedy.n.min():,} to {greedy.n.max():,}"
-            table.append((scale, len(top2), sizes, top2.ratio.mean(), greedy.ratio.mean(), optimal))
+            table.append((scale, len(top2), sizes, mean_ratio(top2), mean_ratio(greedy), optimal))
     columns = "size", "instances", "elements", "top2: mean", "greedy: mean", "greedy is optimal"
-    return settled(pd.DataFrame(table, columns=columns), 3)
+    return pd.DataFrame(table, columns=columns)
 
 
 def scores(rows: pd.DataFrame) -> pd.DataFrame:
@@ -139,15 +150,17 @@ def scores(rows: pd.DataFrame) -> pd.DataFrame:
     return table.assign(queries=rows.queries.round().astype(int))
 
 
-def curves(rows: pd.DataFrame, budget: float) -> pd.DataFrame:
-    """Return each algorithm's certified ratio at one budget, with its 95% half width."""
-    return side_by_side(rows[rows.budget == budget], ["family", "constraint"])
+def large_means(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return each algorithm's mean ratio and queries under each constraint."""
+    cells = rows.groupby(["constraint", "algorithm"], sort=False)
+    table = [(*key, mean_ratio(own), int(own.queries.mean())) for key, own in cells]
+    return pd.DataFrame(table, columns=["constraint", "algorithm", "ratio", "queries"])
 
 
 def side_by_side(rows: pd.DataFrame, lines: list[str]) -> pd.DataFrame:
     """Return a column of ratios for each algorithm, with their 95% half widths."""
-    text = rows.ratio.map("{:.3f}".format) + (rows.ratio_high - rows.ratio).map(" ±{:.3f}".format)
-    table = rows.assign(text=text.str.removesuffix(" ±0.000"))
+    errors = rows.ratio_high - rows.ratio
+    table = rows.assign(text=list(map(ratio_text, rows.ratio, is_bound(rows), errors)))
     cells = table.groupby([*lines, "algorithm"], sort=False).text.first()
     return cells.unstack(sort=False).fillna("").rename_axis(columns=None).reset_index()
 

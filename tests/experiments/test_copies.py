@@ -11,9 +11,8 @@ from helpers import renumbered
 
 import ksub
 from ksub.exact.enumeration import tabulate
-from ksub.experiments import copies
+from ksub.experiments import copies, hard_instances
 from ksub.experiments.instances import HARD_FAMILIES, VARIANTS
-from ksub_companion.grids import hard_grid
 from ksub_companion.hard import dial
 
 SUITED = [(family, kind) for family, (_, kinds) in HARD_FAMILIES.items() for kind in kinds]
@@ -65,7 +64,7 @@ def test_the_order_of_elements_and_labels_changes_no_ratio(family, kind):
 
 @pytest.mark.parametrize(("family", "kind"), SUITED)
 def test_an_instance_follows_its_size_and_seed(family, kind):
-    [one], [same], [other] = (hard_grid(kind, {family: 150}, seed) for seed in (1, 1, 2))
+    [one], [same], [other] = (hard_instances(kind, {family: 150}, seed) for seed in (1, 1, 2))
     assert 150 <= one.n < 162 and one == same
     f, constraint, solution = one.solved()
     assert constraint.allows(solution) and not constraint.allows(np.ones(f.n, int))
@@ -85,7 +84,7 @@ def test_an_instance_follows_its_size_and_seed(family, kind):
 )
 def test_a_family_that_cannot_be_built_says_why(kind, sizes, message):
     with pytest.raises(ValueError, match=message):
-        hard_grid(kind, sizes, 0)
+        hard_instances(kind, sizes, 0)
 
 
 @pytest.mark.parametrize("t", [1, 2, 3, 10])

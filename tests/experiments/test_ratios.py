@@ -12,10 +12,10 @@ from scipy import stats
 
 import ksub
 from ksub.algorithms import ALGORITHMS
-from ksub.experiments import compare, instances, plot, ratios, rebuild, summary
+from ksub.experiments import compare, hard_instances, instances, plot, ratios, rebuild, summary
 from ksub.experiments.families import FAMILIES
 from ksub.rule import POLICIES
-from ksub_companion.grids import grid, hard_grid
+from ksub_companion.grids import grid
 
 RESULTS = Path(__file__).parents[2] / "data" / "results"
 
@@ -79,7 +79,7 @@ def test_the_hard_rows_show_the_barrier(kind):
 
 @pytest.mark.parametrize("kind", instances.VARIANTS)
 def test_the_hard_instances_expose_an_algorithm_without_the_coin(kind, monkeypatch):
-    plan = hard_grid(kind, {"workers": 120}, seed=5)
+    plan = hard_instances(kind, {"workers": 120}, seed=5)
     assert compare(plan, ["top2"], trials=5).ratio[0] > 0.6
     monkeypatch.setitem(POLICIES, "top2", POLICIES["greedy"])
     with pytest.raises(RuntimeError, match="top2 is below its guarantee"):
@@ -88,7 +88,7 @@ def test_the_hard_instances_expose_an_algorithm_without_the_coin(kind, monkeypat
 
 def test_a_hard_row_of_another_size_and_seed_gives_back_its_instance():
     sizes = dict.fromkeys(instances.HARD_FAMILIES, 131)
-    for row in compare(hard_grid("matroid", sizes, seed=7), ["greedy"]).itertuples():
+    for row in compare(hard_instances("matroid", sizes, seed=7), ["greedy"]).itertuples():
         assert ksub.maximize(*rebuild(row), "greedy").value == pytest.approx(row.value, abs=1e-6)
 
 

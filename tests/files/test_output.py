@@ -12,6 +12,7 @@ import pytest
 
 from ksub.adapters.graph import Graph
 from ksub.files import output
+from ksub.files.latex import to_latex
 from ksub.files.output import write_for_spreadsheets
 from ksub.files.replace import staged
 from ksub_companion import drawing
@@ -85,7 +86,7 @@ def test_names_stay_text_in_a_spreadsheet(tmp_path):
 def test_names_stay_text_in_tables_and_plots():
     frame = pd.DataFrame({"name": AWKWARD[-1:], "ratio": 0.5})
     latex = r"\$\textbackslash{}frac\$ \& 5\%\_\textless{}b\textgreater{}\textbar{} & 0.500 \\"
-    assert latex in output.to_latex(frame)
+    assert latex in to_latex(frame)
     assert r"| \$\\frac\$ \& 5%\_\<b\>\| | 0.500 |" in to_markdown(frame)
     graph = Graph(AWKWARD, np.array([[0, 5]]), np.ones(1))
     figure = drawing.draw_network(graph, np.arange(6) % 3, AWKWARD[-1])

@@ -8,7 +8,8 @@ import pandas as pd
 from ksub.constraints import Constraint
 from ksub.experiments.copies import workers
 from ksub.experiments.families import FAMILIES
-from ksub.experiments.tables import settled
+from ksub.experiments.rows import is_bound
+from ksub.experiments.tables import ratio_text, settled
 from ksub.oracles import Oracle, Structured, Terms, summands
 
 # The random objective's share of a mixture. The trap rests on a margin of 0.1%, so the shares
@@ -61,3 +62,11 @@ def overtaking(table: pd.DataFrame, algorithm: str) -> pd.Series:
     """For each family, the highest percentage from which on `algorithm` is ahead of the greedy."""
     stays_ahead = (table[algorithm] > table.greedy)[::-1].groupby(table.family).cummin()[::-1]
     return table[stays_ahead].groupby("family", sort=False)["% random"].max()
+
+
+def marked(table: pd.DataFrame, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the `readings` of these rows as text, with ≥ where the optimum is not proven."""
+    are_bounds = is_bound(rows).groupby(rows.instance, sort=False).any().to_dict()
+    marks = [are_bounds[key] for key in zip(table.family, table["% random"], strict=True)]
+    names = rows.algorithm.unique()
+    return table.assign(**{name: list(map(ratio_text, table[name], marks)) for name in names})

@@ -1,5 +1,6 @@
 """Figures of the hard instances."""
 
+import math
 from itertools import cycle
 from typing import Any
 
@@ -11,11 +12,12 @@ from matplotlib.ticker import NullLocator
 
 from ksub.experiments.instances import KIND_OF
 from ksub.experiments.lures import SLICE, Y1, Y2, Lures
+from ksub.experiments.plots import BOUND_AXIS
 from ksub.experiments.style import COLOURS, colours, draw_bounds
 from ksub_companion.hard.dial import overtaking
 from ksub_companion.hard.lure_ratios import SCORE, P, exact_ratio
 
-MARKERS = "oDsx^+"
+MARKERS = "oDsx^v+"
 
 
 def beside_the_bounds(rows: pd.DataFrame) -> Figure:
@@ -25,7 +27,7 @@ def beside_the_bounds(rows: pd.DataFrame) -> Figure:
     heights = kinds.family.nunique().tolist()
     figure, panels = plt.subplots(
         len(heights),
-        figsize=(9, 1.9 + 0.75 * sum(heights)),
+        figsize=(9, 2.1 + 0.7 * sum(heights)),
         height_ratios=heights,
         sharex=True,
         squeeze=False,
@@ -48,9 +50,10 @@ def beside_the_bounds(rows: pd.DataFrame) -> Figure:
     axes.set_xlim(min(1 / 3, rows.ratio_low.min()) - 0.02, 1.02)
     axes.set_xlabel("expected value / optimal value, with its 95% confidence interval")
     lowest = rows.groupby("algorithm").ratio.min()
+    without = f", but to {lowest['no-coin']:.3f} without its coin" if "no-coin" in lowest else ""
     figure.suptitle(
-        f"On instances built to hurt, the greedy falls to {lowest['greedy']:.3f} and the paper's "
-        f"algorithm to {lowest['top2']:.3f}"
+        f"On instances built to hurt, the greedy falls to {lowest['greedy']:.3f}.\n"
+        f"The paper's algorithm falls to {lowest['top2']:.3f}{without}."
     )
     _legend(figure, axes)
     return figure
@@ -59,7 +62,9 @@ def beside_the_bounds(rows: pd.DataFrame) -> Figure:
 def _legend(figure: Figure, axes: Any) -> None:
     handles, labels = axes.get_legend_handles_labels()
     options: Any = {"frameon": False, "columnspacing": 1, "handletextpad": 0.4, "fontsize": 10}
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), **options)
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=math.ceil(len(labels) / 2), **options
+    )
 
 
 def dial(table: pd.DataFrame) -> Figure:
@@ -80,7 +85,7 @@ def dial(table: pd.DataFrame) -> Figure:
         axes.xaxis.set_minor_locator(NullLocator())
         axes.set(xlim=(130, -0.007), ylim=(0.3, 1), title=f"{family}, mixed with the workers")
         axes.set_xlabel("random share of the objective (harder →)")
-    panels[0, 0].set_ylabel("certified ratio")
+    panels[0, 0].set_ylabel(BOUND_AXIS)
     shares = " or ".join(f"{share:g}%" for share in ahead.unique())
     figure.suptitle(
         f"The paper's algorithm overtakes the greedy once only {shares} of the objective is random"

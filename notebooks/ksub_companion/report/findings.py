@@ -1,15 +1,17 @@
 """The report's tables, and each sentence of it that has a measured number or draws a conclusion."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from ksub.experiments.instances import KIND_OF, SCALES, VARIANTS
-from ksub.experiments.tables import settled
+from ksub.experiments.instances import KIND_OF, SCALES
+from ksub.experiments.rows import is_bound
+from ksub.experiments.tables import AT_LEAST, ratio_text
 from ksub.files.latex import cells
 from ksub.guarantees import RATIO
-from ksub_companion.tables import barrier_broken, side_by_side
+from ksub_companion.captions import listed
+from ksub_companion.tables import barrier_broken, lowest_ratio, mean_ratio, side_by_side
 
 NAMES = {"cardinality": "a cardinality bound", "matroid": "a matroid", "knapsack": "a knapsack"}
 
@@ -20,7 +22,7 @@ def findings(results: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
     rows["kind"] = rows.constraint.map(KIND_OF)
     hard = rows[rows.scale == "hard"]
     ordinary = rows[rows.scale != "hard"]
-    ratios = barrier_broken({kind: results[kind] for kind in VARIANTS}, results["large"], hard)
+    ratios = barrier_broken(rows)
     ratios = ratios.rename(columns=lambda x: f"{x}: top2" if x in SCALES else x)
     ratios.columns = ratios.columns.str.replace("paper", "top2").str.capitalize()
     return {
@@ -29,6 +31,7 @@ def findings(results: Mapping[str, pd.DataFrame]) -> dict[str, Any]:
         "typical_case": _typical_case(ordinary),
         "duel": _duel(ordinary),
         "controls": _controls(ordinary),
+        "coin": _coin(hard),
         "rivals": _rivals(hard),
         "instances": cells(_instances(rows)),
         "ratios": cells(ratios),
@@ -72,14 +75,29 @@ def _worst_case(hard: pd.DataFrame) -> str:
     )
     if apart.empty:
         return text
-    where = "each constraint" if len(apart) == len(lowest) else _listed(apart.map(NAMES))
+    where = "each constraint" if len(apart) == len(lowest) else listed(apart.map(NAMES))
     return f"{text} Under {where}, the greedy falls below √2−1 and the paper's algorithm does not."
+
+
+def _coin(hard: pd.DataFrame) -> str:
+    """Say whether the hard instances tell the paper's algorithm from the same without its coin."""
+    lowest = hard.pivot_table("ratio", "kind", "algorithm", "min", sort=False)
+    apart = lowest.index[(lowest["no-coin"] < RATIO) & (lowest["top2"] >= RATIO)]
+    text = f"Without its coin, it falls to {_lowest(hard[hard.algorithm == 'no-coin'])}."
+    if apart.empty:
+        return text
+    where = "each constraint" if len(apart) == len(lowest) else listed(apart.map(NAMES))
+    return f"{text} So under {where}, it needs the coin to reach √2−1."
 
 
 def _typical_case(ordinary: pd.DataFrame) -> str:
     means = ordinary.pivot_table("ratio", "scale", "algorithm", sort=False)
     ahead, behind = (means.index[sign * (means["greedy"] - means["top2"]) > 0] for sign in (1, -1))
-    spans = {name: _span(means[name], _three) for name in ("top2", "greedy")}
+    spans = {}
+    for name in "top2", "greedy":
+        own = ordinary[ordinary.algorithm == name]
+        ends = means[name].idxmin(), means[name].idxmax()
+        spans[name] = " to ".join(dict.fromkeys(mean_ratio(own[own.scale == x]) for x in ends))
     text = (
         f"On ordinary instances the mean ratio, depending on their kind, is {spans['top2']} for "
         f"the paper's algorithm and {spans['greedy']} for the greedy."
@@ -89,7 +107,7 @@ def _typical_case(ordinary: pd.DataFrame) -> str:
     if len(behind) == len(means):
         return f"{text} The paper's algorithm is ahead on each kind."
     leads = (
-        f" {who} is ahead on the {_listed(scales)} ones."
+        f" {who} is ahead on the {listed(scales)} ones."
         for who, scales in (("The greedy", ahead), ("The paper's algorithm", behind))
         if len(scales)
     )
@@ -128,11 +146,12 @@ def _controls(ordinary: pd.DataFrame) -> str:
     """Say how well an algorithm does that never looks at the objective."""
     random = ordinary[ordinary.algorithm == "random"]
     passes = (random.ratio >= RATIO).groupby(random.scale, sort=False).mean()
-    shares = _listed(f"{share:.0%} of the {scale}" for scale, share in passes.items())
+    marks = is_bound(random).groupby(random.scale).any().map({True: AT_LEAST, False: ""})
+    shares = listed(f"{marks[scale]}{share:.0%} of the {scale}" for scale, share in passes.items())
     text = f"A random choice reaches √2−1 on {shares} ones."
     easy = passes.index[passes > 1 / 2]
     if len(easy):
-        text += f" So most of the {_listed(easy)} ones are too easy to test the theorems."
+        text += f" So most of the {listed(easy)} ones are too easy to test the theorems."
     steps = ordinary[ordinary.algorithm == "top2"].negative_steps.mean()
     if pd.isna(steps):
         return text
@@ -150,18 +169,19 @@ def _instances(rows: pd.DataFrame) -> pd.DataFrame:
         error = _three((own.ratio_high - own.ratio).max())
         value = _either(own.method == "exact", "exact", f"mean of runs, ±{error}")
         divisor = _either(own.proven, "the optimum", "an upper bound")
-        sizes = _span(own.n, "{:,}".format)
+        sizes = " to ".join(dict.fromkeys([f"{own.n.min():,}", f"{own.n.max():,}"]))
         ks = ", ".join(map(str, sorted(set(own.k))))
-        table.append((scale, f"{len(own):,}", _listed(own.family), sizes, ks, value, divisor))
+        table.append((scale, f"{len(own):,}", listed(own.family), sizes, ks, value, divisor))
     columns = "Kind", "Count", "Objectives", "Elements", "Labels", "Expected value", "Divided by"
     return pd.DataFrame(table, columns=columns)
 
 
 def _means(ordinary: pd.DataFrame) -> pd.DataFrame:
     names = ["top2", "top2-greedy", "greedy", "random", "best"]
-    means = ordinary.pivot_table("ratio", "scale", "algorithm")[names]
-    means = means.loc[[scale for scale in SCALES if scale in means.index]]
-    return settled(means, 3).rename_axis(index="Kind", columns=None).reset_index()
+    cells = dict(list(ordinary.groupby(["scale", "algorithm"])))
+    scales = [scale for scale in SCALES if scale in set(ordinary.scale)]
+    table = [(scale, *(mean_ratio(cells[scale, name]) for name in names)) for scale in scales]
+    return pd.DataFrame(table, columns=["Kind", *names])
 
 
 def _either(holds: pd.Series, yes: str, no: str) -> str:
@@ -171,18 +191,8 @@ def _either(holds: pd.Series, yes: str, no: str) -> str:
 
 
 def _lowest(rows: pd.DataFrame) -> str:
-    row = rows.loc[rows.ratio.idxmin()]
-    return f"{_three(row.ratio)} ± {_three(row.ratio_high - row.ratio)}".removesuffix(" ± 0.000")
+    return lowest_ratio(rows, with_error=True).replace("±", "± ")
 
 
 def _three(ratio: float) -> str:
-    return f"{settled(pd.Series([ratio]), 3).item():.3f}"
-
-
-def _span(numbers: pd.Series, text: Callable[[Any], str]) -> str:
-    return " to ".join(dict.fromkeys([text(numbers.min()), text(numbers.max())]))
-
-
-def _listed(words: Iterable[str]) -> str:
-    *first, last = dict.fromkeys(map(str, words))
-    return f"{', '.join(first)} and {last}" if first else last
+    return ratio_text(ratio, is_bound=False)

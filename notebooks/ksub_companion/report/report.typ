@@ -18,7 +18,7 @@
 
 #let bound = box[√2−1]
 // A table with three rules. The first `words` columns are set to the left, the others to the right.
-#let ruled(rows, words: 1, ..options) = text(size: 9.5pt, hyphenate: false, table(
+#let ruled(rows, words: 1, size: 9.5pt, ..options) = text(size: size, hyphenate: false, table(
   columns: rows.first().len(),
   stroke: none,
   inset: (x: 5pt, y: 2.8pt),
@@ -46,8 +46,9 @@
   An algorithm's _ratio_ is its expected value divided by the optimal value. The paper claims a ratio
   of at least #bound ≈ 0.414 under a matroid and under a knapsack, where the greedy algorithm is sure
   of only 1/3. The proof assistant Coq has checked both claims, for rational data of any size and one
-  rule for ties, and also our own result that the paper's algorithm reaches 1/2 under a knapsack.
-  #found.verdict.evidence #found.worst_case #found.typical_case
+  rule for ties, and also our own results that the paper's algorithm reaches 21/50 under every matroid, and 1/2 under a knapsack.
+  Its idea is a _coin_, a random choice between the two best labels.
+  #found.verdict.evidence #found.worst_case #found.coin #found.typical_case
 ]
 
 = The problem and the algorithms
@@ -76,13 +77,15 @@ We call these two `top2`, or _the paper's algorithm_, and compare them with four
 always takes the largest gain. `top2-greedy` takes the greedy's element, but labels it by the rule.
 Under a knapsack, both try every start and go by gain per cost. `random` ignores $f$. `best` runs
 `top2`, `top2-greedy` and the greedy, improves their results by local search, and returns the best.
+On the hard instances we add the control `no-coin`: the paper's algorithm, but always with the best
+label. Under a knapsack that is the greedy.
 
 = Method
 
 This section and the next two are about what we only _observed_. An experiment can refute a
 guarantee, but cannot prove one.
 
-Every algorithm runs on every instance in @instances, and no instance is dropped because of its
+Each of the five algorithms runs on every instance in @instances, and no instance is dropped because of its
 result. The _hard_ ones are built to hurt an algorithm. The others are _ordinary_: they are drawn at
 random or come from real networks. A _cut_ rewards neighbours in a graph for having different labels.
 A _coverage_ counts the items that the labelled elements cover. It is _monotone_, which means that no
@@ -92,7 +95,10 @@ instance, forbids cycles in a graph.
 An exact expected value is a sum over all of the algorithm's random choices. A mean of runs has a 95%
 confidence interval, by Student's method, and may rest on only a few runs (the `trials` in @reproduce). The optimum comes from trying every solution, from an
 integer program, or, for a hard instance, from its construction. Where we divide by an upper bound on
-it, which comes from an easier problem, the true ratio is at least the one shown, up to sampling error.
+it, which comes from an easier problem, we write ≥: the true ratio is at least the one shown, up to sampling error.
+
+The numbers come from a fast form of the algorithms. Notebooks 1 to 3 compute a sample of them again
+with the paper's pseudocode, line by line, and no report is written if a value differs.
 
 #figure(
   ruled(found.instances, words: 9, columns: (auto, auto, 1fr, auto, auto, 2.7cm, 2.9cm)),
@@ -104,7 +110,7 @@ it, which comes from an easier problem, the true ratio is at least the one shown
 
 #figure(
   ruled(found.ratios),
-  caption: [The lowest ratio of `top2` and of the greedy on the hard instances. The last three columns
+  caption: [The lowest ratio of `top2`, of `no-coin` and of the greedy on the hard instances. The last three columns
   have the lowest ratio of `top2` on the ordinary instances of one kind, with its mean in brackets.],
 ) <ratios>
 
@@ -121,7 +127,9 @@ Two controls show how much the ordinary instances ask of an algorithm. #found.co
 = The hard instances
 
 A guarantee is about the worst case, so only a bad instance can test it. Each family in @hard is
-_built to hurt_ one algorithm, and says nothing about typical problems.
+_built to hurt_ one algorithm, and says nothing about typical problems. All of them need near ties
+between gains. And on the workers, the pairs and the trios, the constraint barely lowers the optimum: they
+test the choice of labels, and hardly that of elements.
 
 - The *workers* hurt the greedy. In each group of three elements, one has a label that is better by a
   hair, and that takes all gain away from the other two.
@@ -129,9 +137,16 @@ _built to hurt_ one algorithm, and says nothing about typical problems.
   have label 3. A tiny bonus on the other labels keeps the rule from trying it.
 - The *lures* hurt Algorithm 1. They add elements to the pairs that seem to gain much, but spoil a pair.
 - The *records* hurt `top2-greedy`. They are copies of the worst instance that a computer search found for it.
+- The *trios* hurt `no-coin`. Three elements are worth 1,001 if any has label 1, and otherwise 1,000 for each
+  that has label 2. Whichever comes first prefers label 1, so only the coin can help.
 
 #figure(
-  ruled((("Constraint", "Family", ..found.hard.first().slice(2)), ..found.hard.slice(1)), words: 9),
+  ruled(
+    (("Constraint", "Family", ..found.hard.first().slice(2)), ..found.hard.slice(1)),
+    words: 10,
+    size: 8pt,
+    inset: (x: 2.6pt, y: 2.8pt),
+  ),
   caption: [The ratios on the hard instances. ± is half of the 95% interval. It is left out where it
   rounds to 0, as for the greedy, which is exact. The control `blind` tries every start, as Algorithm 2
   does, and then chooses at random.],
@@ -155,8 +170,9 @@ _built to hurt_ one algorithm, and says nothing about typical problems.
 and Algorithm 2 under every knapsack (Theorem 5.1). They ask for $O(n^2 k)$ and $O(n^3 k^2)$ values of
 $f$, which are called _queries_. The greedy's 1/3 is earlier work.
 
-*We add, and Coq has checked,* that Algorithm 1 reaches 17/40 = 0.425 under a cardinality bound, and
-that Algorithm 2 reaches 1/2. So #bound is not tight in these two cases. `top2-greedy` reaches 1/2
+*We add, and Coq has checked,* that Algorithm 1 reaches 21/50 = 0.42 under every matroid and 17/40 = 0.425
+under a cardinality bound, and that Algorithm 2 reaches 1/2. So #bound is not tight for these algorithms
+under any of the constraints. These results are unrefereed. `top2-greedy` reaches 1/2
 under a cardinality bound or a knapsack, and #bound under every matroid. `best` inherits the guarantees
 of the algorithms that it runs.
 
