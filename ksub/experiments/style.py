@@ -14,11 +14,11 @@ COLOURS = {
     "greedy": "#d55e00",
     "random": "#999999",
     "best": "#009e73",
-    "no-coin": "#b8860b",
+    "no-coin": "#882255",
     "blind": "#000000",
     "continuous_top2": "#aa4499",
 }
-OTHER_COLOURS = "#e69f00", "#cc79a7", "#332288", "#882255", "#999933"
+OTHER_COLOURS = "#e69f00", "#cc79a7", "#332288", "#44aa99", "#999933"
 
 
 def colours(algorithms: Iterable[str]) -> dict[str, str]:

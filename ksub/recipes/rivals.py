@@ -17,6 +17,7 @@ import numpy as np
 from ksub.constraints import checked_constraint
 from ksub.engine.prices import budget_shares
 from ksub.extensions.label_constraints import LabelKnapsack
+from ksub.oracles import checked_oracle
 from ksub.paper import put
 
 COST_RANGE = 2.0**60  # a cost that is smaller than the dearest by more than this counts as that
@@ -30,6 +31,7 @@ def stochastic_greedy(
     For a monotone objective under a cardinality bound, it reaches 1/2 with probability 1 − delta.
     """
     _check_fraction("delta", delta)
+    f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     cost, _ = _costs(f, constraint)
     rank = constraint.rank(f.n)
@@ -77,6 +79,7 @@ def threshold_greedy(
     other (Nie et al., 2023; Niu et al., 2023).
     """
     _check_fraction("epsilon", epsilon)
+    f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     cost, _ = _costs(f, constraint)
     s = _free_elements(f, constraint, cost)
@@ -108,6 +111,7 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     Under a knapsack or a cardinality bound, that reaches 1/5 − epsilon (Pham et al., 2021).
     """
     _check_fraction("epsilon", epsilon)
+    f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     empty = np.zeros(f.n, int)
     cost, budget = _costs(f, constraint)
@@ -180,7 +184,7 @@ def _ask(f: Any, constraint: Any, s: Any, e: int, cost: Any, rate: float = 0) ->
     if constraint.is_matroid or constraint.is_knapsack:  # these treat all labels alike
         if not constraint.allows(put(s, e, 1)):
             return 0, 0.0
-        gains = f.gains(s, np.array([e]))[0].tolist()
+        gains = f.gains_at(s, np.array([e]))[0].tolist()  # `f.gains` without its checks
         best = max(gains)
         return (1 + gains.index(best), best) if best >= rate * cost[0] else (0, 0.0)
     return _best_label(constraint, s, e, f.gains(s, np.array([e]))[0], cost, rate)

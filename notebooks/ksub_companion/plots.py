@@ -60,9 +60,9 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> 
             row = table.loc[kind, algorithm]
             axes.barh(y, row["we prove"], 0.6, facecolor="white", edgecolor=colour, hatch="////")
             axes.barh(y, row["published"], 0.6, color=colour, edgecolor=colour)
-            if row["we prove"] > 0:
-                white: Any = {"color": "white", "size": 9, "va": "center", "weight": "bold"}
-                axes.text(0.255, y, f"we prove {row['we prove']:.3f}", **white)
+            proved = np.nanmax([row["published"], row["we prove"]])
+            box = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+            axes.text(0.258, y, f"{proved:.3f}", va="center", size=9, bbox=box)
             known = row["worst known"]
             if not np.isnan(known):
                 axes.plot(known, y, "D", color="black", markersize=6)
@@ -74,7 +74,11 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> 
             colour = COLOURS["continuous_top2"]
             axes.barh(len(order), 0.495, 0.6, facecolor="white", edgecolor=colour, linestyle="--")
             axes.text(
-                0.51, len(order), "1/2 − ε, given enough samples; unrefereed", va="center", size=10
+                0.51,
+                len(order),
+                "1/2 − ε, given enough samples; not checked by Coq",
+                va="center",
+                size=10,
             )
         draw_bounds(axes)
         axes.set_yticks(range(len(names)), names)
@@ -82,7 +86,12 @@ def barrier(results: Mapping[str, pd.DataFrame], worst: Mapping[Any, float]) -> 
         axes.grid(False, axis="y")
     axes.barh(0, 0, color="grey", label="proved in the paper, or before it")
     axes.barh(
-        0, 0, facecolor="white", edgecolor="grey", hatch="////", label="proved here, checked by Coq"
+        0,
+        0,
+        facecolor="white",
+        edgecolor="grey",
+        hatch="////",
+        label="proved here: Coq-checked, unrefereed",
     )
     axes.plot([], "kD", label="worst instance known")
     axes.plot([], "ko", mfc="white", label="mean of the random instances (ticks)")

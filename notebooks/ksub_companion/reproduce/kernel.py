@@ -25,6 +25,13 @@ class PlainKernel(IPKernelApp):
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)
 
+    def start(self) -> None:
+        super().start()
+        # The control thread flushes the output once more. If the thread that carries the output
+        # has ended by then, the kernel hangs for seconds, until it is killed.
+        if self.control_thread:
+            self.control_thread.join(timeout=1)
+
 
 if __name__ == "__main__":
     # Otherwise it logs that its loopback connection is not encrypted, and kernels share a history.
