@@ -9,6 +9,8 @@ from ksub.constraints import Constraint, Matroid, check_matroid
 from ksub.extensions.intersection import Intersection, parts_of
 from ksub.subclasses import BUILTIN
 
+PROBES = 12  # of the heaviest elements, at which a false claim would do the most harm
+
 
 class TrustedMatroid(Matroid):
     """A test that has passed `check_matroid`."""
@@ -18,11 +20,23 @@ class TrustedMatroid(Matroid):
         super().__init__(matroid.independence_test(n))
         self.given = matroid
         self.base_size = matroid.rank(n)
+        self.is_probed = False
 
     def heaviest_base(self, worth: Floats) -> list[int]:
         """Return the base of the largest total worth, which in a matroid the greedy finds."""
+        order = np.argsort(-worth).tolist()
+        base = self._first_base(order)
+        if not self.is_probed:  # In a matroid, a base that loses an element needs only one swap.
+            for e in base[:PROBES]:
+                other = self._first_base([*(x for x in order if x != e), e])
+                if len({*other} - {*base}) > 1:
+                    refuse(self.given, f"the element {e} keeps out two others")
+            self.is_probed = True
+        return base
+
+    def _first_base(self, order: list[int]) -> list[int]:
         base: list[int] = []
-        for e in np.argsort(-worth).tolist():
+        for e in order:
             if len(base) == self.base_size:
                 break
             if self.is_independent([*base, e]):

@@ -45,9 +45,9 @@ KIND_OF = {variant: kind for kind, variants in VARIANTS.items() for variant in v
 SCALES = "small", "medium", "real", "large", "hard"
 LEAST_HARD_N = 12
 # The default sizes of the hard instances. Under a knapsack, a run that tries every guess takes
-# about n³ steps. With fewer workers or trios, one guess would lift the greedy above √2−1.
+# about n³ steps. With fewer trios, one guess would lift the greedy above √2−1.
 MATROID_SIZES = {"workers": 120, "pairs": 120, "lures": 104, "records": 100, "trios": 120}
-KNAPSACK_SIZES = {"workers": 48, "pairs": 16, "trios": 48}
+KNAPSACK_SIZES = {"workers": 36, "pairs": 16, "trios": 48}
 # Up to these, an optimum is proven in seconds.
 QUICK_BUDGET = 0.35
 QUICK_N = 100
@@ -153,7 +153,7 @@ def flights() -> Graph:
 
 
 def rebuild(row: Any, families: Mapping[str, Family] | None = None) -> tuple[Oracle, Constraint]:
-    """Return the objective and the constraint behind a row of data/results/*.csv.
+    """Return the objective and the constraint behind a row of results, or a hard instance.
 
     If the row is from a family of your own, `families` must map its name to its function.
 
@@ -161,6 +161,8 @@ def rebuild(row: Any, families: Mapping[str, Family] | None = None) -> tuple[Ora
     >>> rebuild(row | dict(budget=0.2, n=34, k=2))
     (Cut(n=34, k=2), Cardinality(7))
     """
+    if isinstance(row, Instance):
+        return row.build()[:2]
     if getattr(row, "ndim", 1) == 2 and len(row) == 1:
         row = row.iloc[0]
     fields = row._asdict() if hasattr(row, "_asdict") else dict(row)

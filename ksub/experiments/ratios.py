@@ -10,7 +10,7 @@ import pandas as pd
 
 from ksub import checks
 from ksub.algorithms import Result, maximize
-from ksub.constraints import Constraint, checked_constraint
+from ksub.constraints import Constraint, Matroid, checked_constraint, in_paper
 from ksub.engine.fixed import fixed_labels
 from ksub.engine.incremental import incremental_at
 from ksub.engine.linear import linear_form
@@ -31,6 +31,7 @@ from ksub.experiments.runs import (
 )
 from ksub.experiments.tables import settled
 from ksub.extensions.hooks import as_given
+from ksub.extensions.intersection import parts_of
 from ksub.oracles import Oracle, Table, checked_oracle
 from ksub.runtime.workers import in_parallel
 
@@ -47,7 +48,7 @@ FALSE_ALARM = 1e-6  # the chance that the runs on a hard instance speak against 
 
 
 def compare(
-    instances: Mapping[Any, Any] | Iterable[Instance],
+    instances: Mapping[Any, Any] | Iterable[Instance] | Instance,
     algorithms: Mapping[str, Any] | Iterable[str],
     *,
     seed: int = 0,
@@ -75,6 +76,7 @@ def compare(
     >>> compare({"one": (Modular([[2, 1]]), Cardinality(1))}, ["top2", "greedy"]).ratio.tolist()
     [0.833333, 1.0]
     """
+    instances = [instances] if isinstance(instances, Instance) else instances
     jobs = list(instances.items() if isinstance(instances, Mapping) else enumerate(instances))
     options = options_of(algorithms)
     if not options or not jobs:
@@ -196,12 +198,12 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         raise TypeError(f"the instance {name!r} must be a pair (f, constraint), got {instance!r}")
     f = checked_oracle(instance[0])
     constraint = checked_constraint(instance[1], f)
-    if supports(f, constraint, SMALL_SOLUTIONS):
+    if _has_at_most(f, constraint, SMALL_SOLUTIONS):
         scale = "small"
     elif f.is_known_k_submodular():
         scale = "medium" if f.n <= PROVABLE_ELEMENTS and _has_program(f, constraint) else "large"
     else:
-        scale = "medium" if supports(f, constraint, solution_limit(f.n)) else "large"
+        scale = "medium" if _has_at_most(f, constraint, solution_limit(f.n)) else "large"
     family = name[0] if isinstance(name, tuple) else "own"
     return (
         f,
@@ -209,6 +211,14 @@ def _described(name: Any, instance: Any) -> tuple[Oracle, Constraint, Any, dict[
         None,
         dict(zip(columns, (scale, name, family, repr(as_given(constraint)), np.nan), strict=True)),
     )
+
+
+def _has_at_most(f: Oracle, constraint: Constraint, solutions: int) -> bool:
+    """Tell whether so few solutions are feasible. If labels do not matter, counting is quick."""
+    ignores_labels = all(map(in_paper, parts_of(constraint)))
+    if constraint.calls_user_code and ignores_labels:
+        constraint = Matroid(constraint.independence_test(f.n))
+    return supports(f, constraint, solutions) is not None
 
 
 def _has_program(f: Oracle, constraint: Constraint) -> bool:
@@ -219,7 +229,7 @@ def _is_out_of_reach(f: Oracle, constraint: Constraint, scale: str) -> bool:
     """Tell whether an upper bound must stand in for the optimum."""
     if scale == "large":
         return True
-    return not _has_program(f, constraint) and not supports(f, constraint, solution_limit(f.n))
+    return not _has_program(f, constraint) and not _has_at_most(f, constraint, solution_limit(f.n))
 
 
 def _exact_mean(f: Oracle, constraint: Constraint, lazy: bool = True, **options: Any) -> Any:

@@ -9,11 +9,16 @@ from ksub.experiments.curves import AS_WRITTEN, LAZY, PLAIN
 COUNTED = {LAZY: "lazy", PLAIN: "not lazy", AS_WRITTEN: "as written"}
 
 
-def checked_rows(rows: Any, needed: list[str], user: str, source: str) -> pd.DataFrame:
-    """Return the rows in NumPy's own types. The function `user` expects them from `source`."""
+def check_columns(rows: Any, needed: list[str], user: str, source: str) -> None:
+    """Refuse rows that lack a column. The function `user` expects them from `source`."""
     missing = [name for name in needed if name not in getattr(rows, "columns", ())]
     if missing:
         raise ValueError(f"{user} takes the rows of {source}; these lack {', '.join(missing)}")
+
+
+def checked_rows(rows: Any, needed: list[str], user: str, source: str) -> pd.DataFrame:
+    """Like `check_columns`, but also refuse an empty table. Return it in NumPy's own types."""
+    check_columns(rows, needed, user, source)
     if not len(rows):
         raise ValueError(f"{user} needs at least one row")
     return pd.DataFrame(rows.to_dict("list"))  # without nullable columns and unused categories

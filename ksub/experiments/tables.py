@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pandas as pd
 
-from ksub.experiments.rows import COUNTED, checked_rows, is_bound, labelled_curves
+from ksub import checks
+from ksub.experiments.instances import SCALES
+from ksub.experiments.rows import COUNTED, check_columns, checked_rows, is_bound, labelled_curves
 from ksub.files import latex
 from ksub.guarantees import RATIO
 
@@ -24,9 +26,12 @@ def summary(rows: pd.DataFrame, scale: str | None = None) -> pd.DataFrame:
     coin flips alone. If an optimum is not proven, the column "ratios" has a ≥ for the ratios that
     are only lower bounds, and a last column counts those instances.
     """
-    rows = rows if scale is None else rows[rows.scale == scale]
+    needed = ["scale", "family", "algorithm", "method", "ratio", "ratio_high", "queries"]
+    check_columns(rows, needed, "summary", "compare")
+    rows = rows.infer_objects()
+    rows = rows if scale is None else rows[rows.scale == checks.one_of("scale", scale, SCALES)]
     rows = rows.assign(square=(rows.ratio_high - rows.ratio) ** 2, unproven=is_bound(rows))
-    cells = rows.groupby(["family", "algorithm"], sort=False, observed=True)
+    cells = rows.groupby(["family", "algorithm"], sort=False, observed=True, dropna=False)
     table = pd.DataFrame({"instances": cells.size(), "mean": cells.ratio.mean()})
     if (rows.method == "sampled").any():
         table["±"] = np.sqrt(cells.square.sum()) / cells.size()
@@ -68,6 +73,8 @@ def to_latex(rows: pd.DataFrame) -> str:
     \bottomrule
     \end{tabular}
     """
+    if isinstance(rows, pd.DataFrame) and any(rows.index.names):
+        rows = rows.reset_index()
     columns = getattr(rows, "columns", ())
     if "ratio" in columns:
         return _ratios_in_latex(rows)
@@ -94,11 +101,12 @@ def _curves_in_latex(rows: pd.DataFrame) -> str:
 
 
 def _ratios_in_latex(rows: pd.DataFrame) -> str:
-    needed = ["instance", "family", "algorithm", "value", "ratio", "ratio_high", "proven"]
+    needed = ["instance", "family", "n", "algorithm", "value", "ratio", "ratio_high", "proven"]
     rows = checked_rows(rows, needed, "to_latex", "compare")
     table = {
         "Family": rows.family,
         "Instance": [_instance_text(x) for x in rows.instance],
+        "n": rows.n,
         "Algorithm": rows.algorithm,
         "Value": rows.value.map(_value_text),
         "Ratio": list(map(ratio_text, rows.ratio, is_bound(rows), rows.ratio_high - rows.ratio)),

@@ -26,7 +26,7 @@ def about(rows: pd.DataFrame) -> str:
     if is_bound(rows).any():
         sentences[1] = (
             f"{AT_LEAST} marks a ratio for which an upper bound stands in for the optimum, so up "
-            "to sampling error the true ratio is at least as high."
+            "to rounding and sampling error the true ratio is at least as high."
         )
     if (rows.scale == "large").all() and rows.budget.notna().all():
         shares = [f"{100 * share:g}%" for share in sorted(set(rows.budget))]

@@ -1,4 +1,4 @@
-"""The blind control, and the count of negative gains."""
+"""The two controls, and the count of negative gains."""
 
 from itertools import permutations, product
 
@@ -8,6 +8,7 @@ import reference
 
 import ksub
 from ksub.exact.expectation import maximum_of
+from ksub.experiments import hard_instances
 from ksub.experiments.ratios import negative_steps
 from ksub_companion import controls
 
@@ -60,3 +61,14 @@ def test_rounding_is_no_negative_gain():
     rng = np.random.default_rng(0)
     f = ksub.Coverage(rng.random((2, 40, 30)) < 0.3, rng.random(30))
     assert negative_steps(f, [ksub.maximize(f, ksub.Cardinality(40), seed=0)]) == 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_under_a_knapsack_the_greedy_is_the_papers_algorithm_without_its_coin(seed):
+    rng = np.random.default_rng(seed)
+    f, _ = reference.objective(8, 3, rng)
+    knapsack = ksub.Knapsack(rng.integers(0, 6, 8), 9)
+    for instance in (f, knapsack), hard_instances("knapsack", 24, seed)[seed % 3].build()[:2]:
+        wanted = ksub.maximize(*instance, "top2", rule=lambda z: 1, seed=seed)
+        found = ksub.maximize(*instance, **controls.no_coin("knapsack"))
+        assert found.labels.tolist() == wanted.labels.tolist()

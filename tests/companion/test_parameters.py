@@ -11,9 +11,13 @@ import pandas as pd
 import pytest
 from helpers import PARAMETERS
 
+import ksub
+from ksub.exact import chain
 from ksub.experiments import compare, instances, summary
 from ksub.files.output import ASSIGNMENT
+from ksub_companion.captions import about
 from ksub_companion.grids import grid
+from ksub_companion.inputs import EXAMPLE
 from ksub_companion.parameters import RULES
 from ksub_companion.reproduce import run as reproduce
 from ksub_companion.reproduce.ownership import files_of
@@ -21,7 +25,7 @@ from ksub_companion.reproduce.run import notebooks
 
 NOTEBOOKS = {path.stem.partition("_")[2]: path for path in reproduce.notebooks(None)}
 GRID = {"instances": 5, "sizes": 3, "medium_instances": 1, "medium_sizes": 6, "trials": 2}
-GRID |= {"workers_n": 100, "pairs_n": 100, "hard_trials": 2}
+GRID |= {"workers_n": 100, "pairs_n": 100, "trios_n": 100, "hard_trials": 2}
 # Single values, text as `papermill -p` passes it, and the least that each parameter may be.
 UNUSUAL = {
     "overview": {"seed": None},
@@ -125,6 +129,64 @@ def test_an_optimum_that_is_out_of_reach_gives_way_to_a_bound(monkeypatch):
     rows = compare([x for x in plan if x.scale == "medium"], ["greedy"])
     assert summary(rows, "medium")["optimum not proven"].tolist() == [1]
     assert 0.5 < rows.ratio[0] < 1
+
+
+def own_family(**claim):
+    def mine(n, k, rng):
+        suits = rng.integers(1, 50, (n, k, 6))
+
+        def served(labels):
+            return suits[labels > 0, labels[labels > 0] - 1].max(axis=0, initial=0).sum()
+
+        return ksub.Function(served, n, k, **claim)
+
+    return mine
+
+
+OWN = {"ks": 2, "budgets": 0.5, "medium_sizes": 30, "medium_budgets": 0.35, "medium_instances": 2}
+
+
+@pytest.mark.filterwarnings("ignore:.*(leaves out|non-interactive)")
+@pytest.mark.parametrize("name", ["cardinality", "matroid"])
+def test_a_family_of_black_boxes_runs_at_every_scale(name, tmp_path):
+    families = [own_family(k_submodular=True), *(["cut"] if name == "matroid" else [])]
+    given = UNUSUAL[name] | OWN | {"families": families}
+    rows = run(name, output_dir=str(tmp_path), **given)["rows"].query("family == 'mine'")
+    assert set(rows.scale) == {"small", "medium"} and rows.ratio.between(0, 1).all()
+    assert rows.proven.tolist() == (rows.scale == "small").tolist()
+    caption, _, table = (
+        (tmp_path / f"figures/{name}_medium.md").read_text("utf-8").partition("\n\n")
+    )
+    assert "≥" in caption and "≥" in table
+
+
+@pytest.mark.parametrize(
+    ("family", "advice"),
+    [(own_family(), "medium instance of 'mine'.*k_submodular=True"), (lambda *_: len, "an oracle")],
+)
+def test_a_family_that_cannot_be_measured_says_why(family, advice):
+    plan = grid("cardinality", **PARAMETERS | OWN | {"families": [family]})
+    with pytest.raises((TypeError, ValueError), match=advice):
+        compare([x for x in plan if x.scale == "medium"], ["greedy"])
+
+
+def test_a_caption_calls_no_sampled_value_exact(monkeypatch):
+    plan = grid("cardinality", **PARAMETERS | {"sizes": [2, 7], "instances": 8, "ks": 2})[:8]
+    assert "are exact for top2 and greedy." in about(compare(plan, ["top2", "greedy"], trials=2))
+    monkeypatch.setattr(chain, "CHAIN_LIMIT", 300)
+    rows = compare(plan, ["top2", "greedy"], trials=2)
+    sampled = (rows.method == "sampled").sum()
+    assert f"sampled in {sampled} of 8 cases for top2; they are exact for greedy" in about(rows)
+
+
+@pytest.mark.filterwarnings("ignore:.*non-interactive")
+def test_all_of_notebook_10_follows_the_graph_and_k(monkeypatch):
+    monkeypatch.setattr(instances, "flights", None)
+    given = UNUSUAL["large_experiments"] | {"graph_file": str(EXAMPLE[0]), "k": 2}
+    found = run("large_experiments", **given)
+    oracles = found["reach"], found["fresh"], found["each"]["network"][0]
+    assert [(f.n, f.k) for f in oracles] == [(12, 2)] * 3
+    assert found["curves"].budget.unique().tolist() == [5, 10, 12]
 
 
 def test_too_few_instances_for_every_value_are_reported():

@@ -62,16 +62,19 @@ def test_the_numbers_are_those_of_the_result_files():
     wanted += [f"on all {len(ratios('top2')):,} instances"]
     wanted += [f"lowest ratio is {min(ratios('top2', 'hard')):.3f}"]
     wanted += [f"greedy's is {min(ratios('greedy', 'hard')):.3f}"]
+    wanted += [f"the paper's algorithm falls to {min(ratios('no-coin')):.3f}", "21/50"]
     for scale in "small", "medium", "real", "large":
         names = "top2", "top2-greedy", "greedy", "random", "best"
-        wanted += [scale + "".join(f"{statistics.mean(ratios(x, scale)):.3f}" for x in names)]
+        mark = "≥" if scale == "large" else ""
+        means = (statistics.mean(ratios(x, scale)) for x in names)
+        wanted += [scale + "".join(f"{mark}{mean:.3f}" for mean in means)]
     for kind in KINDS:
         own = [ratios("top2", scale, [kind]) for scale in ("small", "medium")]
         wanted += ["".join(f"{min(x):.3f} ({statistics.mean(x):.3f})" for x in own)]
     pairs = list(zip(ratios("top2", "small"), ratios("greedy", "small"), strict=True))
     wanted += [f"beats the greedy on {sum(a > b for a, b in pairs):,},"]
     assert [part for part in wanted if squeezed(part) not in text] == []
-    assert text.index("Verdict") < text.index("Method") and text.count("unrefereed") == 2
+    assert text.index("Verdict") < text.index("Method") and text.count("unrefereed") == 3
 
 
 def setting(algorithm, scales, ratio, error=0.0, **columns):
@@ -95,9 +98,10 @@ AGREES, BARRIER, AHEAD = "Our experiments agree", "the greedy falls below", "ahe
         (setting("top2", ["hard"], 0.41, 0.02), "does not confirm", [AGREES, BARRIER]),
         (setting("top2", ["large"], 0.3, proven=False), "does not confirm", [AGREES]),
         (setting("greedy", ["hard"], 0.45), "greedy's is 0.450", [BARRIER]),
+        (setting("no-coin", ["hard"], 0.5), "falls to 0.500", ["needs the coin"]),
         (setting("greedy", ["medium"], 0.5), "algorithm is ahead on the medium ones", [AHEAD]),
         (setting("random", ["small", "medium"], 0.1), "on 0% of the small", ["too easy"]),
-        (lambda rows: rows[rows.scale != "medium"], "on all 1,710 instances", ["30 to 100"]),
+        (lambda rows: rows[rows.scale != "medium"], "on all 1,713 instances", ["30 to 100"]),
     ],
 )
 def test_the_conclusions_follow_the_results(change, said, unsaid, tmp_path):

@@ -13,6 +13,7 @@ import ksub
 from ksub.exact.enumeration import tabulate
 from ksub.experiments import copies, hard_instances
 from ksub.experiments.instances import HARD_FAMILIES, VARIANTS
+from ksub.worst.traps import TRIO
 from ksub_companion.hard import dial
 
 SUITED = [(family, kind) for family, (_, kinds) in HARD_FAMILIES.items() for kind in kinds]
@@ -20,7 +21,7 @@ SUITED = [(family, kind) for family, (_, kinds) in HARD_FAMILIES.items() for kin
 
 @pytest.mark.parametrize(
     ("family", "kind", "n"),
-    [*product(["workers", "pairs"], VARIANTS, [1]), ("records", "matroid", 10)],
+    [*product(["workers", "pairs", "trios"], VARIANTS, [1]), ("records", "matroid", 10)],
 )
 def test_a_small_member_is_what_it_claims_to_be(family, kind, n):
     f, constraint, solution = HARD_FAMILIES[family][0](kind, n, np.random.default_rng(3))
@@ -36,6 +37,58 @@ def test_the_integer_program_finds_nothing_better_in_several_groups(family, kind
     f, constraint, solution = family(kind, 36, np.random.default_rng(1))
     found = ksub.optimum(f, constraint)
     assert found.proven and found.value == f(solution)
+
+
+@pytest.mark.parametrize("kind", VARIANTS)
+def test_no_program_or_bound_misreads_the_negative_item_of_the_trios(kind):
+    f, constraint, solution = copies.trios(kind, 24, np.random.default_rng(1))
+    found = ksub.optimum(f, constraint, time_limit=0.3)
+    assert f(found.labels) == found.value <= f(solution) <= found.upper_bound
+    assert max(ksub.maximize(f, constraint, "greedy").guarantees.values()) == 1 / 3
+    for seed in range(3):
+        lazy, plain = (ksub.maximize(f, constraint, seed=seed, lazy=x) for x in (True, False))
+        assert lazy.labels.tolist() == plain.labels.tolist() and lazy.value == f(lazy.labels)
+
+
+def test_a_trio_has_the_values_and_the_means_of_its_definition():
+    table = TRIO.table()
+    for labels in np.ndindex(3, 3, 3):
+        assert table[labels] == (1001 if 1 in labels else 1000 * labels.count(2))
+    f, three = ksub.Table(table), ksub.Cardinality(3)
+    assert ksub.expected_value(f, three, rule=lambda z: 1, exact=True) == 1001
+    assert round(ksub.expected_value(f, three)) == 1999
+
+
+@pytest.mark.parametrize(("family", "kind"), SUITED)
+def test_by_how_much_the_constraint_lowers_the_optimum(family, kind):
+    [recipe] = hard_instances(kind, {family: 200 if kind == "cardinality" else 104})
+    f, _, solution = recipe.solved()
+    rest = {e: label for e, label in enumerate(solution.tolist()) if label}
+    if family == "records":
+        assert copies._record().binding > 0.1
+    elif family == "lures":
+        unlimited = ksub.maximize(f, ksub.Cardinality(f.n), "greedy", fixed=rest).value
+        assert f(solution) < 0.9 * unlimited
+    else:  # the light copies have a 100th of the weight, and are a third as many
+        best_gains = f.gains(0 * solution).max(axis=1)
+        assert 0.0025 < best_gains[solution == 0].sum() / best_gains.sum() < 0.004
+
+
+@pytest.mark.parametrize("kind", VARIANTS)
+def test_every_size_from_12_on_can_be_built(kind):
+    for n in range(12, 45):
+        for recipe in hard_instances(kind, n, seed=n):
+            f, constraint, solution = recipe.solved()
+            assert n <= f.n < n + 12 and constraint.allows(solution)
+
+
+@pytest.mark.parametrize("kind", ["cardinality", "matroid"])
+def test_the_smallest_lures_have_the_optimum_that_they_claim(kind):
+    f, constraint, solution = hard_instances(kind, {"lures": 12})[0].solved()
+    for seed in range(5):
+        assert ksub.maximize(f, constraint, "best", seed=seed).value <= f(solution)
+    with pytest.warns(UserWarning, match="no proof"):
+        assert ksub.find_violation(f, samples=300) is None
 
 
 def test_a_pair_has_the_values_of_its_definition():
@@ -77,7 +130,10 @@ def test_an_instance_follows_its_size_and_seed(family, kind):
     ("kind", "sizes", "message"),
     [
         ("knapsack", {"lures": 100}, "only for cardinality and matroid"),
-        ("matroid", {"pairs": 99}, "at least 100"),
+        ("matroid", {"pairs": 11}, "at least 12"),
+        ("matroid", 12.5, "whole"),
+        ("knapsack", 10**12, "at most 20,000"),
+        ("partition", None, "kind.*matroid"),
         ("matroid", {"pears": 100}, "pears"),
         ("matroid", {"lures": 20_001}, "20,000 elements"),
     ],

@@ -183,6 +183,19 @@ def test_other_rows_are_refused(show):
             show(bad)
 
 
+@pytest.mark.parametrize("n_jobs", [1, 2])
+@pytest.mark.parametrize("kind", [ValueError, IndexError])
+def test_an_error_in_a_run_names_the_algorithm_and_the_budget(kind, n_jobs):
+    def failing(f, constraint, rng):
+        f.gains(np.zeros(f.n, int))
+        if constraint.rank(f.n) == 2:
+            raise kind("oops")
+        return np.zeros(f.n, int)
+
+    with pytest.raises(kind, match="'mine' cannot run at the budget 2"):
+        budget_curves(F, BOUNDS, {"mine": failing}, trials=2, n_jobs=n_jobs)
+
+
 def test_a_long_comparison_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr(progress, "QUIET_SECONDS", 0)
     monkeypatch.setattr(progress, "LOG_SECONDS", 0)

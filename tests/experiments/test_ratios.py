@@ -1,5 +1,6 @@
 """`compare` and the published rows."""
 
+import copy
 from itertools import product
 from pathlib import Path
 
@@ -12,9 +13,10 @@ from scipy import stats
 
 import ksub
 from ksub.algorithms import ALGORITHMS
+from ksub.exact import trusted
 from ksub.experiments import compare, hard_instances, instances, plot, ratios, rebuild, summary
 from ksub.experiments.families import FAMILIES
-from ksub.rule import POLICIES
+from ksub.rule import POLICIES, Policy
 from ksub_companion.grids import grid
 
 RESULTS = Path(__file__).parents[2] / "data" / "results"
@@ -69,21 +71,104 @@ def test_the_hard_rows_show_the_barrier(kind):
     rows = pd.read_csv(RESULTS / "hard.csv")
     rows = rows[rows.constraint == instances.VARIANTS[kind][0]]
     suited = {name for name, (_, kinds) in instances.HARD_FAMILIES.items() if kind in kinds}
-    assert set(zip(rows.family, rows.algorithm, strict=True)) >= set(product(suited, ALGORITHMS))
+    names = [*ALGORITHMS, "no-coin"]
+    assert set(zip(rows.family, rows.algorithm, strict=True)) >= set(product(suited, names))
     assert rows.proven.all() and rows.n.min() >= 100
     assert rows[rows.family.isin(["workers", "pairs"])].n.min() >= 1000
     greedy, top2 = (rows[rows.algorithm == name] for name in ("greedy", "top2"))
     assert 1 / 3 < greedy.ratio.min() <= 0.35 and top2.ratio_low.min() > 2**0.5 - 1
+    trios = rows[rows.family == "trios"].set_index("algorithm")
+    assert 1 / 3 < trios.ratio["no-coin"] < 0.35 and trios.ratio_low["top2"] > 0.6
     assert top2.ratio_high.min() < (1 / 2 if kind == "matroid" else 0.52)
 
 
 @pytest.mark.parametrize("kind", instances.VARIANTS)
 def test_the_hard_instances_expose_an_algorithm_without_the_coin(kind, monkeypatch):
-    plan = hard_instances(kind, {"workers": 120}, seed=5)
+    plan = hard_instances(kind, {"trios": 120}, seed=5)
     assert compare(plan, ["top2"], trials=5).ratio[0] > 0.6
-    monkeypatch.setitem(POLICIES, "top2", POLICIES["greedy"])
+    monkeypatch.setitem(POLICIES, "top2", Policy(by_score=True, randomized=False))
     with pytest.raises(RuntimeError, match="top2 is below its guarantee"):
         compare(plan, ["top2"], trials=5)
+
+
+def test_two_unlucky_runs_on_a_tiny_hard_instance_contradict_no_theorem():
+    plans = (hard_instances("cardinality", {"trios": 12}, seed) for seed in range(150))
+    assert any(compare(plan, ["top2"], trials=2).ratio_high[0] < 0.34 for plan in plans)
+
+
+@pytest.mark.parametrize("kind", instances.VARIANTS)
+def test_the_default_hard_instances_show_the_barrier_to_a_function(kind):
+    algorithm = ksub.paper.algorithm2 if kind == "knapsack" else ksub.paper.algorithm1
+    rows = compare(hard_instances(kind), {"mine": algorithm, "greedy": "greedy"}, trials=2)
+    lowest = rows.groupby("algorithm").ratio.min()
+    assert rows.proven.all() and lowest["greedy"] < 2**0.5 - 1 < lowest["mine"]
+    first = hard_instances(kind)[0]
+    assert ksub.maximize(*rebuild(first), "greedy").value == compare(first, ["greedy"]).value[0]
+    assert rows.family.nunique() == sum(kind in x for _, x in instances.HARD_FAMILIES.values())
+
+
+WEIGHTS = np.random.default_rng(0).integers(1, 100, (120, 2))
+
+
+def two_of_each(chosen):
+    return np.bincount(np.array(chosen, int) % 5, minlength=1).max() <= 2
+
+
+class TwoOfEach(ksub.Constraint):
+    is_matroid = True
+
+    def allows(self, labels):
+        return two_of_each(np.flatnonzero(labels))
+
+
+@pytest.mark.parametrize("fixed", [None, {0: 1}])
+@pytest.mark.parametrize(
+    "matroid",
+    [ksub.Matroid(two_of_each), TwoOfEach(), ksub.Matroid(two_of_each) & ksub.Cardinality(50)],
+)
+@pytest.mark.parametrize("is_box", [False, True])
+def test_a_matroid_of_the_users_bounds_the_optimum(is_box, matroid, fixed):
+    f = ksub.Modular(WEIGHTS)
+    wanted = ksub.optimum(f, ksub.PartitionMatroid(np.arange(120) % 5, 2), fixed=fixed).value
+    f = ksub.Function(f, 120, 2, k_submodular=True) if is_box else f
+    row = compare({"mine": (f, matroid)}, {"a": {"algorithm": "random", "fixed": fixed}}).iloc[0]
+    assert (row.scale, row.optimum) == ("large", wanted)
+
+
+@pytest.mark.parametrize(
+    "test",
+    [
+        lambda chosen: sum(chosen) <= 500,
+        lambda chosen: len(chosen) <= (1 if 300 in chosen else 10),
+        lambda chosen: len(chosen) <= 10 and not (300 in chosen and {301, 302} & {*chosen}),
+    ],
+)
+@pytest.mark.parametrize("probes", [0, trusted.PROBES])
+def test_no_ratio_rests_on_a_test_that_is_seen_to_be_no_matroid(test, probes, monkeypatch):
+    """The last test is caught by a probe, or else by a run that beats the bound."""
+    monkeypatch.setattr(trusted, "PROBES", probes)
+
+    def two_others(f, constraint, rng):
+        return np.isin(
+            np.arange(f.n), [301, 302] if test([301, 302]) and not probes else []
+        ).astype(int)
+
+    f = ksub.Modular([[{300: 100, 301: 99, 302: 99}.get(e, 1), 0] for e in range(600)])
+    with pytest.raises(ValueError, match="not a matroid.*subclass"):
+        compare({"mine": (f, ksub.Matroid(test))}, [two_others], trials=2)
+
+
+@pytest.mark.parametrize("n", [3, 150])
+@pytest.mark.parametrize("error", [ValueError("oops"), ZeroDivisionError("oops"), KeyError(3)])
+def test_an_error_names_the_algorithm_and_the_instance(error, n):
+    def failing(f, constraint, rng):
+        raise copy.copy(error)
+
+    pair = ksub.Modular(np.ones((n, 2))), ksub.Cardinality(3)
+    with pytest.raises(
+        type(error), match=r"'mine' cannot run on the instance 'it'.*Cardinality\(3"
+    ):
+        compare({"it": pair}, {"greedy": "greedy", "mine": failing})
 
 
 def test_a_hard_row_of_another_size_and_seed_gives_back_its_instance():
@@ -123,7 +208,7 @@ def test_own_instances_and_algorithms_get_the_same_table_and_plot():
     assert rows.method.tolist() == ["exact", "sampled", "sampled", "exact"]
     assert rows.ratio[[0, 3]].tolist() == [round(1688503 / 108864 / 16.5, 6), 1]
     assert list(rows) == list(pd.read_csv(RESULTS / "matroid.csv"))
-    assert summary(rows)["mean"][0] == 0.94 and plot(rows).axes[0].get_legend()
+    assert summary(rows)["mean"][0] == 0.94 and plot(rows).legends
 
 
 @pytest.mark.parametrize("n", [3, 40, 150])

@@ -50,10 +50,13 @@ def numbers_in_row(page, first_cell):
 @pytest.mark.parametrize("page", ["README.md", "figures/paper_ratios.md"])
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_first_table_is_that_of_the_result_files(page, kind):
-    wanted = [2**0.5 - 1, *(min(ratios("hard", name, [kind])) for name in ("top2", "greedy"))]
+    names = "top2", "no-coin", "greedy"
+    wanted = [2**0.5 - 1, *(min(ratios("hard", name, [kind])) for name in names)]
     for scale in SCALES:
         wanted += [min(own := ratios(scale, "top2", [kind])), statistics.mean(own)]
     assert numbers_in_row(page, kind) == pytest.approx(wanted, abs=0.00051)
+    [row] = re.findall(rf"^\| {kind} +\|.*", read(page), re.MULTILINE | re.IGNORECASE)
+    assert [cell.count("≥") for cell in row.split("|")[2:-1]] == [0, 0, 0, 0, 0, 0, 2]
 
 
 @pytest.mark.parametrize("scale", SCALES)
@@ -74,10 +77,21 @@ def test_the_readme_quotes_the_hard_rows_and_the_blind_control():
     assert f"averages {statistics.mean(ratios('small', 'blind', ['knapsack'])):.3f}" in text
 
 
+def test_the_readme_says_how_loose_the_lowest_bound_is():
+    lowest = min(result_rows("large", "top2"), key=lambda row: row["ratio"])
+    [best] = (x for x in result_rows("large", "best") if x["instance"] == lowest["instance"])
+    share = float(lowest["value"]) / float(best["value"])
+    assert f"≥{float(lowest['ratio']):.3f}, the paper's algorithm gets {share:.2f}" in read(
+        "README.md"
+    )
+
+
 def test_the_headline_has_the_lowest_ratios_known():
     table = [line.split("|")[1:-1] for line in read("figures/headline.md").splitlines()]
     worst = {(x[0].strip(), x[1].strip()): x[4].strip() for x in table if x}
     assert [worst[kind, "top2"] for kind in KINDS] == ["0.495", "0.486", "0.500"]
+    ours = {(x[0].strip(), x[1].strip()): x[3].strip() for x in table if x}
+    assert [ours[kind, "top2"] for kind in KINDS] == ["0.425", "0.420", "0.500"]
     assert [worst[kind, "greedy"] for kind in KINDS] == ["0.333"] * 3
 
 
@@ -135,7 +149,8 @@ def test_the_index_links_every_file_of_the_figures():
 def test_every_published_table_has_its_caption():
     for table in (ROOT / "figures").glob("*.tex"):
         caption = read(table.with_suffix(".md")).partition("\n\n")[0].replace("\\", "")
-        assert caption.split() == catalogue.caption_of(table.stem).split() != []
+        assert catalogue.caption_of(table.stem)
+        assert " ".join(caption.split()).startswith(catalogue.caption_of(table.stem))
         assert read(table).startswith(r"% \caption{")
 
 

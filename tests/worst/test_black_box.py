@@ -1,14 +1,21 @@
 """The worst cases of a user's algorithm."""
 
+import math
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 import pytest
 
 import ksub
-from ksub.worst import black_box, load_record, search
+from ksub import paper
+from ksub.exact.cone import Cone
+from ksub.rule import Policy
+from ksub.runtime.progress import OutOfTime
+from ksub.worst import Record, black_box, load_record, restarts, search
 
 THREE = ksub.Cardinality(3)
+NO_COIN = Policy(by_score=True, randomized=False)
 
 
 def my_greedy(f, constraint, rng):
@@ -57,3 +64,33 @@ def test_an_algorithm_without_an_exact_mean_is_sampled_and_says_so(counting_cloc
         ratio = found.ratio
     exact = (found.f([1, 0]) + found.f([0, 1])) / 2 / found.optimum
     assert ratio == pytest.approx(exact, abs=0.04)
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "constraint", "n", "k", "ratio"),
+    [
+        (my_greedy, ksub.Cardinality(4), 4, 3, 0.334),  # the workers, with more labels and elements
+        (partial(paper.algorithm1, offer=NO_COIN.offer), THREE, 3, 2, 0.334),  # only the trio
+        (paper.algorithm1, THREE, 3, 3, 0.502),  # the pair
+        (paper.algorithm1, ksub.PartitionMatroid("aabb", 1), 4, 2, 0.558),  # a stored record
+    ],
+)
+def test_the_search_for_a_function_starts_from_what_is_known(
+    algorithm, constraint, n, k, ratio, counting_clock, monkeypatch
+):
+    monkeypatch.setattr(black_box.Walker, "_walk", lambda self, values, lowest: values)
+    monkeypatch.setattr(restarts, "in_paper", lambda constraint: False)  # no descents either
+    found = search(algorithm, constraint, n, k, seconds=400, seed=0)
+    assert found.cone.contains(found.values) and found.ratio < ratio
+
+
+def test_a_function_does_about_as_badly_as_its_name():
+    cone, four = Cone([1] * 4, 2), ksub.Cardinality(4)
+    sharpened = next(restarts._starts(cone, four, np.random.default_rng(0), math.inf))
+    record = Record(paper.algorithm1, four, cone, cone.integers(sharpened, 10**7))
+    assert 1 / 2 < record.ratio < 0.59
+
+
+def test_a_linear_program_does_not_outlast_the_search():
+    with pytest.raises(OutOfTime):
+        Cone([1] * 6, 2).vertex(np.random.default_rng(0), seconds=0)

@@ -83,7 +83,8 @@ def _coin(hard: pd.DataFrame) -> str:
     """Say whether the hard instances tell the paper's algorithm from the same without its coin."""
     lowest = hard.pivot_table("ratio", "kind", "algorithm", "min", sort=False)
     apart = lowest.index[(lowest["no-coin"] < RATIO) & (lowest["top2"] >= RATIO)]
-    text = f"Without its coin, it falls to {_lowest(hard[hard.algorithm == 'no-coin'])}."
+    lowest_without = _lowest(hard[hard.algorithm == "no-coin"])
+    text = f"Without its coin, the paper's algorithm falls to {lowest_without}."
     if apart.empty:
         return text
     where = "each constraint" if len(apart) == len(lowest) else listed(apart.map(NAMES))

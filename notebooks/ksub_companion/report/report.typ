@@ -109,7 +109,7 @@ with the paper's pseudocode, line by line, and no report is written if a value d
 = The ratios
 
 #figure(
-  ruled(found.ratios),
+  ruled(found.ratios, columns: (auto, 1fr, 1fr, 1fr, 1fr, auto, auto, auto)),
   caption: [The lowest ratio of `top2`, of `no-coin` and of the greedy on the hard instances. The last three columns
   have the lowest ratio of `top2` on the ordinary instances of one kind, with its mean in brackets.],
 ) <ratios>
@@ -172,9 +172,9 @@ $f$, which are called _queries_. The greedy's 1/3 is earlier work.
 
 *We add, and Coq has checked,* that Algorithm 1 reaches 21/50 = 0.42 under every matroid and 17/40 = 0.425
 under a cardinality bound, and that Algorithm 2 reaches 1/2. So #bound is not tight for these algorithms
-under any of the constraints. These results are unrefereed. `top2-greedy` reaches 1/2
+under any of the constraints. `top2-greedy` reaches 1/2
 under a cardinality bound or a knapsack, and #bound under every matroid. `best` inherits the guarantees
-of the algorithms that it runs.
+of the algorithms that it runs. These results are machine-checked, but unrefereed.
 
 *We also argue,* unrefereed and unchecked by Coq, that Algorithm 1 can fall below 1/2, and that
 `continuous_top2` reaches $1/2 - epsilon$ under every matroid, for any $epsilon > 0$. Our proofs are in `docs/arguments.md`.
