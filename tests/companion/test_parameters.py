@@ -143,7 +143,7 @@ def own_family(**claim):
     return mine
 
 
-OWN = {"ks": 2, "budgets": 0.5, "medium_sizes": 30, "medium_budgets": 0.35, "medium_instances": 2}
+OWN = {"ks": 2, "budgets": 0.5, "medium_sizes": 60, "medium_budgets": 0.1, "medium_instances": 2}
 
 
 @pytest.mark.filterwarnings("ignore:.*(leaves out|non-interactive)")

@@ -36,7 +36,7 @@ from ksub_companion.reproduce.settings import our_settings
 
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 # Then come the long ones, so that both lanes end together.
-ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "08", "00"
+ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "00", "08"
 MEASURING = {"01", "02", "03", "10"}
 SUMMING_UP = {"00"}  # it reads their rows
 # Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
