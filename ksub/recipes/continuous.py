@@ -17,7 +17,7 @@ import numpy as np
 
 from ksub.algorithms import maximize
 from ksub.constraints import checked_constraint
-from ksub.oracles import Modular
+from ksub.oracles import Modular, checked_oracle
 from ksub.paper import proportional, put, top_two
 
 PASSES = 7
@@ -121,10 +121,11 @@ def sweep(gains: Callable[..., Any], q: Any, elements: list[int], k: int) -> tup
 
 def gain_oracle(f: Any, samples: int | None, rng: Any) -> Callable[..., Any]:
     """Return a function that gives the mean gains of some elements at a fractional solution."""
+    f = checked_oracle(f)
 
     @lru_cache(maxsize=2**16 if f.n <= 16 else 0)  # only in a small instance do outcomes recur
     def gains_at(labels: tuple[int, ...], elements: tuple[int, ...]) -> Any:
-        return np.array(f.gains(np.array(labels, int), elements), float)
+        return f.gains_at(np.array(labels), np.array(elements))  # `f.gains` without its checks
 
     def mean_gains(x: Any, elements: list[int]) -> Any:
         if not elements:

@@ -194,9 +194,11 @@ def _best_label(
     constraint: Any, s: Any, e: int, gains: Any, cost: Any, rate: float = 0
 ) -> tuple[int, float]:
     """Return the allowed label that gains most per cost, at least `rate`, and its gain; or 0, 0."""
+    gains = gains.tolist()  # Python's own floats are quicker
+    cost = cost.tolist()
     for i in sorted(range(len(gains)), key=lambda i: (-gains[i] / (cost[i] or 1), -gains[i])):
         if gains[i] >= rate * cost[i] and constraint.allows(put(s, e, i + 1)):
-            return i + 1, float(gains[i])
+            return i + 1, gains[i]
         if constraint.is_matroid or constraint.is_knapsack:  # no other label will do better
             break
     return 0, 0.0

@@ -13,7 +13,7 @@ from ksub.experiments.instances import KIND_OF, Instance
 from ksub.experiments.ratios import compare
 
 SMALL_SAMPLE = 8  # instances
-MOST_RUNS = 300  # of the pseudocode, behind an exact mean
+MOST_RUNS = 100  # of the pseudocode, behind an exact mean
 MOST_QUERIES = 3_000_000  # of the pseudocode, behind all sampled means. That takes some seconds.
 # The runs on an instance share a generator. So "top2" must come first, as it does in the notebooks.
 WITHOUT_THE_ENGINE = {name: {"algorithm": name, "lazy": False} for name in ("top2", "greedy")}

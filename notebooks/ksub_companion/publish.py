@@ -11,6 +11,7 @@ from pathlib import Path
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython.display import Image, display
 from matplotlib.figure import Figure
 
 from ksub.experiments.instances import KIND_OF, VARIANTS
@@ -86,14 +87,18 @@ class Output:
 
     def figure(self, name: str, figure: Figure) -> None:
         """Show a figure, and write it to figures/ as PNG and PDF, without a date."""
-        if self.folder:
-            for suffix, metadata in ("png", {}), ("pdf", {"CreationDate": None}):
-                path = self.folder / "figures" / f"{name}.{suffix}"
-                with replacing(path) as scratch, plt.rc_context(embedding(figure)):
-                    figure.savefig(scratch, dpi=130, metadata=metadata)
-                with plt.rc_context({"figure.constrained_layout.use": False}):
-                    figure.set_layout_engine(None)  # Laying it out once is enough.
-        self.show(figure)
+        if not self.folder:
+            self.show(figure)
+            return
+        stem = self.folder / "figures" / name
+        for suffix, metadata in (".png", {}), (".pdf", {"CreationDate": None}):
+            with replacing(stem.with_suffix(suffix)) as scratch, plt.rc_context(embedding(figure)):
+                figure.savefig(scratch, dpi=130, metadata=metadata)
+            with plt.rc_context({"figure.constrained_layout.use": False}):
+                figure.set_layout_engine(None)  # Laying it out once is enough.
+        plt.close(figure)
+        width = round(figure.dpi * figure.get_figwidth())
+        display(Image(filename=stem.with_suffix(".png"), width=width))  # without drawing it again
 
     def show(self, figure: Figure) -> None:
         """Show a figure that only illustrates."""

@@ -7,6 +7,7 @@ from scipy import sparse, stats
 from ksub import checks
 from ksub.algorithms import ALGORITHMS, maximize
 from ksub.constraints import PartitionMatroid
+from ksub.engine.oracles import accelerated
 from ksub.experiments.runs import half_width
 from ksub.experiments.tables import settled
 from ksub.oracles import Cut, Modular, Oracle
@@ -49,6 +50,7 @@ def compare(sizes: list[int], trials: int, seed: int) -> pd.DataFrame:
     trials = checks.whole("trials", trials, 2)
     for size in sizes:
         f, matroid, best = decoys(size)
+        f = accelerated(f)  # or "random" spends its time on the value of its answer
         rng = np.random.default_rng([seed, size])
         for algorithm in ALGORITHMS:
             runs = max(2, trials // 25) if algorithm == "best" else trials

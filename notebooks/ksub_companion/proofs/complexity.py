@@ -7,6 +7,7 @@ import pandas as pd
 
 from ksub.algorithms import maximize
 from ksub.constraints import Cardinality, Knapsack
+from ksub.engine.oracles import accelerated
 from ksub.experiments.families import cut
 from ksub.oracles import Function
 
@@ -27,7 +28,7 @@ def query_counts(
         }
         for name, (constraint, bound) in algorithms.items():
             literal = maximize(f, constraint, seed=seed, lazy=False).queries
-            lazy = maximize(Function(f, n, k), constraint, seed=seed).queries
+            lazy = maximize(Function(accelerated(f), n, k), constraint, seed=seed).queries
             rows.append((name, varied, n, k, bound, literal, lazy))
     return pd.DataFrame(rows, columns=["algorithm", "varied", "n", "k", "bound", "literal", "lazy"])
 
