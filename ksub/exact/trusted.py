@@ -51,8 +51,13 @@ BUILTIN.add(TrustedMatroid)
 
 def trusting(constraint: Constraint, n: int) -> Constraint:
     """Return a checked constraint, with a `TrustedMatroid` for each part that claims to be one."""
+
+    def is_claim(part: Constraint) -> bool:
+        """A test that allows no single element cannot be checked, so it stays a black box."""
+        return part.is_matroid and part.calls_user_code and part.rank(n) > 0
+
     parts = parts_of(constraint)
-    trusted = [TrustedMatroid(x, n) if x.is_matroid and x.calls_user_code else x for x in parts]
+    trusted = [TrustedMatroid(part, n) if is_claim(part) else part for part in parts]
     if trusted == parts:
         return constraint
     return Intersection(*trusted) if len(parts) > 1 else trusted[0]
