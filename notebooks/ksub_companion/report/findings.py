@@ -66,29 +66,34 @@ def _verdict(top2: pd.DataFrame) -> dict[str, str]:
 
 
 def _worst_case(hard: pd.DataFrame) -> str:
-    lowest = hard.pivot_table("ratio", "kind", "algorithm", "min", sort=False)
     greedy, top2 = (_lowest(hard[hard.algorithm == name]) for name in ("greedy", "top2"))
-    apart = lowest.index[(lowest["greedy"] < RATIO) & (lowest["top2"] >= RATIO)]
     text = (
         f"On instances that are built to hurt, its lowest ratio is {top2}, and the greedy's is "
         f"{greedy}."
     )
-    if apart.empty:
+    where = _where_it_falls_short("greedy", hard)
+    if not where:
         return text
-    where = "each constraint" if len(apart) == len(lowest) else listed(apart.map(NAMES))
     return f"{text} Under {where}, the greedy falls below √2−1 and the paper's algorithm does not."
 
 
 def _coin(hard: pd.DataFrame) -> str:
     """Say whether the hard instances tell the paper's algorithm from the same without its coin."""
-    lowest = hard.pivot_table("ratio", "kind", "algorithm", "min", sort=False)
-    apart = lowest.index[(lowest["no-coin"] < RATIO) & (lowest["top2"] >= RATIO)]
-    lowest_without = _lowest(hard[hard.algorithm == "no-coin"])
-    text = f"Without its coin, the paper's algorithm falls to {lowest_without}."
-    if apart.empty:
+    lowest = _lowest(hard[hard.algorithm == "no-coin"])
+    text = f"Without its coin, the paper's algorithm falls to {lowest}."
+    where = _where_it_falls_short("no-coin", hard)
+    if not where:
         return text
-    where = "each constraint" if len(apart) == len(lowest) else listed(apart.map(NAMES))
     return f"{text} So under {where}, it needs the coin to reach √2−1."
+
+
+def _where_it_falls_short(algorithm: str, hard: pd.DataFrame) -> str:
+    """Name the constraints under which `algorithm` falls below √2−1, and the paper's does not."""
+    lowest = hard.pivot_table("ratio", "kind", "algorithm", "min", sort=False)
+    apart = lowest.index[(lowest[algorithm] < RATIO) & (lowest["top2"] >= RATIO)]
+    if apart.empty:
+        return ""
+    return "each constraint" if len(apart) == len(lowest) else listed(apart.map(NAMES))
 
 
 def _typical_case(ordinary: pd.DataFrame) -> str:
