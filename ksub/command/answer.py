@@ -1,4 +1,4 @@
-"""One problem from files to a certified answer, in a given time: the command and notebook 8."""
+"""One problem from files to a certified answer, in a given time: the command and notebook 11."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

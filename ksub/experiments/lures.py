@@ -1,6 +1,6 @@
 """The family on which Algorithm 1 falls below 1/2.
 
-Notebook 6 explains it with a picture, and docs/arguments.md has the argument.
+Notebook 5 explains it with a picture, and docs/arguments.md has the argument.
 """
 
 import math

@@ -1,11 +1,15 @@
 """Replacing files so that a failed or interrupted run leaves the earlier ones whole."""
 
 import os
+import platform
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 STAGING = ".staging-"  # how the name of a staging folder begins
 
@@ -17,7 +21,9 @@ def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
     The files that `obsolete` names by then are deleted from `out` in the same step.
     """
     out.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=STAGING, dir=out) as folder:
+    on_this_machine = f"{STAGING}{platform.node()}-"
+    _remove_abandoned(out, on_this_machine)
+    with tempfile.TemporaryDirectory(prefix=f"{on_this_machine}{os.getpid()}-", dir=out) as folder:
         new = Path(folder)
         yield new
         written = {file.relative_to(new) for file in new.rglob("*") if file.is_file()}
@@ -39,6 +45,14 @@ def staged(out: Path, obsolete: Iterable[str] = ()) -> Iterator[Path]:
             undo.pop_all()
             for name in names:
                 _remove(beside(out / name, "old"))
+
+
+def _remove_abandoned(out: Path, prefix: str) -> None:
+    """Remove the staging folders of killed runs. After the `prefix`, each names its process."""
+    for folder in out.glob(f"{STAGING}*"):
+        owner = re.fullmatch(rf"{re.escape(prefix)}(\d{{1,9}})-\w+", folder.name)
+        if owner and not psutil.pid_exists(int(owner[1])):
+            shutil.rmtree(folder, ignore_errors=True)
 
 
 def beside(path: Path, role: str = "new") -> Path:

@@ -29,7 +29,7 @@ def locate(path: str | Path) -> Path:
 
 
 def notebook_files(graph_file: str, elements_file: str) -> tuple[Path, Path | None]:
-    """Return the paths that notebook 8's parameters mean.
+    """Return the paths that notebook 11's parameters mean.
 
     No graph is the example's. The table "auto" is the example's, and none for other graphs.
     """
@@ -40,7 +40,7 @@ def notebook_files(graph_file: str, elements_file: str) -> tuple[Path, Path | No
 
 
 def graph_of_notebook(path: str, read_options: Mapping[str, Any], directed: bool | None) -> Graph:
-    """Read the graph of notebook 7 or 10, which have one parameter for all that is open."""
+    """Read the graph of notebook 4 or 10, which have one parameter for all that is open."""
     try:
         return read_graph(locate(path), **{"directed": directed, **read_options})
     except ValueError as error:
@@ -62,7 +62,10 @@ def check_problem(
     model: str,
 ) -> None:
     """Refuse settings that do not suit each other or the files, before any long work."""
-    check_bonus(elements, k)
+    try:
+        check_bonus(elements, k)
+    except ValueError as error:
+        raise ValueError(f"{error}, with elements_file=''") from None
     checked_constraint(
         make_constraint(constraint, limit, elements, k), Modular(np.zeros((graph.n, k)))
     )

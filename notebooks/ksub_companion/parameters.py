@@ -23,8 +23,11 @@ from ksub_companion.inputs import locate
 from ksub_companion.values import value_of
 
 MOST_COVER_ENTRIES = 1_000_000_000  # a random coverage is drawn as a dense array
-MOST_DIAL_N = 10_000  # so are the random objectives of the dial
-MOST_PROGRAM_VALUES = 1024  # each of notebook 9's many programs has a variable for each value
+MOST_DENSE_N = 10_000  # so is a random cut
+MOST_COUNT = 100_000  # instances or runs; so many take hours
+MOST_LABELS = 100
+MOST_WORKERS = 256
+MOST_PROGRAM_VALUES = 1024  # each of notebook 8's many programs has a variable for each value
 
 
 class Rule(NamedTuple):
@@ -49,7 +52,7 @@ def _where(test: Callable[[Any], Any], wanted: str, read: Callable[[Any], Any] =
     return Rule(checked, wanted)
 
 
-def _whole(least: int, most: float = math.inf) -> Rule:
+def _whole(least: int, most: float = MOST_COUNT) -> Rule:
     limits = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
     return _where(
         lambda x: x <= most,
@@ -111,18 +114,21 @@ def _two(value: Any) -> list[Any]:
     return value_of(f"[{value.strip('()[]')}]") if isinstance(value, str) else list(value)
 
 
-_SEED = _whole(0)
-_LABELS = _whole(2)
+_SEED = _whole(0, math.inf)
+_LABELS = _whole(2, MOST_LABELS)
 _RUNS = _whole(2)  # an interval needs two runs
 _SHARE = _number(lambda x: 0 < x <= 1, "above 0 and at most 1")
-_ERROR = _number(lambda x: 0 < x < 1, "between 0 and 1, such as 0.02")
+_ERROR = _number(lambda x: 0.001 <= x < 1, "of at least 0.001 and below 1, such as 0.02")
 _FLAG = _where(lambda x: x in (True, False), "True or False")
 _FILE = _where(lambda x: locate(x).is_file(), "the path of a file that exists", lambda x: x)
 _OPTIONAL_FILE = Rule(lambda x: x and _FILE.read(x), f"'' or {_FILE.wanted}")
 _OPTIONS = _where(lambda x: isinstance(x, Mapping), "arguments of read_graph: {'format': 'table'}")
 _JOBS = _or(
     None,
-    _where(lambda x: type(x) is int and x != 0, "a number of workers, or -1 for one on each core"),
+    _where(
+        lambda x: type(x) is int and 0 < abs(x) <= MOST_WORKERS,
+        f"a number of workers up to {MOST_WORKERS}, or -1 for one on each core",
+    ),
 )
 _GRID = {
     "families": _families(FAMILIES),
@@ -130,7 +136,7 @@ _GRID = {
     "sizes": _list(_whole(2), "[5,6]"),
     "budgets": _list(_SHARE, "[0.3,0.8]"),
     "instances": _whole(1),
-    "medium_sizes": _list(_whole(2), "[30,60]"),
+    "medium_sizes": _list(_whole(2, MOST_DENSE_N), "[30,60]"),
     "medium_budgets": _list(_SHARE, "[0.1,0.2]"),
     "medium_instances": _whole(0),
     "seed": _SEED,
@@ -151,14 +157,18 @@ RULES: dict[str, dict[str, Rule]] = {
     "overview": {"seed": _or(None, _SEED)},
     "algorithms": {"exercise_instances": _whole(0), "seed": _or(None, _SEED)},
     "cardinality": _ratio_rules("cardinality")
-    | {"dial_n": _whole(2, MOST_DIAL_N), "dial_trials": _RUNS},
+    | {"dial_n": _whole(2, MOST_DENSE_N), "dial_trials": _RUNS},
     "matroid": _ratio_rules("matroid"),
     "knapsack": _ratio_rules("knapsack"),
-    "top2_rule": {"tables_per_size": _whole(1), "grid_steps": _whole(1), "seed": _or(None, _SEED)},
+    "top2_rule": {
+        "tables_per_size": _whole(1),
+        "grid_steps": _whole(1, 200),
+        "seed": _or(None, _SEED),
+    },
     "theorems": {
         "audited": _whole(1),
         "runs": _whole(1),
-        "query_sizes": _list(_whole(2), "[8,16]"),
+        "query_sizes": _list(_whole(2, 200), "[8,16]"),
         "query_ks": _list(_LABELS, "[2,3]"),
         "seed": _SEED,
     },
@@ -169,16 +179,16 @@ RULES: dict[str, dict[str, Rule]] = {
     },
     "applications": {
         "channels": _LABELS,
-        "reach_km": _whole(1),
+        "reach_km": _whole(1, 1000),
         "quota": _whole(0),
         "station_budget": _number(lambda x: 0 <= x < math.inf, "of at least 0"),
         "network_file": _OPTIONAL_FILE,
         "read_options": _OPTIONS,
         "seeds": _whole(0),
         "error": _ERROR,
-        "samples": _or(None, _whole(0)),
+        "samples": _or(None, _whole(0, 10_000_000)),
         "reading_files": _list(_FILE, "[heat.csv,damp.csv]", may_be_empty=True),
-        "sensor_count": _whole(0),
+        "sensor_count": _whole(0, 1000),
         "runs_each": _RUNS,
         "seed": _SEED,
     },
@@ -188,7 +198,7 @@ RULES: dict[str, dict[str, Rule]] = {
         "directed": _or(None, _FLAG),
         "ends": _or(None, _where(lambda x: len(x) == 2, "two columns, as in [from,to]", _two)),
         "exact_names": _FLAG,
-        "k": _LABELS,
+        "k": _whole(2, 1000),
         "probability": _or(None, _number(lambda x: 0 <= x <= 1, "from 0 to 1")),
         "error": _ERROR,
         "limit": _where(lambda x: not isinstance(x, str), "a number, or a list such as [3,2,2]"),
@@ -210,7 +220,7 @@ RULES: dict[str, dict[str, Rule]] = {
         "graph_file": _OPTIONAL_FILE,
         "directed": _or(None, _FLAG),
         "read_options": _OPTIONS,
-        "large_n": _whole(2),
+        "large_n": _whole(2, 1_000_000),
         "k": _LABELS,
         "shares": _list(_SHARE, "[0.01,0.05]"),
         "crowded_share": _SHARE,
@@ -222,7 +232,7 @@ RULES: dict[str, dict[str, Rule]] = {
     "every_matroid": {
         "program_trials": _whole(1),
         "matroid_instances": _whole(1),
-        "hundred_n": _whole(2),
+        "hundred_n": _whole(2, MOST_DENSE_N),
         "hundred_trials": _RUNS,
         "seed": _SEED,
     },
@@ -245,7 +255,7 @@ def check_parameters(notebook: str, variables: MutableMapping[str, Any]) -> None
     if notebook in VARIANTS:
         _check_grid(notebook, {name: variables[name] for name in _GRID})
     elif notebook == "large_experiments" and not variables["graph_file"]:
-        _check_large_size(variables["objectives"], variables["large_n"], variables["k"])
+        _check_coverage("large_n", variables["large_n"], variables["k"], variables["objectives"])
     elif notebook == "applications" and len(variables["reading_files"]) == 1:
         raise ValueError(
             "reading_files has one file, but there must be at least two types of sensor; "
@@ -257,6 +267,8 @@ def _check_grid(kind: str, given: dict[str, Any]) -> None:
     """Build the grid, which refuses what is too large. Say what it leaves out, or may be slow."""
     plan = grid(kind, **given)
     families = named_families(given["families"])
+    if given["medium_instances"]:
+        _check_coverage("medium_sizes", max(given["medium_sizes"]), max(given["ks"]), families)
     for scale, prefix in ("small", ""), ("medium", "medium_"):
         own = [x for x in plan if x.scale == scale]
         count = f"{prefix}instances"
@@ -287,10 +299,10 @@ def _check_grid(kind: str, given: dict[str, Any]) -> None:
         )
 
 
-def _check_large_size(objectives: Collection[str], n: int, k: int) -> None:
+def _check_coverage(parameter: str, n: int, k: int, families: Collection[str]) -> None:
     most = math.isqrt(MOST_COVER_ENTRIES // (2 * k))
-    if n > most and {"signed coverage", "monotone coverage"} & set(objectives):
+    if n > most and {"signed coverage", "monotone coverage"} & set(families):
         raise ValueError(
-            f"large_n is {n}, and a random coverage of that size would not fit into memory; "
-            f"write at most {most}, or objectives=['hub cut']"
+            f"{parameter} has {n}, and a random coverage of that size would not fit into memory; "
+            f"write at most {most}, or leave out the two coverages"
         )

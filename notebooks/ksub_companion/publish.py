@@ -38,6 +38,20 @@ def without_nan(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.assign(**{c: frame[c].map("{:.3f}".format).replace("nan", "") for c in gaps})
 
 
+def with_note(frame: pd.DataFrame, rows: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Return a table for display, and print what it rests on if it is made from such `rows`."""
+    note = _note(frame, rows)
+    if note:
+        print(textwrap.fill(note, 100, break_on_hyphens=False))
+    return without_nan(frame)
+
+
+def _note(frame: pd.DataFrame, rows: pd.DataFrame | None) -> str:
+    if frame.empty:
+        return "With these parameters, the table has no rows."
+    return "" if rows is None else about(rows)
+
+
 class Output:
     """Shows results, and writes them below `folder` unless that is empty."""
 
@@ -74,16 +88,11 @@ class Output:
         A published table has its caption in the catalogue. If it is made from `rows` of `compare`,
         the caption goes on to say what those rest on, and that part is printed too.
         """
-        note = "" if rows is None else about(rows)
-        if frame.empty:
-            note = "With these parameters, the table has no rows."
-        if note:
-            print(textwrap.fill(note, 100, break_on_hyphens=False))
-        caption = f"{caption or caption_of(name)} {note}".strip()
+        caption = f"{caption or caption_of(name)} {_note(frame, rows)}".strip()
         if self.folder:
             write_text(self.folder / "figures" / f"{name}.md", to_markdown(frame, caption))
             write_text(self.folder / "figures" / f"{name}.tex", to_latex(frame, caption))
-        return without_nan(frame)
+        return with_note(frame, rows)
 
     def figure(self, name: str, figure: Figure) -> None:
         """Show a figure, and write it to figures/ as PNG and PDF, without a date."""
@@ -101,7 +110,7 @@ class Output:
         display(Image(filename=stem.with_suffix(".png"), width=width))  # without drawing it again
 
     def show(self, figure: Figure) -> None:
-        """Show a figure that only illustrates."""
+        """Show a figure that stays in its notebook."""
         plt.show()
         plt.close(figure)
 

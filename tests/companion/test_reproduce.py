@@ -44,7 +44,7 @@ def test_one_notebook_starts_from_the_rows_that_it_shares_and_a_full_run_does_no
 def test_parameters_reach_the_notebooks_that_declare_them():
     plan = reproduce.parameters(["ks=[2,3]", "graph_file=007"], reproduce.notebooks(None))
     given = {path.stem: values for path, values in plan.items()}
-    assert (given["02_matroid"], given["08_your_data"]) == ({"ks": [2, 3]}, {"graph_file": "007"})
+    assert (given["02_matroid"], given["11_your_data"]) == ({"ks": [2, 3]}, {"graph_file": "007"})
     with pytest.raises(ValueError, match="unknown parameter 'sead=1'"):
         reproduce.parameters(["sead=1"], list(plan))
 
@@ -105,7 +105,7 @@ def starts(tmp_path, monkeypatch):
     ("file", "only"),
     [
         ("figures/lemma_3_2.png", ["--only", "top2_rule"]),
-        ("build/04_top2_rule.ipynb", ["--only", "top2_rule"]),
+        ("build/06_top2_rule.ipynb", ["--only", "top2_rule"]),
         ("data/results/hard.csv", ["--only", "02"]),
         ("figures/report.pdf", ["--only", "02"]),
         ("assignment.xlsx", ["--only", "your_data"]),
@@ -124,7 +124,7 @@ def test_a_run_may_replace_its_own_files_and_no_others(tmp_path, request):
     (tmp_path / "figures").mkdir()
     for name in "lemma_3_2.md", "headline.md":
         (tmp_path / "figures" / name).write_text("a table")
-    earlier = fake_notebook(tmp_path / "04_top2_rule.ipynb", "")
+    earlier = fake_notebook(tmp_path / "06_top2_rule.ipynb", "")
     reproduce.run(reproduce.parameters([], [earlier]), tmp_path)
     starts = request.getfixturevalue("starts")
     assert starts("--only", "top2_rule")

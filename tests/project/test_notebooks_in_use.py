@@ -45,7 +45,7 @@ LATER = WRITE, "value_by_picks", "draw_network"
 
 @pytest.fixture
 def solved(tmp_path):
-    (notebook := Notebook("08_your_data")).run('graph_file = "')
+    (notebook := Notebook("11_your_data")).run('graph_file = "')
     notebook["output_dir"] = str(tmp_path)
     notebook.run(SETUP, SOLVE, WRITE)
     return notebook
@@ -146,7 +146,7 @@ def test_the_assignment_never_replaces_an_input(solved, tmp_path):
     ],
 )
 def test_an_error_names_the_parameter_that_reads_the_file(tmp_path, capsys, content, name, value):
-    (notebook := Notebook("08_your_data")).run('graph_file = "')
+    (notebook := Notebook("11_your_data")).run('graph_file = "')
     (tmp_path / "ties").write_bytes(content)
     notebook["graph_file"] = str(tmp_path / "ties")
     with pytest.raises(ValueError, match=f" {name}="):
@@ -159,7 +159,7 @@ def test_an_error_names_the_parameter_that_reads_the_file(tmp_path, capsys, cont
 
 def test_only_the_example_is_found_from_any_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    (notebook := Notebook("08_your_data")).run('graph_file = "', SETUP)
+    (notebook := Notebook("11_your_data")).run('graph_file = "', SETUP)
     assert notebook["graph"].n == len(notebook["elements"].costs) == 12
     notebook["graph_file"] = "data/flights.csv"
     with pytest.raises(ValueError, match="a file that exists"):

@@ -1,4 +1,4 @@
-"""Keeps notebook 8 from showing or writing an answer that belongs to an earlier run."""
+"""Keeps notebook 11 from showing or writing an answer that belongs to an earlier run."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any

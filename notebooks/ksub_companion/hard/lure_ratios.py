@@ -15,7 +15,7 @@ SCORE = score(Y1, Y2)
 # Under a partition, a run's future depends on the numbers of untouched pairs that have 3, 2 and 1
 # lures left, on the free places, and on the selected blankets.
 State = tuple[tuple[int, ...], int, int]
-# The members that notebook 6 lists. The last of each kind is the headline's worst known instance.
+# The members that notebook 5 lists. The last of each kind is the headline's worst known instance.
 MEMBERS = Lures(6, 1, 2), Lures(18, 1, 7), Lures(100, 1, 32), Lures(4, 73, 116), Lures(8, 64, 200)
 
 

@@ -19,14 +19,14 @@ INDEX = "figures/README.md"
 REPORT = "figures/report.pdf"
 # The files of each notebook that the catalogue does not list.
 FURTHER_FILES = {
-    "01": ["data/results/cardinality.csv", "data/results/hard.csv"],
-    "02": ["data/results/matroid.csv", "data/results/hard.csv"],
-    "03": ["data/results/knapsack.csv", "data/results/hard.csv"],
-    "08": [
+    "cardinality": ["data/results/cardinality.csv", "data/results/hard.csv"],
+    "matroid": ["data/results/matroid.csv", "data/results/hard.csv"],
+    "knapsack": ["data/results/knapsack.csv", "data/results/hard.csv"],
+    "large_experiments": ["data/results/large.csv", "build/curves.pdf", "build/curves.tex"],
+    "your_data": [
         *(f"figures/{table}.{end}" for table in ("comparison", "picks") for end in ("md", "tex")),
         *(f"figures/{name}.{end}" for name in ("assignment", "picks") for end in ("png", "pdf")),
     ],
-    "10": ["data/results/large.csv", "build/curves.pdf", "build/curves.tex"],
 }
 
 
@@ -35,10 +35,15 @@ def number_of(notebook: Path) -> str:
     return notebook.stem.partition("_")[0]
 
 
+def name_of(notebook: Path) -> str:
+    """Return the name of a notebook without its number, such as "knapsack"."""
+    return notebook.stem.partition("_")[2]
+
+
 def files_of(notebook: Path) -> list[str]:
     """Return the files that a run of `notebook` writes, but for the assignment."""
     number = number_of(notebook)
-    files = [f"build/{notebook.name}", *FURTHER_FILES.get(number, [])]
+    files = [f"build/{notebook.name}", *FURTHER_FILES.get(name_of(notebook), [])]
     for title, section in CATALOGUE.items():
         if title.endswith(f"(notebook {number.removeprefix('0')})"):
             for name, entry in section.items():
@@ -58,7 +63,7 @@ def holds_published_results(out: Path) -> bool:
 
 def check_replaceable(out: Path, files: list[str]) -> None:
     """Refuse to go on if one of these `files` is in `out`, and ksub has not written it."""
-    ours = _written_by_ksub(out)
+    ours = written_by_ksub(out)
     foreign = sorted({file for file in files if file not in ours and os.path.lexists(out / file)})
     if foreign:
         more = f" and {len(foreign) - 3} more" if len(foreign) > 3 else ""
@@ -68,12 +73,15 @@ def check_replaceable(out: Path, files: list[str]) -> None:
         )
 
 
-def _written_by_ksub(out: Path) -> set[str]:
+def written_by_ksub(out: Path) -> set[str]:
+    """Return the files that are ours if they are in `out`."""
     has_index = "`make reproduce` writes every file here" in _text_of(out / INDEX)
     ours = {INDEX, REPORT} if has_index else set()
+    executed = list(filter(_was_staged, out.glob("build/*.ipynb")))
+    ours.update(f"build/{path.name}" for path in executed)
     for notebook in (HOME / "notebooks").glob("*.ipynb"):
-        if _was_staged(out / "build" / notebook.name):
-            ours.update(files_of(notebook))
+        if name_of(notebook) in map(name_of, executed):
+            ours.update(file for file in files_of(notebook) if not file.endswith(".ipynb"))
         elif has_index:
             ours.update(file for file in files_of(notebook) if not file.startswith("build/"))
     header = _text_of(out / ASSIGNMENT[0]).partition("\n")[0].replace('"', "")

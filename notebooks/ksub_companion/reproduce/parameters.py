@@ -1,11 +1,15 @@
 """From name=value on the command line to a notebook's parameters."""
 
 import json
+import re
+import warnings
 from pathlib import Path
 from typing import Any
 
+import nbformat
 import papermill
 
+from ksub_companion.reproduce.settings import import_matplotlib
 from ksub_companion.values import value_of
 
 
@@ -27,9 +31,23 @@ def parameters(settings: list[str], paths: list[Path]) -> dict[Path, dict[str, A
                 f"with a name from: {', '.join(names)}"
             )
         for path in (path for path in paths if name in known[path]):
-            is_text = known[path][name]["default"].startswith('"')
-            chosen[path][name] = text if is_text else value_of(text)
+            wants_text = known[path][name]["default"].startswith('"')
+            is_quoted = re.fullmatch(r"'.*'|\".*\"", text)
+            chosen[path][name] = text if wants_text and not is_quoted else value_of(text)
     return chosen
+
+
+def rehearse(path: Path, given: dict[str, Any]) -> None:
+    """Run a notebook's first two cells here: its parameters, and the checks on them."""
+    defaults, checks, *_ = (x.source for x in nbformat.read(path, 4).cells if x.cell_type == "code")
+    import_matplotlib()
+    variables: dict[str, Any] = {}
+    exec(defaults, variables)
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the run itself will show them
+            exec(checks, variables | given)
+    except (ValueError, TypeError, OSError) as error:
+        raise ValueError(f"{path.stem} cannot run: {error}") from None
 
 
 def in_effect(path: Path, given: dict[str, Any]) -> dict[str, str]:

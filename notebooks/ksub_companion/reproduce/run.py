@@ -31,17 +31,16 @@ from ksub.runtime.progress import is_quiet
 from ksub_companion.catalogue import index
 from ksub_companion.reproduce import ownership
 from ksub_companion.reproduce.ownership import INDEX, REPORT, number_of
-from ksub_companion.reproduce.parameters import in_effect, parameters, unbraced
+from ksub_companion.reproduce.parameters import in_effect, parameters, rehearse, unbraced
 from ksub_companion.reproduce.settings import our_settings
 
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 # Then come the long ones, so that both lanes end together.
-ORDER = "03", "04", "05", "00a", "09", "10", "01", "02", "07", "06", "11", "00", "08"
-MEASURING = {"01", "02", "03", "10"}
-SUMMING_UP = {"00"}  # it reads their rows
-# Each of these replaces only its own rows, so a run of one of them starts from the earlier file.
-SHARING_A_FILE = {"01", "02", "03"}
-SHARED_FILE = "data/results/hard.csv"
+ORDER = "03", "06", "07", "00a", "08", "04", "01", "02", "10", "05", "09", "00", "11"
+MEASURING = {"01", "02", "03", "04"}
+OVERVIEW = "00"  # it sums up their rows
+YOUR_DATA = "11"
+HEADLINE = "figures/headline.md"
 EARLIER_REPORT = "build/earlier_report.pdf"
 WIDGET = "application/vnd.jupyter.widget-view+json"
 KERNEL_BYTES = 700e6
@@ -72,9 +71,7 @@ def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
         try:
             while waiting or running:
                 measuring = MEASURING & {*map(number_of, [*waiting, *running.values()])}
-                ready = [
-                    path for path in waiting if not (measuring and number_of(path) in SUMMING_UP)
-                ]
+                ready = [x for x in waiting if not (measuring and number_of(x) == OVERVIEW)]
                 for path in ready[: lanes - len(running)]:
                     running[threads.submit(work, path)] = waiting.pop(waiting.index(path))
                 finished = wait(running, 0.1, FIRST_COMPLETED).done
@@ -107,7 +104,7 @@ def run(
         began = time.monotonic()
         executed = staging / "build" / path.name
         # In a full run, the example's assignment is no published result.
-        aside = len(plan) > 1 and "your_data" in path.stem
+        aside = is_full and number_of(path) == YOUR_DATA
         given = plan[path] | {
             "output_dir": str(staging / "build" / "example" if aside else staging)
         }
@@ -135,19 +132,21 @@ def run(
             ) from None
         say(f"{path.stem} is done, after {time.monotonic() - began:.0f} s")
 
-    obsolete: list[str] = []
+    is_full = list(plan) == notebooks(None)
+    obsolete = [f"build/failed_{path.name}" for path in plan]
     with staged(out, obsolete) as staging:
         (staging / "build").mkdir()
-        if len(plan) == 1 and number_of(*plan) in SHARING_A_FILE and (out / SHARED_FILE).is_file():
-            (staging / SHARED_FILE).parent.mkdir(parents=True)
-            shutil.copy(out / SHARED_FILE, staging / SHARED_FILE)
+        borrowed = set() if is_full else _copy_earlier_rows(out, staging)
         side_by_side(execute, list(plan))
+        for file in borrowed.difference(*map(ownership.files_of, plan)):
+            (staging / file).unlink()
         if (staging / "assignment.csv").exists():  # if it is too long for a workbook, none may stay
             obsolete.append("assignment.xlsx")
-        if list(plan) == notebooks(None):
+        if is_full:
             _sum_up(staging, plan, settings)
-        elif (out / REPORT).is_file() and {*map(number_of, plan)} & (MEASURING | SUMMING_UP):
+        elif MEASURING & {*map(number_of, plan)} and (out / REPORT).is_file():
             shutil.copy(out / REPORT, staging / EARLIER_REPORT)
+            write_text(staging / INDEX, index(has_report=False))
             obsolete.append(REPORT)
         last_chance()
     if REPORT in obsolete:
@@ -155,6 +154,16 @@ def run(
             f"The report describes an earlier run, so it has moved to {EARLIER_REPORT}. "
             "Run all notebooks for a new one."
         )
+
+
+def _copy_earlier_rows(out: Path, staging: Path) -> set[str]:
+    """Let a run of some notebooks start from the rows of the others. Return those files."""
+    ours = ownership.written_by_ksub(out)
+    files = {file for file in ours if file.startswith("data/") and (out / file).is_file()}
+    for file in files:
+        (staging / file).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(out / file, staging / file)
+    return files
 
 
 def _sum_up(folder: Path, plan: dict[Path, dict[str, Any]], settings: Sequence[str]) -> None:
@@ -193,14 +202,18 @@ def refresh(path: Path) -> None:
 def _files_at_stake(paths: list[Path]) -> list[str]:
     """Return the files that a run of these notebooks replaces or removes."""
     numbers = set(map(number_of, paths))
-    if numbers == {"08"}:
+    if numbers == {YOUR_DATA}:
         return ownership.files_of(paths[0]) + ASSIGNMENT
     files = [file for path in paths for file in ownership.files_of(path)]
-    if numbers & (MEASURING | SUMMING_UP):
+    if numbers & MEASURING:
         files.append(REPORT)
-    if len(paths) > 1:
+    if paths == notebooks(None):
         files.append(INDEX)
     return files
+
+
+def _has_summary(out: Path) -> bool:
+    return (out / HEADLINE).is_file() and HEADLINE in ownership.written_by_ksub(out)
 
 
 @our_settings()
@@ -218,8 +231,10 @@ def main(options: Namespace) -> None:
     plan = parameters(options.settings, paths)
     if out.exists() and not out.is_dir():
         raise ValueError(f"{out} is a file; name a folder for the results")
+    if MEASURING & {*map(number_of, paths)} and _has_summary(out):
+        plan.setdefault(notebooks(OVERVIEW)[0], {})  # or its tables would keep their old numbers
     if not ownership.holds_published_results(out):
-        ownership.check_replaceable(out, _files_at_stake(paths))
+        ownership.check_replaceable(out, _files_at_stake(list(plan)))
     elif options.settings or options.only is not None:
         raise ValueError(
             "only the full default run may replace the published results; name another folder, "
@@ -231,6 +246,9 @@ def main(options: Namespace) -> None:
         check_writable(out / "data/results")
     if options.only is None:
         import_module("typst")  # if it is missing, say so now, and not after the run
+    for path, given in plan.items():
+        if given:
+            rehearse(path, given)
     if not options.settings and options.only is None:
         say(f"Running {len(paths)} notebooks. On two cores that takes about 4 minutes.")
     run(plan, out, options.interrupts.last_chance, options.settings)
