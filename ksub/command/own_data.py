@@ -131,9 +131,7 @@ def make_constraint(
     a list of budgets, one for each label. A list of names, with a list of as many limits, gives all
     those constraints at once.
     """
-    if isinstance(constraint, str) and re.search(
-        r"[,\[]", constraint
-    ):  # a list, as a terminal passes it
+    if isinstance(constraint, str) and re.search(r"[,\[]", constraint):  # a list, from a terminal
         constraint = re.findall(r"\w+", constraint)
     if isinstance(constraint, list | tuple):
         if not isinstance(limit, list | tuple) or len(limit) != len(constraint) or not constraint:

@@ -101,7 +101,7 @@ def _walk(
     element, label = choices[free].nonzero()
     columns = free[element] * k + np.maximum(label - 1, 0)
     rows = model["rows"][n:]
-    touched = np.unique(rows[:, columns].nonzero()[0])
+    touched = np.unique(rows[:, columns[label > 0]].nonzero()[0])
     use = rows[touched][:, columns].toarray().T * (label > 0)[:, None]
     start = np.flatnonzero(label == labels[free][element])
     limits = (model["limits"][n:] - rows @ indicator(labels, k))[touched] + use[start].sum(axis=0)

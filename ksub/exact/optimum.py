@@ -1,6 +1,7 @@
 """The optimum, or within a time limit a good solution and a bound on the optimum."""
 
 import math
+import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -161,6 +162,7 @@ class _BoundedSearch(Search):
         self.objective = objective_of(f)
         self.form = linear_form(constraint, f.n)
         self.violation: Violation | None = None
+        self.losses: cores.Losses | None = None  # what the linear relaxation says of each choice
         self.searches_cores = False
         self.is_solved = False  # whether HiGHS has left a gap of no more than its slack
         self.failure = ""  # how HiGHS has failed, if it has
@@ -274,17 +276,13 @@ class _BoundedSearch(Search):
         assert self.objective
         return Program(self.objective, self.constraint)
 
-    @cached_property
-    def losses(self) -> cores.Losses | None:
-        """What the linear relaxation says of each choice, if the objective is modular."""
-        if not is_modular(self.program.objective):
-            return None
-        until = clock() + self.time_left() / 4
+    def _find_losses(self, time_left: Callable[[], float]) -> None:
         with self._outliving_highs():
-            return cores.losses(self.program, lambda: min(until, self.deadline) - clock())
-        return None
+            self.losses = cores.losses(self.program, time_left)
 
     def _run_program(self) -> None:
+        if self.losses is None and is_modular(self.program.objective):
+            self._find_losses(self.time_left)
         steps = mip.solve(self.program, self, self.time_left, self.losses, self.searches_cores)
         with self._outliving_highs():
             for bound, meets in steps:
@@ -346,11 +344,25 @@ class _BoundedSearch(Search):
         if not (self.objective and is_modular(self.objective) and self._suits_highs()):
             return None
         self.greedy(problem)
-        if self.is_closed() or len(self.program.wide_rows) or not self.losses:
+        if self.is_closed() or len(self.program.wide_rows):
             return None
-        self.tighten(self.losses.bound)
-        self.searches_cores = True
+        assert isinstance(problem, CompiledProblem)
+        self._wait_for_losses(problem)
+        if self.losses:
+            self.tighten(self.losses.bound)
+            self.searches_cores = True
         return self.losses
+
+    def _wait_for_losses(self, problem: CompiledProblem) -> None:
+        """Give the relaxation all the time that it needs. If it is slow, anneal meanwhile."""
+        stop = threading.Event()
+        work = partial(self._find_losses, lambda: -math.inf if stop.is_set() else self.time_left())
+        with in_a_thread(work, stop.set) as ends_within:
+            if ends_within(self.time_left() / 4):
+                return
+            for _ in self.anneal(problem):
+                if ends_within(0):
+                    return
 
     def _time_to_close(self) -> float:
         return -math.inf if self.is_closed() or self.is_solved else self.time_left()

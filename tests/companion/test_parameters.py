@@ -18,7 +18,7 @@ from ksub.files.output import ASSIGNMENT
 from ksub_companion.captions import about
 from ksub_companion.grids import grid
 from ksub_companion.inputs import EXAMPLE
-from ksub_companion.parameters import RULES
+from ksub_companion.parameters import RULES, check_parameters
 from ksub_companion.reproduce import run as reproduce
 from ksub_companion.reproduce.ownership import files_of
 from ksub_companion.reproduce.run import notebooks
@@ -79,7 +79,7 @@ def plan_of(kind, given):
 def test_unusual_parameters_give_every_table(name, tmp_path):
     run(name, output_dir=str(tmp_path), **UNUSUAL[name])
     files = {x.relative_to(tmp_path).as_posix() for x in tmp_path.rglob("*") if x.is_file()}
-    assert files and files <= {*files_of(*notebooks(name)), *ASSIGNMENT}
+    assert files - {*ASSIGNMENT} == {x for x in files_of(*notebooks(name)) if ".ipynb" not in x}
     for table in tmp_path.glob("figures/*.md"):
         caption, _, body = table.read_text("utf-8").partition("\n\n")
         is_empty = len(body.splitlines()) == 2
@@ -99,20 +99,34 @@ def test_nonsense_is_refused_in_the_first_cell_by_name(name, parameter):
     assert parameter not in RULES[name] or "; write " in str(refusal.value)
 
 
+# Any seed works, and a budget or a time limit only permits something.
+HARMLESS_IF_HUGE = {"seed", "station_budget", "limit", "time_limit"}
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter"),
+    [(name, p) for name in NOTEBOOKS for p in RULES[name] if p not in HARMLESS_IF_HUGE],
+)
+def test_a_huge_number_is_refused_by_name(name, parameter):
+    exec(cells_of(name)[0], variables := {})
+    with pytest.raises(ValueError, match=f"{parameter} is 1000000000; write"):
+        check_parameters(name, variables | {parameter: 10**9})
+
+
 @pytest.mark.parametrize(
     ("name", "given", "advice"),
     [
-        ("cardinality", {"ks": [1]}, r"such as \[2,3\].*at least 2"),
+        ("cardinality", {"ks": [1]}, r"such as \[2,3\].*from 2 to 100"),
         ("matroid", {"ks": [10]}, "write smaller ones"),
         ("knapsack", {"budgets": [30]}, "at most 1"),
-        ("knapsack", {"trials": 1}, "at least 2"),
+        ("knapsack", {"trials": 1}, "from 2 to"),
         ("matroid", {"lures_n": 50}, "lures_n.*100"),
         ("applications", {"reading_files": "data/flights.csv"}, "a file for each"),
         ("your_data", {"k": 2}, "set k to 3"),
         ("your_data", {"objective": "influence"}, "set probability"),
         ("your_data", {"constraint": "labels", "limit": [1, 2]}, "2 .*3"),
         ("one_half", {"program_sizes": [[9, 9]]}, "at most 1024"),
-        ("large_experiments", {"large_n": 10**6}, "hub cut"),
+        ("large_experiments", {"large_n": 10**6}, "leave out the two coverages"),
     ],
 )
 def test_the_first_cell_says_what_to_write(name, given, advice):
@@ -180,7 +194,7 @@ def test_a_caption_calls_no_sampled_value_exact(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore:.*non-interactive")
-def test_all_of_notebook_10_follows_the_graph_and_k(monkeypatch):
+def test_all_of_notebook_4_follows_the_graph_and_k(monkeypatch):
     monkeypatch.setattr(instances, "flights", None)
     given = UNUSUAL["large_experiments"] | {"graph_file": str(EXAMPLE[0]), "k": 2}
     found = run("large_experiments", **given)

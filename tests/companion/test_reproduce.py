@@ -1,9 +1,11 @@
 """`ksub reproduce`."""
 
+import re
 import shutil
 import signal
 
 import nbformat
+import pandas as pd
 import pytest
 
 from ksub.command import main
@@ -29,16 +31,20 @@ def test_results_move_into_place_only_if_every_notebook_succeeds(tmp_path):
     assert {path.name for path in out.iterdir()} == {"rows", "build"}
 
 
-def test_one_notebook_starts_from_the_rows_that_it_shares_and_a_full_run_does_not(tmp_path):
+def test_one_notebook_starts_from_the_rows_that_it_shares_and_a_full_run_does_not(
+    tmp_path, monkeypatch
+):
     code = (
-        f"from pathlib import Path; path = Path(output_dir, {reproduce.SHARED_FILE!r})\n"
+        "from pathlib import Path; path = Path(output_dir, 'data/results/hard.csv')\n"
         "path.parent.mkdir(parents=True, exist_ok=True)\n"
         "print('row', file=path.open('a'), flush=True)"
     )
-    both = [fake_notebook(tmp_path / name, code) for name in ("01_a.ipynb", "02_b.ipynb")]
+    both = [fake_notebook(tmp_path / x, code) for x in ("01_cardinality.ipynb", "02_matroid.ipynb")]
+    monkeypatch.setattr(reproduce, "notebooks", lambda _: both)
+    monkeypatch.setattr(reproduce, "_sum_up", lambda *_: None)
     for paths, rows in (both, 2), (both[:1], 3), (both, 2):
         reproduce.run(reproduce.parameters([], paths), tmp_path / "out")
-        assert (tmp_path / "out" / reproduce.SHARED_FILE).read_text() == "row\n" * rows
+        assert (tmp_path / "out/data/results/hard.csv").read_text() == "row\n" * rows
 
 
 def test_parameters_reach_the_notebooks_that_declare_them():
@@ -50,7 +56,16 @@ def test_parameters_reach_the_notebooks_that_declare_them():
 
 
 @pytest.mark.parametrize(
-    ("only", "stem"), [("1", "01_c"), ("00", "00_o"), ("large", "10_l"), ("matroid", "02_m")]
+    ("typed", "meant"),
+    [("''", ""), ('""', ""), ("'a b.csv'", "a b.csv"), ('"007"', "007"), ("it's", "it's"), ("", "")],
+)
+def test_text_may_stand_in_quotes(typed, meant):
+    [given] = reproduce.parameters([f"elements_file={typed}"], reproduce.notebooks("11")).values()
+    assert given == {"elements_file": meant}
+
+
+@pytest.mark.parametrize(
+    ("only", "stem"), [("1", "01_c"), ("00", "00_o"), ("large", "04_l"), ("matroid", "02_m")]
 )
 def test_a_notebook_is_picked_by_number_or_name(only, stem):
     assert [path.stem[:4] for path in reproduce.notebooks(only)] == [stem]
@@ -67,7 +82,7 @@ def test_a_folder_that_cannot_be_written_stops_the_run_before_it_starts(
     assert "starts" not in capsys.readouterr().out
 
 
-@pytest.mark.parametrize(("name", "stays"), [("03_a", False), ("00_a", False), ("08_a", True)])
+@pytest.mark.parametrize(("name", "stays"), [("04_a", False), ("11_a", True)])
 def test_a_run_of_one_notebook_leaves_no_report_on_other_results(name, stays, tmp_path, capsys):
     (report := tmp_path / reproduce.REPORT).parent.mkdir()
     report.write_text("earlier")
@@ -124,7 +139,7 @@ def test_a_run_may_replace_its_own_files_and_no_others(tmp_path, request):
     (tmp_path / "figures").mkdir()
     for name in "lemma_3_2.md", "headline.md":
         (tmp_path / "figures" / name).write_text("a table")
-    earlier = fake_notebook(tmp_path / "06_top2_rule.ipynb", "")
+    earlier = fake_notebook(tmp_path / "04_top2_rule.ipynb", "")  # its number in 1.0.0
     reproduce.run(reproduce.parameters([], [earlier]), tmp_path)
     starts = request.getfixturevalue("starts")
     assert starts("--only", "top2_rule")
@@ -146,3 +161,38 @@ def test_another_clone_takes_only_the_full_default_run(starts, tmp_path):
     for arguments in ["seed=1"], ["--only", "top2_rule"]:
         with pytest.raises(SystemExit, match="only the full default run"):
             starts(*arguments)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ("k=2", "11_your_data cannot run: .*set k to 3"),
+        ("hundred_n=1e9", "09_every_matroid cannot run: hundred_n .*10,000"),
+        ("network_file=nowhere.csv", "10_applications cannot run: network_file .*exists"),
+    ],
+)
+def test_a_bad_parameter_stops_the_run_before_any_notebook_starts(setting, message, starts):
+    with pytest.raises(SystemExit, match=message):
+        starts(setting)
+
+
+def test_one_notebook_in_a_full_folder_renews_the_summaries(tmp_path, monkeypatch):
+    for folder in "figures", "data/results":
+        shutil.copytree(reproduce.HOME / folder, tmp_path / folder)
+    halve = (
+        "import pandas as pd; path = output_dir + '/data/results/matroid.csv'\n"
+        "pd.read_csv(path).eval('ratio = ratio / 2').to_csv(path, index=False)"
+    )
+    real, fake = reproduce.notebooks, fake_notebook(tmp_path / "02_matroid.ipynb", halve)
+    monkeypatch.setattr(reproduce, "notebooks", lambda only: [fake] if only == "02" else real(only))
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    main(["reproduce", "--out", str(tmp_path), "--only", "02"])
+
+    figures = tmp_path / "figures"
+    rows = pd.read_csv(tmp_path / "data/results/matroid.csv")
+    mean = rows.query("scale == 'small' and algorithm == 'top2'").ratio.mean()
+    assert mean < 0.5 and f"({mean:.3f})" in (figures / "paper_ratios.md").read_text("utf-8")
+    headline = (figures / "headline.md").read_bytes()
+    assert headline != (reproduce.HOME / "figures/headline.md").read_bytes()
+    linked = re.findall(r"\]\((.*?)\)", (figures / "README.md").read_text("utf-8"))
+    assert sorted([*linked, "README.md"]) == sorted(path.name for path in figures.iterdir())

@@ -4,20 +4,23 @@ import functools
 import itertools
 import json
 import operator
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 from helpers import program_steps
+from scipy.optimize import linprog
 
 import ksub
 from ksub.constraints import checked_constraint
 from ksub.engine import soft_limits
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.engine.search import Search
-from ksub.exact import cores, highs
+from ksub.exact import core_search, cores, highs
 from ksub.exact.core_search import search_cores
 from ksub.exact.program import Program
+from ksub.runtime.progress import clock
 
 N, K = 7, 3
 POINTS = np.array(list(itertools.product(range(K + 1), repeat=N)))
@@ -95,6 +98,37 @@ def test_the_walk_crosses_infeasible_solutions_to_the_optimum():
     best = soft_limits.walk(choices, np.arange(1, 28, 2), limits, 10.0, rng, lambda: next(turns))
     assert (is_taken[best] @ sizes <= limits).all()
     assert is_taken[best] @ profits == (subsets @ profits)[(subsets @ sizes <= limits).all(1)].max()
+
+
+def test_the_walk_ignores_a_limit_that_none_of_its_choices_uses():
+    f = ksub.Modular([[1, 5], [1, 4], [1, 3]])
+    constraint = checked_constraint(ksub.LabelKnapsack([2, 2, 2], [2, 5]), f)
+    program, search = Program(objective_of(f), constraint), Search(accelerated(f), constraint)
+    losses = cores.losses(program, lambda: np.inf)
+    without_label_1, turns = np.tile([True, False, True], (3, 1)), itertools.count(2, -1)
+    rng = np.random.default_rng(0)
+    core_search._walk(program, losses, without_label_1, search, rng, lambda: next(turns))
+    assert search.labels.tolist() == [2, 2, 0]
+
+
+def test_a_slow_relaxation_is_not_cut_off(monkeypatch):
+    """The clock is ours: the relaxation takes 60 of the 100 seconds, and no other bound is near."""
+
+    def slow(program, time_left):
+        now.append(now[-1] + 60)
+        return solve(program, time_left) if time_left() > 0 else None
+
+    module, now, solve = sys.modules["ksub.exact.optimum"], [clock()], cores.losses
+    monkeypatch.setattr(module, "clock", lambda: now[-1])
+    monkeypatch.setattr(cores, "losses", slow)
+    monkeypatch.setattr(module._BoundedSearch, "_prove", lambda _: None)
+    monkeypatch.setattr(module._BoundedSearch, "_closes_during", lambda *_: True)
+    rng = np.random.default_rng(0)
+    profits, rows = rng.integers(1, 100, (200, 2)), rng.integers(1, 100, (5, 200))
+    knapsacks = functools.reduce(operator.and_, (ksub.Knapsack(row, 1000) for row in rows))
+    found = ksub.optimum(ksub.Modular(profits), knapsacks, time_limit=100)
+    relaxed = linprog(-profits.max(axis=1), rows, [1000] * 5, bounds=(0, 1))
+    assert found.upper_bound == int(-relaxed.fun)
 
 
 @pytest.mark.parametrize("scale", [10**6, 10**8, 10**10, 10**13])

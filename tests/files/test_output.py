@@ -2,6 +2,8 @@
 
 import errno
 import os
+import subprocess
+import sys
 from itertools import count, product
 from pathlib import Path
 
@@ -14,7 +16,7 @@ from ksub.adapters.graph import Graph
 from ksub.files import output
 from ksub.files.latex import to_latex
 from ksub.files.output import write_for_spreadsheets
-from ksub.files.replace import staged
+from ksub.files.replace import STAGING, staged
 from ksub_companion import drawing
 from ksub_companion.publish import to_markdown
 
@@ -115,3 +117,16 @@ def test_too_many_rows_for_a_workbook_keep_the_csv_file(tmp_path):
         )
     assert [file.name for file in tmp_path.iterdir()] == ["out.csv"]
     assert len(pd.read_csv(tmp_path / "out.csv")) == 2**20
+
+
+def test_the_next_run_removes_the_staging_folder_of_a_killed_run_and_no_other(tmp_path):
+    killed = (
+        "import os, pathlib, sys; from ksub.files.replace import staged\n"
+        "with staged(pathlib.Path(sys.argv[1])) as new: (new / 'rows').touch(); os._exit(0)"
+    )
+    subprocess.run([sys.executable, "-c", killed, tmp_path], check=True)
+    [abandoned] = tmp_path.iterdir()
+    (elsewhere := tmp_path / abandoned.name.replace(STAGING, f"{STAGING}another-")).mkdir()
+    with staged(tmp_path) as running, staged(tmp_path):
+        assert running.exists() and not abandoned.exists()
+    assert list(tmp_path.iterdir()) == [elsewhere]

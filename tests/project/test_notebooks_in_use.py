@@ -1,4 +1,4 @@
-"""Notebooks 0a and 8 as a reader uses them: with cells edited, run again or interrupted."""
+"""Notebooks 0a and 11 as a reader uses them: with cells edited, run again or interrupted."""
 
 from pathlib import Path
 
@@ -166,7 +166,7 @@ def test_only_the_example_is_found_from_any_folder(tmp_path, monkeypatch):
         notebook.run(SETUP)
 
 
-def test_notebooks_7_and_10_say_where_the_advice_goes(tmp_path):
+def test_notebooks_4_and_10_say_where_the_advice_goes(tmp_path):
     (path := tmp_path / "ties").write_text("Mentor,Student\nAnn,Bob\n")
     with pytest.raises(ValueError, match="format='table'.* into read_options"):
         graph_of_notebook(str(path), {}, None)

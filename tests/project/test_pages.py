@@ -23,6 +23,14 @@ def test_a_stored_notebook_is_complete_and_strictly_checked(path):
     assert not re.search('nbval[-_]|"stderr"|"error"', json.dumps(cells), re.IGNORECASE)
 
 
+def test_each_notebook_ends_with_what_was_learnt_and_leads_to_the_next():
+    paths = reproduce.notebooks(None)
+    ends = [nbformat.read(path, 4).cells[-1].source for path in paths]
+    assert all("## What we have learnt" in end for end in ends)
+    links = [re.search(r"\*\*Next:\*\* .*?\]\((.*?)\)", end)[1] for end in ends]
+    assert links[:-1] == [path.name for path in paths[1:]]
+
+
 def test_the_notebook_that_builds_the_algorithms_holds_the_file():
     cells = nbformat.read(ROOT / "notebooks/00a_algorithms.ipynb", 4).cells
     built = [cell.source for cell in cells if "paper" in cell.metadata.get("tags", [])]

@@ -146,6 +146,14 @@ def test_the_index_links_every_file_of_the_figures():
     assert read("figures/README.md") == catalogue.index()
 
 
+def test_only_what_a_page_shows_is_published_and_the_ratio_tables():
+    pages = [ROOT / "README.md", *ROOT.glob("docs/*.md")]
+    text = "".join(page.read_text("utf-8") for page in pages)
+    shown = set(re.findall(r"figures/(\w+)\.", text))
+    ratios = {f"{kind}_{scale}" for kind in KINDS for scale in ("hard", "small", "medium", "real")}
+    assert set(catalogue.ENTRIES) - shown - ratios == {"paper_ratios"}  # the README's first table
+
+
 def test_every_published_table_has_its_caption():
     for table in (ROOT / "figures").glob("*.tex"):
         caption = read(table.with_suffix(".md")).partition("\n\n")[0].replace("\\", "")
@@ -155,10 +163,10 @@ def test_every_published_table_has_its_caption():
 
 
 @pytest.mark.parametrize("page", ["README.md", "notebooks/00_overview.ipynb"])
-def test_the_notebooks_are_listed_in_their_groups(page):
+def test_the_notebooks_are_listed_in_the_order_of_their_files(page):
     listing = (
         read(page).partition("**Start**")[2].partition("\\n## " if "ipynb" in page else "\n## ")
     )
     numbers = re.findall(r"[(/](\d\da?)_\w+\.ipynb", listing[0])
-    assert " ".join(n for n in numbers if n != "00") == "00a 01 02 03 10 06 04 05 09 11 07 08"
-    assert len(reproduce.notebooks(None)) == 13
+    files = [path.stem.partition("_")[0] for path in reproduce.notebooks(None)]
+    assert [number for number in numbers if number != "00"][: len(files) - 1] == files[1:]
