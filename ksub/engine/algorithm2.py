@@ -144,7 +144,7 @@ def _worth_beside(knapsack: Knapsack, worth: Floats) -> Floats:
     order = by_density(knapsack, worth)
     unit = worth.max(initial=0) or 1.0
     sizes = knapsack.whole_costs.astype(np.float64)
-    spent, bought = (np.r_[0, np.cumsum(x[order])] for x in (sizes, worth / unit))
+    spent, bought = (np.append(0, x[order].cumsum()) for x in (sizes, worth / unit))
     left = knapsack.whole_budget * (1 + 1e-11) - sizes
     return worth[sizes == 0].sum() + unit * np.interp(left, spent, bought)
 
@@ -163,7 +163,10 @@ def _run_batch(
     path = np.zeros((coins.steps, 2), np.int64)
     heap = queue.heap[: queue.heap_size[0]].copy()
     bound = queue.bound[: queue.heap_size[0]].copy()
-    plan = native(branches), native(ceilings), _coins_of(coins, branches), free, float(to_beat)
+    rows = (
+        _coins_of(coins, branches) if policy.randomized else np.zeros((len(branches), len(order)))
+    )
+    plan = native(branches), native(ceilings), rows, free, float(to_beat)
     with problem.salvaging(run):
         value, branch, size = problem.fast(_run_branches, policy, max(1, len(branches) / 30))(
             run, capacity, queue, heap, bound, *plan, order, path

@@ -322,8 +322,8 @@ def fill(capacity: RemainingCapacity, elements: Iterable[int]) -> list[int]:
     """Take each of `elements` in turn if the capacity admits it, and return those taken."""
     order = np.fromiter(elements, np.int64)
     taken = np.zeros(len(order), np.bool_)
-    is_long = isinstance(capacity, ArrayCapacity) and len(order) > 5000
-    (compiled(_fill) if is_long else _fill)(capacity, order, taken)
+    is_long = isinstance(capacity, ArrayCapacity) and len(order) > 200
+    (compiled(_fill, len(order) / 2) if is_long else _fill)(capacity, order, taken)
     return order[taken].tolist()
 
 

@@ -82,7 +82,8 @@ def cool(
     margins = np.zeros(len(members))
     shake: Any = problem.fast(_shake_in_place if _is_large(problem) else _shake)
     shake(run, capacity, members, np.zeros((len(members), k)), margins)
-    heat = np.median(np.nan_to_num(margins, posinf=0)) / 2
+    margins = np.sort(np.where(margins < np.inf, margins, 0))
+    heat = margins[len(members) // 2] / 4 + margins[(len(members) - 1) // 2] / 4  # half the median
     for start, stop in slices(sweeps * len(members), "cooling", problem.deadline):
         sweep, at = np.divmod(np.arange(start, stop), len(members))
         noise = rng.gumbel(size=(len(at), k)) * (heat * (1 - sweep / sweeps))[:, None]

@@ -83,7 +83,7 @@ class Problem:
         labels = np.zeros(0, np.int64) if labels is None else labels
         capacity = full_capacity(self.constraint, self.f.n, self.f.k, self.deadline)
         chosen = np.flatnonzero(labels).astype(np.int64)
-        (self.fast(_take) if len(chosen) > 5000 else _take)(capacity, chosen, labels[chosen])
+        (self.fast(_take) if len(chosen) > 100 else _take)(capacity, chosen, labels[chosen])
         return self._run_at(chosen, labels[chosen]), capacity
 
     def _solution(self, labels: Ints, running_total: float) -> Solution:

@@ -155,7 +155,7 @@ def find_swaps(
         order = np.lexsort((_similar_together(costs), group))
     else:
         order = np.lexsort((-bound, group)) if group.any() else np.arange(len(group))
-    start = np.r_[0, np.bincount(group, minlength=lists + 1).cumsum()]
+    start = np.bincount(group + 1, minlength=lists + 2).cumsum()
     element = element[order]
     label = label[order]
     bound = bound[order]

@@ -249,6 +249,7 @@ def lagrangian_bounds(
     n, k = objective.bonus.shape
     edges = sparse.triu(edge_matrix(objective)).tocoo()
     covers = cover_matrix(objective, np.float64)
+    holders = covers.T
     weights = np.r_[objective.item_weight, edges.data]
     items = len(objective.item_weight)
     blend = np.full(len(weights), 0.5)
@@ -265,7 +266,7 @@ def lagrangian_bounds(
         yield bound
 
         share = slots.sum(axis=1)
-        excess = np.r_[slots.ravel() @ covers, (share[edges.row] + share[edges.col]) / 2] - 1
+        excess = np.append(holders @ slots.ravel(), (share[edges.row] + share[edges.col]) / 2) - 1
         excess[((blend == 0) & (excess > 0)) | ((blend == 1) & (excess < 0))] = 0
         steepness = float(weights @ excess**2)
         if steepness == 0 or bound <= reached:

@@ -13,6 +13,7 @@ from ksub.algorithms import Result, maximize
 from ksub.constraints import Constraint, Matroid, checked_constraint, in_paper
 from ksub.engine.fixed import fixed_labels
 from ksub.engine.incremental import incremental_at
+from ksub.engine.lazy import repeating
 from ksub.engine.linear import linear_form
 from ksub.engine.oracles import accelerated, objective_of
 from ksub.exact.chain import NoExactMean
@@ -99,6 +100,7 @@ def _short(number: float) -> float:
     return float(np.round(np.round(number, 9), 6)) if is_long else number
 
 
+@repeating()
 def _rows(
     algorithms: dict[str, dict[str, Any]], seed: int, small_trials: Any, trials: Any, job: Any
 ) -> list[dict[str, Any]]:

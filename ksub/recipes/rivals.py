@@ -44,8 +44,9 @@ def stochastic_greedy(
         sample = rng.permutation(np.flatnonzero(waiting))[:size]
         is_fresh = np.isinf(gains[sample, 0]) if lazy else np.ones(len(sample), bool)
         gains[sample[is_fresh]] = f.gains(s, sample[is_fresh])
-        at_most = (gains[sample] / cost[sample]).max(axis=1)
-        heap = sorted(zip((-at_most).tolist(), range(len(sample)), strict=True))
+        at_most = np.maximum.reduce([*(gains.take(sample, 0) / cost.take(sample, 0)).T])
+        heap = list(zip((-at_most).tolist(), range(len(sample)), strict=True))
+        heapq.heapify(heap)
         chosen = 0
         chosen_label = 0
         to_beat = -math.inf
@@ -118,13 +119,14 @@ def streaming(f: Any, constraint: Any, rng: Any, epsilon: float = 0.25) -> Any:
     most = float(budget / cost[cost > 0].min(initial=budget) + np.sum(cost[:, 0] == 0))
     singles = f.gains(empty)  # asked at once for speed; row e is read only when e arrives
     highest = singles.max(axis=1).tolist()
+    cheapest = cost.min(axis=1).tolist()
     alike = np.ones(f.k)
     single = empty
     top = 0.0
     solutions: dict[int, Any] = {}  # each with the budget that it has left
     for e in rng.permutation(f.n).tolist():
         at_most = highest[e]
-        price = float(cost[e].min())
+        price = cheapest[e]
         alone = _best_label(constraint, empty, e, singles[e], alike) if at_most > top else (0, 0.0)
         if alone[1] > top:
             single = put(empty, e, alone[0])

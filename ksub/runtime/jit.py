@@ -115,7 +115,8 @@ def native(array: Any, dtype: Any = None) -> Any:
     A read-only or strided array, such as one that has travelled to a worker, is another type to
     numba, and would have everything compiled again.
     """
-    return np.require(array, dtype, ["C", "W", "E"])
+    array = np.asarray(array, dtype, order="C")
+    return array if array.flags.writeable else array.copy()
 
 
 @shared

@@ -6,6 +6,7 @@ import signal
 
 import nbformat
 import pandas as pd
+import psutil
 import pytest
 
 from ksub.command import main
@@ -47,6 +48,19 @@ def test_one_notebook_starts_from_the_rows_that_it_shares_and_a_full_run_does_no
         assert (tmp_path / "out/data/results/hard.csv").read_text() == "row\n" * rows
 
 
+def test_a_notebook_sees_no_variable_of_the_one_before_it_in_its_kernel(tmp_path, monkeypatch):
+    code = (
+        "import os; print(os.getpid(), 'mine' in dir(), file=open(output_dir + '/seen', 'a'))\n"
+        "mine = 1"
+    )
+    monkeypatch.setattr("joblib.cpu_count", lambda: 1)
+    paths = [fake_notebook(tmp_path / name, code) for name in ("a.ipynb", "b.ipynb")]
+    reproduce.run(reproduce.parameters([], paths), tmp_path)
+    first, second = (tmp_path / "seen").read_text().splitlines()
+    assert first == second and first.endswith("False")
+    assert not psutil.pid_exists(int(first.split()[0]))
+
+
 def test_parameters_reach_the_notebooks_that_declare_them():
     plan = reproduce.parameters(["ks=[2,3]", "graph_file=007"], reproduce.notebooks(None))
     given = {path.stem: values for path, values in plan.items()}
@@ -57,7 +71,14 @@ def test_parameters_reach_the_notebooks_that_declare_them():
 
 @pytest.mark.parametrize(
     ("typed", "meant"),
-    [("''", ""), ('""', ""), ("'a b.csv'", "a b.csv"), ('"007"', "007"), ("it's", "it's"), ("", "")],
+    [
+        ("''", ""),
+        ('""', ""),
+        ("'a b.csv'", "a b.csv"),
+        ('"007"', "007"),
+        ("it's", "it's"),
+        ("", ""),
+    ],
 )
 def test_text_may_stand_in_quotes(typed, meant):
     [given] = reproduce.parameters([f"elements_file={typed}"], reproduce.notebooks("11")).values()

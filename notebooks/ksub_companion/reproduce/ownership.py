@@ -15,6 +15,8 @@ from ksub.files.output import ASSIGNMENT
 from ksub.files.replace import STAGING
 from ksub_companion.catalogue import CATALOGUE
 
+MEASURING = {"01", "02", "03", "04"}  # the notebooks that write rows
+OVERVIEW = "00"  # it sums them up
 INDEX = "figures/README.md"
 REPORT = "figures/report.pdf"
 # The files of each notebook that the catalogue does not list.

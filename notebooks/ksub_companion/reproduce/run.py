@@ -9,16 +9,12 @@ import tempfile
 import time
 from argparse import Namespace
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import joblib
 import nbformat
 import papermill
-import psutil
 from nbclient import NotebookClient
 
 from ksub import __version__
@@ -26,24 +22,18 @@ from ksub.command.terminal import say
 from ksub.files.locations import HOME
 from ksub.files.output import ASSIGNMENT, write_text
 from ksub.files.replace import staged
-from ksub.runtime.interrupts import held_signals
 from ksub.runtime.progress import is_quiet
 from ksub_companion.catalogue import index
 from ksub_companion.reproduce import ownership
-from ksub_companion.reproduce.ownership import INDEX, REPORT, number_of
+from ksub_companion.reproduce.lanes import shared_kernels, side_by_side
+from ksub_companion.reproduce.ownership import INDEX, MEASURING, OVERVIEW, REPORT, number_of
 from ksub_companion.reproduce.parameters import in_effect, parameters, rehearse, unbraced
 from ksub_companion.reproduce.settings import our_settings
 
-# The first notebook compiles for all, while those that need little compiled code run beside it.
-# Then come the long ones, so that both lanes end together.
-ORDER = "03", "06", "07", "00a", "08", "04", "01", "02", "10", "05", "09", "00", "11"
-MEASURING = {"01", "02", "03", "04"}
-OVERVIEW = "00"  # it sums up their rows
 YOUR_DATA = "11"
 HEADLINE = "figures/headline.md"
 EARLIER_REPORT = "build/earlier_report.pdf"
 WIDGET = "application/vnd.jupyter.widget-view+json"
-KERNEL_BYTES = 700e6
 
 
 def notebooks(only: str | None) -> list[Path]:
@@ -56,36 +46,6 @@ def notebooks(only: str | None) -> list[Path]:
     if len(chosen) != 1:
         raise ValueError(f"{only!r} must pick exactly one of {', '.join(p.stem for p in paths)}")
     return chosen
-
-
-def side_by_side(work: Callable[[Path], None], paths: list[Path]) -> None:
-    """Call `work` on each notebook, two at a time if they fit; stop all kernels if one fails."""
-    lanes = max(
-        1, min(2, joblib.cpu_count(), int(psutil.virtual_memory().available / KERNEL_BYTES))
-    )
-    waiting = sorted(paths, key=lambda path: (*ORDER, number_of(path)).index(number_of(path)))
-    running: dict[Future[None], Path] = {}
-    others = set(psutil.Process().children(recursive=True))
-    # An interrupt inside `wait` can leave a lock taken, and a thread would then never end.
-    with held_signals() as deliver, ThreadPoolExecutor(lanes) as threads:
-        try:
-            while waiting or running:
-                measuring = MEASURING & {*map(number_of, [*waiting, *running.values()])}
-                ready = [x for x in waiting if not (measuring and number_of(x) == OVERVIEW)]
-                for path in ready[: lanes - len(running)]:
-                    running[threads.submit(work, path)] = waiting.pop(waiting.index(path))
-                finished = wait(running, 0.1, FIRST_COMPLETED).done
-                deliver()  # first, since Ctrl-C may be what has ended a kernel
-                for done in finished:
-                    del running[done]
-                    done.result()
-        finally:
-            while running and wait(running, 0.1).not_done:
-                logging.disable()  # the cause is known, and the kernels' deaths are no news
-                for child in set(psutil.Process().children(recursive=True)) - others:
-                    with suppress(psutil.Error):
-                        child.kill()
-            logging.disable(logging.NOTSET)
 
 
 def run(
@@ -115,6 +75,8 @@ def run(
                 given,
                 progress_bar=len(plan) == 1 and not is_quiet() and sys.stderr.isatty(),
                 request_save_on_cell_execute=False,
+                km=kernel(),
+                on_notebook_start=kernel().forget_variables,
                 on_cell_executed=_repeat_messages,
             )
         except papermill.PapermillExecutionError as error:
@@ -137,7 +99,8 @@ def run(
     with staged(out, obsolete) as staging:
         (staging / "build").mkdir()
         borrowed = set() if is_full else _copy_earlier_rows(out, staging)
-        side_by_side(execute, list(plan))
+        with shared_kernels() as kernel:
+            side_by_side(execute, list(plan))
         for file in borrowed.difference(*map(ownership.files_of, plan)):
             (staging / file).unlink()
         if (staging / "assignment.csv").exists():  # if it is too long for a workbook, none may stay
@@ -250,7 +213,7 @@ def main(options: Namespace) -> None:
         if given:
             rehearse(path, given)
     if not options.settings and options.only is None:
-        say(f"Running {len(paths)} notebooks. On two cores that takes about 4 minutes.")
+        say(f"Running {len(paths)} notebooks. On two cores that takes about 2 minutes.")
     run(plan, out, options.interrupts.last_chance, options.settings)
     say(f"\nResults are in {out}; the executed notebooks are in its build/ folder.")
     if options.only is None:
