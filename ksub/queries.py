@@ -109,10 +109,11 @@ class CountingOracle:
         """Return the k gains of each of `elements`."""
         self._go_to(s)
         if self.f.batched:
-            batch = self.at.gains(np.array(elements)).tolist()
-            self.scale = max(self.scale, *(abs(self.value + gain) for row in batch for gain in row))
-            for e, gains in zip(elements, batch, strict=True):
-                self._note(e, gains, [self.value + gain for gain in gains])
+            batch = self.at.gains(np.array(elements))
+            after = self.value + batch.astype(np.float64)
+            self.scale = max(self.scale, float(np.abs(after).max()))
+            for e, gains, values in zip(elements, batch.tolist(), after.tolist(), strict=True):
+                self._note(e, gains, values)
         else:
             for e in elements:
                 values = self.at.values(e)

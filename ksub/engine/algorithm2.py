@@ -15,7 +15,7 @@ from ksub.engine.queue import LazyQueue, lined_up, make_queue
 from ksub.engine.run import Run
 from ksub.literal import BranchCoins
 from ksub.rule import Policy
-from ksub.runtime.jit import copy_into, native, shared
+from ksub.runtime.jit import native, shared
 from ksub.runtime.progress import check_deadline, clock, slices
 from ksub.runtime.workers import in_parallel
 from ksub.witness import Violation
@@ -48,7 +48,7 @@ def algorithm2(
     if not guessed.any():
         return best.path, best.value
     branches = (problem.elements[:, None] * problem.f.k + np.arange(problem.f.k))[guessed]
-    ceilings = _ceilings(problem)[guessed]
+    ceilings = problem.once("ceilings", lambda: _ceilings(problem))[guessed]
     size = problem.batch_size()
     by_promise = np.argsort(-ceilings, kind="stable")
     branches = branches[by_promise]
@@ -114,7 +114,7 @@ def _without_guess(problem: Problem, policy: Policy, coins: BranchCoins) -> Winn
     queue = make_queue(problem, policy, problem.prices)
     order = np.zeros(coins.steps, np.int64)
     own_coins = coins.of(problem.singles.size)
-    free = problem.elements[queue.cost[problem.elements] == 0]
+    free = problem.elements[problem.prices[problem.elements] == 0]
     done = begun = problem.fast(_take_free, policy)(run, capacity, queue, own_coins, order, free, 0)
     with problem.salvaging(run):
         for start, stop in slices(len(order) - begun, "Algorithm 3", problem.deadline):
@@ -158,11 +158,11 @@ def _run_batch(
     queue = make_queue(problem, policy, problem.prices)
     if problem.compiles(policy) and len(branches) * problem.rank > SORTING_STEPS * problem.f.n:
         queue = lined_up(queue)
-    free = problem.elements[queue.cost[problem.elements] == 0]
+    free = problem.elements[problem.prices[problem.elements] == 0]
     order = np.zeros(coins.steps, np.int64)
     path = np.zeros((coins.steps, 2), np.int64)
-    heap = queue.heap[: queue.heap_size[0]].copy()
-    bound = queue.bound[: queue.heap_size[0]].copy()
+    heap = np.array(queue.heap[: queue.heap_size[0]])
+    bound = np.array(queue.bound[: queue.heap_size[0]])
     rows = (
         _coins_of(coins, branches) if policy.randomized else np.zeros((len(branches), len(order)))
     )
@@ -210,14 +210,14 @@ def _run_branches(
     winner = 0
     length = 0
     k = run.gains.shape[1]
-    waiting = queue.heap_size[0]
     for b in range(len(branches)):
         if ceilings[b] < max(best, to_beat):
             break
         run.reset()
-        copy_into(queue.heap, heap)
-        copy_into(queue.bound, bound)
-        queue.heap_size[0] = waiting
+        for j in range(len(heap)):
+            queue.heap[j] = heap[j]
+            queue.bound[j] = bound[j]
+        queue.heap_size[0] = len(heap)
         queue.line_size[0] = len(queue.line)
         queue.ranking.clear(0)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ksub.checks import Flags, Ints
 from ksub.constraints import Constraint, GraphicMatroid
-from ksub.engine.linear import linear_parts
+from ksub.engine.linear import LinearForm, linear_parts
 from ksub.extensions.intersection import parts_of
 from ksub.paper import put
 from ksub.runtime.jit import compiled, copy_into, native, shared
@@ -281,9 +281,13 @@ def needs_asking(constraint: Constraint) -> bool:
 
 
 def full_capacity(
-    constraint: Constraint, n: int, k: int, deadline: float = math.inf
+    constraint: Constraint,
+    n: int,
+    k: int,
+    deadline: float = math.inf,
+    form: LinearForm | None = None,
 ) -> RemainingCapacity:
-    """Return the capacity at the empty solution.
+    """Return the capacity at the empty solution. Pass the constraint's `form` if it is at hand.
 
     No code of the user's is called past `deadline`.
     """
@@ -291,21 +295,22 @@ def full_capacity(
         if constraint.is_matroid:
             return MatroidCapacity(constraint.independence_test(n), deadline)
         return AskedCapacity(constraint, n, k, deadline)
-    form = linear_parts(constraint, n)
+    form = form or linear_parts(constraint, n)
     graph = next((x for x in parts_of(constraint) if isinstance(x, GraphicMatroid)), None)
     ends, nodes = (graph.edge_ends, graph.node_count) if graph else (np.zeros((0, 2)), 0)
+    roots = np.full(nodes, -1, np.int64)
     return ArrayCapacity(
-        group=form.group,
-        size=form.size,
-        left=form.limit,
+        group=native(form.group),
+        size=native(form.size),
+        left=form.limit.copy(),
         trial_left=form.limit.copy(),
         ends=native(ends, np.int64),
-        parent=np.full(nodes, -1, np.int64),
+        parent=roots,
         joins=np.zeros((nodes, 3), np.int64),
         depth=np.zeros(1, np.int64),
-        trial=np.full(nodes, -1, np.int64),
-        label_group=form.label_group,
-        label_size=form.label_size,
+        trial=roots.copy(),
+        label_group=native(form.label_group),
+        label_size=native(form.label_size),
     )
 
 

@@ -13,8 +13,8 @@ from ksub.engine.fixed import run_with_fixed
 from ksub.engine.lazy import run_lazily
 from ksub.engine.oracles import Counted
 from ksub.engine.plain import run_plainly
-from ksub.engine.problem import problem_for
 from ksub.engine.random_labels import run_random
+from ksub.engine.repeats import problem_of_a_run
 from ksub.engine.user_algorithm import name_of, run_own, takes_lazy
 from ksub.extensions.label_rule import policy_for
 from ksub.oracles import Oracle
@@ -45,7 +45,7 @@ def run(
         if algorithm == "random":
             return run_random(f, constraint, rng)
         if lazy or lazy is None:
-            problem = problem_for(f, constraint, DEADLINE.get())
+            problem = problem_of_a_run(f, constraint, DEADLINE.get())
             return run_lazily(problem, algorithm, rng, n_jobs, rule, epsilon)
         return run_plainly(f, constraint, policy_for(algorithm, rule), rng, epsilon)
 

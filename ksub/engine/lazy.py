@@ -1,10 +1,7 @@
 """The greedy algorithms as the engine runs them, without needless queries, and "best"."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,14 +9,12 @@ from ksub.constraints import in_paper
 from ksub.engine.algorithm1 import algorithm1
 from ksub.engine.algorithm2 import algorithm2
 from ksub.engine.local_search import improve
-from ksub.engine.problem import CompiledProblem, Path, Problem, best_of, salvaging
+from ksub.engine.problem import Path, Problem, best_of, salvaging
 from ksub.extensions.label_rule import policy_for
 from ksub.literal import BranchCoins, MatroidCoins
 from ksub.queries import Solution
 from ksub.rule import POLICIES, LabelRule, Policy
 from ksub.runtime.progress import carrying
-
-_LATEST_GREEDY = ContextVar[dict[str, Any] | None]("latest greedy", default=None)
 
 
 def run_lazily(
@@ -78,34 +73,7 @@ def _greedy(
     if problem.constraint.is_knapsack:
         run = partial(algorithm2, problem, policy, BranchCoins(problem.rank, rng), n_jobs, epsilon)
     else:
-        run = partial(
-            algorithm1, problem, policy, MatroidCoins(problem.constraint, problem.f.n, rng)
-        )
-    path, total = run() if policy.randomized else _remembered(problem, epsilon, run)
+        coins = MatroidCoins(problem.constraint, problem.f.n, rng)
+        run = partial(algorithm1, problem, policy, coins)
+    path, total = run() if policy.randomized else problem.once(("greedy", epsilon), run)
     return problem.solution_along(path, total), [e for e, _ in path]
-
-
-@contextmanager
-def repeating() -> Iterator[None]:
-    """Let many runs of "best" on one problem share their greedy start, which flips no coin."""
-    before = _LATEST_GREEDY.set({})
-    try:
-        yield
-    finally:
-        _LATEST_GREEDY.reset(before)
-
-
-def _remembered(
-    problem: Problem, epsilon: float, run: Callable[[], tuple[Path, float]]
-) -> tuple[Path, float]:
-    """Run the greedy, or book the queries of its last run if that was on the same problem."""
-    latest = _LATEST_GREEDY.get()
-    if latest is None or not isinstance(problem, CompiledProblem):  # a user's code may change
-        return run()
-    key = problem.f, problem.constraint, epsilon
-    if latest.get("key") == key:
-        problem.queries += latest["queries"]
-    else:
-        before = problem.queries
-        latest.update(found=run(), queries=problem.queries - before, key=key)
-    return latest["found"]

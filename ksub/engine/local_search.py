@@ -73,7 +73,7 @@ def cool(
     sweeps: int = COOLING_SWEEPS,
 ) -> None:
     """Relabel the selected elements again and again, under noise that fades to nothing."""
-    members = np.flatnonzero(run.labels)
+    members = run.labels.nonzero()[0]
     k = problem.f.k
     affordable = (budget - int(_spent(run, capacity))) // (2 * (k + 2) * max(1, len(members))) - 1
     sweeps = min(sweeps, len(members), affordable)
@@ -94,9 +94,7 @@ def descend(
     problem: Problem, run: Run, capacity: RemainingCapacity, budget: int = UNLIMITED
 ) -> None:
     """Apply improving moves until no relabelling, addition or swap of one element helps."""
-    ceiling = np.zeros(problem.f.n)  # no gain of an element exceeds its best singleton gain
-    ceiling[problem.elements] = problem.singles[problem.elements].max(axis=1)
-    by_ceiling = problem.elements[np.argsort(-ceiling[problem.elements], kind="stable")]
+    ceiling, by_ceiling = problem.once("best singles", lambda: _best_singles(problem))
     tries = max(
         LARGE_TRIES if _is_large(problem) else 4, PUSHES // 10 // max(1, problem.singles.size)
     )
@@ -105,13 +103,13 @@ def descend(
     def has_stalled(before: Ints, value: float) -> bool:
         if _is_large(problem) and run.value() - value < STALLED * abs(value):
             return True
-        return np.array_equal(before, run.labels)
+        return before.tobytes() == run.labels.tobytes()
 
     for _ in range(DESCENT_SWEEPS):
         check_deadline(problem.deadline)
         before = run.labels.copy()
         limits = (2e-15 * abs(run.value()), budget)
-        members = np.flatnonzero(before)
+        members = before.nonzero()[0]
         value = run.value()
         outsiders = by_ceiling[before[by_ceiling] == 0]
         own_list, swaps = find_swaps(problem, capacity, before, outsiders, ceiling)
@@ -126,6 +124,13 @@ def descend(
                 problem.fast(_push)(run, capacity, by_ceiling[start:stop], members, tries, *limits)
         if has_stalled(before, value):
             return
+
+
+def _best_singles(problem: Problem) -> tuple[Floats, Ints]:
+    """Return each element's best singleton gain, which no gain exceeds, and their order by it."""
+    ceiling = np.zeros(problem.f.n)
+    ceiling[problem.elements] = problem.singles[problem.elements].max(axis=1)
+    return ceiling, problem.elements[np.argsort(-ceiling[problem.elements], kind="stable")]
 
 
 @shared

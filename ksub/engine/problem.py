@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from contextlib import AbstractContextManager
 from itertools import chain
 from typing import Any, TypeVar
@@ -26,6 +26,7 @@ from ksub.runtime.jit import compiled
 from ksub.runtime.progress import carrying
 from ksub.witness import Violation
 
+T = TypeVar("T")
 F = TypeVar("F", bound=Callable[..., Any])
 
 Path = list[tuple[int, int]]  # the selected elements in order, with their labels
@@ -76,14 +77,25 @@ class Problem:
         self.violation: Violation | None = None
         self.has_advised = False  # that a smaller number of guesses would do
         self.queries = 1 + f.k * len(self.elements)
+        self._done: dict[Hashable, tuple[Any, int, Violation | None]] = {}
         self._learn_singles()
+
+    def once(self, name: Hashable, work: Callable[[], T]) -> T:
+        """Do `work` that flips no coin only once, but book its queries every time."""
+        if name in self._done:
+            self.charge(*self._done[name][1:])
+        else:
+            before = self.queries
+            self._done[name] = work(), self.queries - before, self.violation
+        return self._done[name][0]
 
     def start(self, labels: Ints | None = None) -> tuple[Run, RemainingCapacity]:
         """Return a new run and capacity, at the empty solution or at the feasible `labels`."""
         labels = np.zeros(0, np.int64) if labels is None else labels
-        capacity = full_capacity(self.constraint, self.f.n, self.f.k, self.deadline)
-        chosen = np.flatnonzero(labels).astype(np.int64)
-        (self.fast(_take) if len(chosen) > 100 else _take)(capacity, chosen, labels[chosen])
+        capacity = full_capacity(self.constraint, self.f.n, self.f.k, self.deadline, self.form)
+        chosen = labels.nonzero()[0].astype(np.int64)
+        if len(chosen):
+            self.fast(_take)(capacity, chosen, labels[chosen])
         return self._run_at(chosen, labels[chosen]), capacity
 
     def _solution(self, labels: Ints, running_total: float) -> Solution:

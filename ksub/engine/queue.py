@@ -19,7 +19,7 @@ from ksub.engine.problem import Problem
 from ksub.engine.ranking import Ranking, ahead, make_ranking
 from ksub.engine.run import Run, wants_batches
 from ksub.rule import Policy
-from ksub.runtime.jit import compiled, native, shared
+from ksub.runtime.jit import compiled, for_python, native, shared
 
 
 @shared
@@ -272,8 +272,10 @@ def make_queue(
         CompiledPolicy(False, False), *heaps, make_ranking(sizes), np.empty(n), by_label, *no_line
     )
     compiled(_load, 4 * n)(queue, native(problem.singles), native(members, np.int64))
-    kind = BatchQueue if wants_batches(problem.f) else LazyQueue
-    return kind(for_engine(policy), *queue[1:])
+    queue = queue._replace(policy=for_engine(policy))
+    if wants_batches(problem.f):
+        return BatchQueue(*queue)
+    return queue if problem.compiles(policy) else for_python(queue)
 
 
 def lined_up(queue: LazyQueue) -> LazyQueue:

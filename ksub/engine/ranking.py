@@ -93,11 +93,11 @@ class Ranking(NamedTuple):
                 break
 
     def clear(self, group: int) -> None:
-        book = self.book[group]
-        book[PAGES] = 1
-        book[SIZE] = book[FINGER_PLACE] = 0
-        book[FINGER] = book[FIRST]
-        self.page_size[book[FIRST]] = 0
+        book = self.book
+        book[group, PAGES] = 1
+        book[group, SIZE] = book[group, FINGER_PLACE] = 0
+        book[group, FINGER] = book[group, FIRST]
+        self.page_size[book[group, FIRST]] = 0
 
     def page_for(self, group: int, e: int, key: float) -> int:
         """Return the last page that does not begin behind `e`."""
@@ -133,17 +133,18 @@ class Ranking(NamedTuple):
 
     def merge(self, group: int, page: int) -> None:
         """Append the next page to `page`."""
-        book = self.book[group]
+        book = self.book
         spare = self.page_start[page + 1]
         size = self.page_size[page]
         self.move(spare, self.page_start[page] + size, self.page_size[page + 1])
         self.page_size[page] += self.page_size[page + 1]
-        book[FINGER_PLACE] -= size * (book[FINGER] == page + 1)
-        book[FINGER] -= page < book[FINGER]
-        book[PAGES] -= 1
-        for j in range(page + 1, book[FIRST] + book[PAGES]):
+        book[group, FINGER_PLACE] -= size * (book[group, FINGER] == page + 1)
+        book[group, FINGER] -= page < book[group, FINGER]
+        book[group, PAGES] -= 1
+        end = book[group, FIRST] + book[group, PAGES]
+        for j in range(page + 1, end):
             self.relist(j + 1, j)
-        self.page_start[book[FIRST] + book[PAGES]] = spare
+        self.page_start[end] = spare
 
     def relist(self, source: int, target: int) -> None:
         a, b = np.uint64(source), np.uint64(target)  # unsigned indices are not tested for sign

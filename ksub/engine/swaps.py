@@ -117,7 +117,7 @@ def find_swaps(
 ) -> tuple[Ints, SwapCandidates]:
     """Return each selected element's own list, and the lists. `outsiders` come by `ceiling`."""
     form = problem.form
-    members = np.flatnonzero(labels)
+    members = labels.nonzero()[0]
     lists = 1
     element = outsiders
     label = np.zeros(len(outsiders), np.int64)

@@ -187,17 +187,14 @@ def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
                 )
 
 
-def labellings(f: Oracle, support: list[int], lowest: int = 1, rows: int = 4096) -> Iterator[Ints]:
-    """Yield, `rows` at a time, every way to give `support` labels from `lowest` to k."""
-    base = f.k + 1 - lowest
-    count = base ** len(support)
+def labellings(f: Oracle, support: list[int], rows: int = 4096) -> Iterator[Ints]:
+    """Yield, `rows` at a time, every way to give `support` labels."""
+    count = f.k ** len(support)
     for start in range(0, count, rows):
         numbers = np.arange(start, min(count, start + rows))
         points = np.zeros((len(numbers), f.n), np.int64)
         if support:
-            points[:, support] = (
-                np.transpose(np.unravel_index(numbers, (base,) * len(support))) + lowest
-            )
+            points[:, support] = np.transpose(np.unravel_index(numbers, (f.k,) * len(support))) + 1
         yield points
 
 
@@ -232,7 +229,8 @@ def tabulate(f: Oracle) -> Floats:
     """Return every value of `f`, in an array of shape (k + 1,) * n."""
     f = accelerated(checked_oracle(f))
     slow = max(0, f.n - int(math.log(5000, f.k + 1)))  # the labels that a piece has in common
-    points = np.concatenate([*labellings(f, list(range(slow, f.n)), lowest=0)])
+    shape = (1,) * slow + (f.k + 1,) * (f.n - slow)
+    points = np.indices(shape, np.int64).reshape(f.n, math.prod(shape)).T.copy()
     pieces = []
     for head in product(range(f.k + 1), repeat=slow):
         points[:, :slow] = head

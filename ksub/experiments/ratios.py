@@ -13,9 +13,9 @@ from ksub.algorithms import Result, maximize
 from ksub.constraints import Constraint, Matroid, checked_constraint, in_paper
 from ksub.engine.fixed import fixed_labels
 from ksub.engine.incremental import incremental_at
-from ksub.engine.lazy import repeating
 from ksub.engine.linear import linear_form
 from ksub.engine.oracles import accelerated, objective_of
+from ksub.engine.repeats import repeating
 from ksub.exact.chain import NoExactMean
 from ksub.exact.enumeration import solution_limit, supports, tabulate
 from ksub.exact.expectation import mean_value

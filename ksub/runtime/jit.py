@@ -119,6 +119,13 @@ def native(array: Any, dtype: Any = None) -> Any:
     return array if array.flags.writeable else array.copy()
 
 
+def for_python(part: Any) -> Any:
+    """Turn the arrays of a named tuple into memory views, whose entries Python reads far faster."""
+    if isinstance(part, np.ndarray):
+        return part.data
+    return type(part)(*map(for_python, part)) if isinstance(part, tuple) else part
+
+
 @shared
 def copy_into(target: Any, source: Any) -> None:
     """Copy a C-ordered array. In compiled code, `target[:] = source` would need to allocate."""

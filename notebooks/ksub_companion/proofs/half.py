@@ -6,6 +6,7 @@ outside the target, and its mean must not fall in any step.
 
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from typing import Any
 
@@ -46,6 +47,7 @@ class Potential:
         optimal: State | None = None,
     ) -> None:
         self.chain = Chain(f, constraint, policy, exact=True)
+        self._f = cache(lambda state: Fraction(f(state)))
         self.claim = claim
         self.optimal = optimal or tuple(optimum(f, constraint).labels.tolist())
         self.start = (0,) * f.n
@@ -63,7 +65,7 @@ class Potential:
         rows = list(zip(state, self.target, self.start, self.costs, strict=True))
         left = sum(cost for s, r, _, cost in rows if r and not s)
         w = progress(sum(cost for s, r, y, cost in rows if s and not r and not y), left)
-        own, hybrid = (Fraction(self.chain.f(x)) for x in (state, [s or r for s, r, *_ in rows]))
+        own, hybrid = self._f(state), self._f(tuple(s or r for s, r, *_ in rows))
         v = weight(w, self.claim)
         return {
             "solution": own,

@@ -50,6 +50,7 @@ class Hybrid(ABC):
         self.comparison = comparison
         self.whole: Residual = tuple(Fraction(label > 0) for label in comparison)
         self._f = cache(lambda state: Fraction(f(state)))
+        self._value = cache(self.value)  # many steps lead to the same state
 
     @abstractmethod
     def deletions(self, state: State, residual: Residual) -> dict[int, Residual]:
@@ -81,11 +82,11 @@ class Hybrid(ABC):
                     )
                 return []
             left = self.deletions(state, residual)
-            gain = -self.value(state)
-            loss = self.value(state, residual)
+            gain = -self._value(state)
+            loss = self._value(state, residual)
             for move in moves:
-                gain += move.probability * self.value(move.state)
-                loss -= move.probability * self.value(move.state, left[move.element])
+                gain += move.probability * self._value(move.state)
+                loss -= move.probability * self._value(move.state, left[move.element])
             steps.append(Step(state, residual, gain, loss))
             return [(1, (move.state, left[move.element])) for move in moves]
 

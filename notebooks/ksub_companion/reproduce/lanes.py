@@ -19,7 +19,7 @@ from ksub_companion.reproduce.ownership import MEASURING, OVERVIEW, number_of
 
 # The first notebook compiles for all, while those that need little compiled code run beside it.
 # Then come the long ones, so that both lanes end together.
-ORDER = "03", "06", "07", "00a", "08", "04", "01", "02", "10", "05", "09", "00", "11"
+ORDER = "03", "06", "07", "08", "09", "04", "01", "02", "10", "05", "00a", "00", "11"
 KERNEL_BYTES = 700e6
 
 
