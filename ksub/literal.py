@@ -5,6 +5,7 @@ seed gives one solution either way.
 """
 
 import math
+from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -21,13 +22,14 @@ def run_literally(
     f: CountingOracle, constraint: Constraint, policy: Policy, rng: np.random.Generator
 ) -> Solution:
     """Run Algorithm 2 under a knapsack, and Algorithm 1 under a matroid, with this `policy`."""
+    offer = lru_cache(2**16)(policy.offer)  # a step changes few gains
     if isinstance(constraint, Knapsack):
         costs = knapsack_prices(constraint).tolist()
         priced = SimpleNamespace(costs=costs, allows=constraint.allows)
         draws = knapsack_draws(f, BranchCoins(constraint.rank(f.n), rng))
-        return f.solution(paper.algorithm2(f, priced, draws, policy.offer))
+        return f.solution(paper.algorithm2(f, priced, draws, offer))
     draws = _matroid_draws(f, constraint, policy, MatroidCoins(constraint, f.n, rng))
-    return f.solution(paper.algorithm1(f, constraint, draws, policy.offer))
+    return f.solution(paper.algorithm1(f, constraint, draws, offer))
 
 
 class MatroidCoins:

@@ -88,7 +88,7 @@ class CountingOracle:
         self.violation: Violation | None = None
         self.order: list[int] = []
         # An element's latest answer: the solution's size then, the k gains, and the k values.
-        self.answers: dict[int, tuple[int, list[float], list[float]]] = {}
+        self.answers: dict[int, tuple[int, tuple[float, ...], list[float]]] = {}
         self.answers_at_empty = self.answers.copy()
         self.just_asked: list[int] = []
         self.candidates: dict[bytes, Solution] = {}
@@ -105,17 +105,20 @@ class CountingOracle:
             self.candidates[s.tobytes()] = Solution(s, self.value, self.order.copy())
         return self.value
 
-    def gains(self, s: Ints, elements: list[int]) -> list[list[float]]:
-        """Return the k gains of each of `elements`."""
+    def gains(self, s: Ints, elements: list[int]) -> list[tuple[float, ...]]:
+        """Return the k gains of each of `elements`. Only a black box is asked the same again."""
         self._go_to(s)
-        if self.f.batched:
-            batch = self.at.gains(np.array(elements))
+        self.queries += self.k * len(elements)
+        known = {} if self.at.has_black_box else self.answers
+        asked = [e for e in elements if e not in known or known[e][0] < len(self.order)]
+        if self.f.batched and asked:
+            batch = self.at.gains(np.array(asked))
             after = self.value + batch.astype(np.float64)
             self.scale = max(self.scale, float(np.abs(after).max()))
-            for e, gains, values in zip(elements, batch.tolist(), after.tolist(), strict=True):
+            for e, gains, values in zip(asked, batch.tolist(), after.tolist(), strict=True):
                 self._note(e, gains, values)
         else:
-            for e in elements:
+            for e in asked:
                 values = self.at.values(e)
                 self.scale = max(self.scale, *map(abs, values))
                 self._note(e, [value - self.value for value in values], values)
@@ -143,12 +146,11 @@ class CountingOracle:
         if not all(map(math.isfinite, gains)):
             raise ValueError(f"a gain of element {e} overflows a float; scale the objective down")
         if self.at.has_black_box and self.violation is None:
-            asked_at, earlier, _ = self.answers.get(e, (0, [], []))
+            asked_at, earlier, _ = self.answers.get(e, (0, (), []))
             since = self.order[asked_at:]
             noise = self.f.rounding() * self.scale
-            self.violation = find_witness(e, gains, earlier, self.at.labels, since, noise)
-        self.answers[e] = len(self.order), gains, values
-        self.queries += self.k
+            self.violation = find_witness(e, gains, [*earlier], self.at.labels, since, noise)
+        self.answers[e] = len(self.order), tuple(gains), values
 
     def _go_to(self, s: Ints) -> None:
         if self.at.labels[s != self.at.labels].any():  # Algorithm 2 begins another branch
@@ -161,7 +163,7 @@ class CountingOracle:
             self._select(e, int(s[e]))
 
     def _select(self, e: int, label: int) -> None:
-        asked_at, gains, values = self.answers.get(e, (-1, [], []))
+        asked_at, gains, values = self.answers.get(e, (-1, (), []))
         is_known = asked_at == len(self.order)
         self.at.set(e, label)
         self.order.append(e)

@@ -14,7 +14,6 @@ from ksub.engine.run import Run
 from ksub.literal import MatroidCoins
 from ksub.rule import Policy
 from ksub.runtime.jit import shared
-from ksub.runtime.progress import slices
 
 
 def algorithm1(problem: Problem, policy: Policy, coins: MatroidCoins) -> tuple[Path, float]:
@@ -39,7 +38,7 @@ def _one_pass(
     draws = is_partition, coins.group, coins.base_position, coins.label
     title = "Algorithm 1" if policy.by_score else "greedy"
     with problem.salvaging(run):
-        for start, stop in slices(len(order), title, problem.deadline):
+        for start, stop in problem.slices(len(order), title):
             if policy.by_score:
                 step: Any = problem.fast(_draw_from_bases, policy)
                 done = step(run, capacity, queue, *draws, order, start, stop)

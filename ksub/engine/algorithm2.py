@@ -16,7 +16,7 @@ from ksub.engine.run import Run
 from ksub.literal import BranchCoins
 from ksub.rule import Policy
 from ksub.runtime.jit import native, shared
-from ksub.runtime.progress import check_deadline, clock, slices
+from ksub.runtime.progress import check_deadline, clock
 from ksub.runtime.workers import in_parallel
 from ksub.witness import Violation
 
@@ -117,7 +117,7 @@ def _without_guess(problem: Problem, policy: Policy, coins: BranchCoins) -> Winn
     free = problem.elements[problem.prices[problem.elements] == 0]
     done = begun = problem.fast(_take_free, policy)(run, capacity, queue, own_coins, order, free, 0)
     with problem.salvaging(run):
-        for start, stop in slices(len(order) - begun, "Algorithm 3", problem.deadline):
+        for start, stop in problem.slices(len(order) - begun, "Algorithm 3"):
             steps = begun + start, begun + stop
             done = problem.fast(grow, policy)(run, capacity, queue, own_coins, order, *steps)
             if done < begun + stop:

@@ -1,6 +1,7 @@
 """An oracle that follows a changing solution, and so can reuse its work."""
 
 from functools import reduce, singledispatch
+from operator import mul
 from typing import Any
 
 import numpy as np
@@ -94,10 +95,10 @@ class _IncrementalTable(IncrementalOracle):
         super().__init__(f, labels)
         self.flat = f.flat_table
         self.strides = f.flat_strides.tolist()
-        self.index = int(self.labels @ f.flat_strides)
+        self.index = sum(map(mul, self.labels.tolist(), self.strides))
 
     def value(self) -> float:
-        return float(self.flat[self.index])
+        return self.flat.item(self.index)
 
     def values(self, e: int) -> list[float]:
         step = self.strides[e]

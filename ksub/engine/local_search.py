@@ -15,7 +15,7 @@ from ksub.engine.swaps import LARGE, SwapCandidates, find_swaps
 from ksub.paper import top_two
 from ksub.queries import Solution
 from ksub.runtime.jit import shared
-from ksub.runtime.progress import check_deadline, slices
+from ksub.runtime.progress import check_deadline
 
 COOLING_SWEEPS = 64
 # Cooling always pays on a cut, but seldom on other objectives. So a large one gets a short trial
@@ -84,7 +84,7 @@ def cool(
     shake(run, capacity, members, np.zeros((len(members), k)), margins)
     margins = np.sort(np.where(margins < np.inf, margins, 0))
     heat = margins[len(members) // 2] / 4 + margins[(len(members) - 1) // 2] / 4  # half the median
-    for start, stop in slices(sweeps * len(members), "cooling", problem.deadline):
+    for start, stop in problem.slices(sweeps * len(members), "cooling"):
         sweep, at = np.divmod(np.arange(start, stop), len(members))
         noise = rng.gumbel(size=(len(at), k)) * (heat * (1 - sweep / sweeps))[:, None]
         shake(run, capacity, members[at], noise, np.zeros(len(at)))
@@ -113,14 +113,14 @@ def descend(
         value = run.value()
         outsiders = by_ceiling[before[by_ceiling] == 0]
         own_list, swaps = find_swaps(problem, capacity, before, outsiders, ceiling)
-        for start, stop in slices(len(members), "local search", problem.deadline):
+        for start, stop in problem.slices(len(members), "local search"):
             problem.fast(_replace)(
                 run, capacity, members[start:stop], own_list[start:stop], swaps, *limits
             )
         problem.fast(_add)(run, capacity, by_ceiling, *limits)
         if problem.prices.ndim == 2 and has_stalled(before, value) and pushes:
             pushes -= 1
-            for start, stop in slices(len(by_ceiling), "local search", problem.deadline):
+            for start, stop in problem.slices(len(by_ceiling), "local search"):
                 problem.fast(_push)(run, capacity, by_ceiling[start:stop], members, tries, *limits)
         if has_stalled(before, value):
             return

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import AbstractContextManager
 from itertools import chain
 from typing import Any, TypeVar
@@ -23,7 +23,7 @@ from ksub.oracles import Oracle
 from ksub.queries import Solution
 from ksub.rule import Policy
 from ksub.runtime.jit import compiled
-from ksub.runtime.progress import carrying
+from ksub.runtime.progress import carrying, slices
 from ksub.witness import Violation
 
 T = TypeVar("T")
@@ -120,6 +120,10 @@ class Problem:
         """Return `function`, compiled if this problem and `policy` allow it."""
         return function
 
+    def slices(self, count: int, title: str) -> Iterator[tuple[int, int]]:
+        """Cut so many steps into pieces, between which the work can be stopped."""
+        return slices(count, title, self.deadline)
+
     def compiles(self, policy: Policy) -> bool:
         """Tell whether `policy` can run as compiled code."""
         return False
@@ -170,6 +174,10 @@ class CompiledProblem(Problem):
         if policy and not self.compiles(policy):
             return function
         return compiled(function, size(self.objective) * repeats)
+
+    def slices(self, count: int, title: str) -> Iterator[tuple[int, int]]:
+        first = min(max(16, 2_000_000 // (1 + size(self.objective))), 2048)  # small steps are quick
+        return slices(count, title, self.deadline, first)
 
     def compiles(self, policy: Policy) -> bool:
         return not isinstance(policy, OwnRule)

@@ -21,7 +21,7 @@ from ksub.literal import BranchCoins
 from ksub.oracles import Oracle
 from ksub.paper import put
 from ksub.rule import POLICIES
-from ksub.runtime.progress import OutOfTime, check_deadline, clock, slices
+from ksub.runtime.progress import OutOfTime, check_deadline, clock
 
 
 class Search:
@@ -77,7 +77,7 @@ class Search:
         order = np.zeros(problem.rank, np.int64)
         coins = np.zeros(problem.rank)
         with suppress(OutOfTime), problem.salvaging(run):
-            for start, stop in slices(problem.rank, "greedy", problem.deadline):
+            for start, stop in problem.slices(problem.rank, "greedy"):
                 if problem.fast(grow)(run, capacity, queue, coins, order, start, stop) < stop:
                     break
         return run, capacity

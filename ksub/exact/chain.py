@@ -73,7 +73,8 @@ class Chain:
         self.capacity = full_capacity(constraint, f.n, f.k)
         self.rank = constraint.rank(f.n)
         self.prices = prices(constraint, f.n).tolist()
-        self._oracle = accelerated(f)
+        oracle = accelerated(f)
+        self._follow = partial(incremental_at.dispatch(type(oracle)), oracle)
         self._nodes: dict[State, Node] = {}
         # Many elements and solutions look alike, and many solutions share a support.
         self._look = cache(partial(_gains_and_offer, policy, self.number))
@@ -129,10 +130,10 @@ class Chain:
 
     def successors(self, state: State) -> list[tuple[Number, State]]:
         """Return the solutions that one step can lead to, each after its probability."""
-        return [(move.probability, move.state) for move in self.moves(state)]
+        return [(probability, child) for probability, _, _, child in self.moves(state)]
 
     def _visit(self, state: State) -> Node:
-        incremental = incremental_at(self._oracle, np.array(state, np.int64))
+        incremental = self._follow(np.array(state, np.int64))
         prices = self.prices
         elements = self._admitted(bytes(map(bool, state)))
         if not elements and not self.constraint.calls_user_code:  # most solutions are such ends

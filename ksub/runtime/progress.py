@@ -183,13 +183,15 @@ def progress(items: Iterable[T], title: str, total: int | None = None) -> Iterat
             shown.update()
 
 
-def slices(count: int, title: str, deadline: float = float("inf")) -> Iterator[tuple[int, int]]:
+def slices(
+    count: int, title: str, deadline: float = float("inf"), first: int = 16
+) -> Iterator[tuple[int, int]]:
     """Cut `range(count)` into (start, stop) pieces that each take a fraction of a second.
 
     Compiled code cannot be interrupted, so Ctrl-C, the bar and the deadline act between pieces.
     """
-    start = min(count, 16)
-    size = 32
+    start = min(count, first)
+    size = 2 * first
     yield 0, start
     if start == count:
         return
