@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 import pytest
 
-# Whether a bar appears depends on the clock, and nbval compares standard error.
+# Whether a bar appears depends on the clock, and some tests compare standard error.
 os.environ["KSUB_PROGRESS"] = "0"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the two test processes keep both cores busy
 # Running as Python gives the right answers, so it would hide a failure to compile. This makes its

@@ -30,7 +30,7 @@ from ksub.constraints import (
 from ksub.oracles import Coverage, Cut, Function, Modular, Oracle, Table
 from ksub.witness import NotKSubmodularWarning, Violation
 
-__version__ = "1.0.0"
+__version__ = "2.0.0"
 
 __all__ = ["paper", "maximize", "Result", "explain", "expected_value", "optimum", "Optimum"]
 __all__ += ["Oracle", "Function", "Table", "Modular", "Cut", "Coverage", "Entropy", "influence"]

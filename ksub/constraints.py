@@ -217,7 +217,7 @@ class PartitionMatroid(WithEntries):
 
     def allows(self, labels: Any) -> bool:
         used = np.bincount(self.group_numbers[self.selected_entries(labels)])
-        return bool((used <= self.group_ranks[: len(used)]).all())
+        return not np.count_nonzero(used > self.group_ranks[: len(used)])
 
     def rank(self, n: int) -> int:
         return int(self.group_ranks.sum())

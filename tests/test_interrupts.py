@@ -11,7 +11,7 @@ PROGRAM = """
 import os, signal, sys, time
 from pathlib import Path
 import ksub
-from ksub_companion.reproduce import run as reproduce
+from ksub_companion.reproduce import lanes
 from ksub.exact import highs, optimum
 
 def on_a_lock(frame, event, called):
@@ -42,7 +42,7 @@ except KeyboardInterrupt:
 @pytest.mark.parametrize(
     "call",
     [
-        "reproduce.side_by_side(work, [Path('01_a.ipynb')])",
+        "lanes.side_by_side(work, [Path('01_a.ipynb')])",
         "ksub.optimum(f, limit)",
         "optimum._BoundedSearch._prove = work; ksub.optimum(f, limit, time_limit=600)",
         "optimum._BoundedSearch(f, limit, float('inf'))._run_program()",

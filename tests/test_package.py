@@ -134,9 +134,8 @@ def test_importing_loads_nothing_heavy():
     )
 
 
-def test_a_run_leaves_no_hook_and_no_listener(tmp_path):
-    code = f"""
-import os; os.environ["NUMBA_CACHE_DIR"] = {str(tmp_path)!r}
+def test_a_run_leaves_no_hook_and_no_listener():
+    code = """
 import signal, sys, numpy as np, numba.core.event as event
 def state():
     listeners = [x for kind in event._registered.values() for x in kind]
@@ -145,6 +144,7 @@ before, during = state(), []
 import ksub
 f, one = ksub.Modular(np.ones((3000, 2))), ksub.Cardinality(1)
 ksub.maximize(f, one, "greedy")
+ksub.runtime.jit.compiled(lambda: 1)()  # no cache has this, so it is compiled now
 ksub.expected_value(f, one, lambda *_: during.append(state()) or np.zeros(3000))
 print(all(x == before for x in [*during, state()]), ksub.runtime.jit.has_compiler())
 """

@@ -7,9 +7,9 @@ import numpy as np
 
 from ksub.checks import Ints
 from ksub.engine.fixed import fixed_labels
+from ksub.engine.grain import grain_of
 from ksub.engine.incremental import incremental_at
 from ksub.engine.oracles import accelerated, objective_of
-from ksub.exact.bounds import grain_of
 from ksub.oracles import Oracle
 from ksub.runtime.progress import progress
 

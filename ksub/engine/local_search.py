@@ -8,6 +8,7 @@ from ksub.checks import Floats, Ints
 from ksub.engine.algorithm1 import accept
 from ksub.engine.capacity import RemainingCapacity
 from ksub.engine.gains import IncrementalGains
+from ksub.engine.grain import grain_of
 from ksub.engine.problem import UNLIMITED, CompiledProblem, Problem, salvaging
 from ksub.engine.queue import best_allowed, largest
 from ksub.engine.run import Run
@@ -64,6 +65,11 @@ def _is_large(problem: Problem) -> TypeGuard[CompiledProblem]:
     return isinstance(problem, CompiledProblem) and problem.f.n > LARGE
 
 
+def _never_rounds(problem: Problem) -> bool:
+    """Tell whether the objective is compiled, and floats add up its weights exactly."""
+    return isinstance(problem, CompiledProblem) and grain_of(problem.objective) > 0
+
+
 def cool(
     problem: Problem,
     run: Run,
@@ -80,7 +86,8 @@ def cool(
     if sweeps < 1:
         return
     margins = np.zeros(len(members))
-    shake: Any = problem.fast(_shake_in_place if _is_large(problem) else _shake)
+    in_place = _is_large(problem) or problem.once("exact", lambda: _never_rounds(problem))
+    shake: Any = problem.fast(_shake_in_place if in_place else _shake)
     shake(run, capacity, members, np.zeros((len(members), k)), margins)
     margins = np.sort(np.where(margins < np.inf, margins, 0))
     heat = margins[len(members) // 2] / 4 + margins[(len(members) - 1) // 2] / 4  # half the median

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub.checks import Flags, Floats, Ints
+from ksub.engine.grain import grain_of
 from ksub.engine.search import Search
 from ksub.exact import highs
-from ksub.exact.bounds import grain_of
 from ksub.exact.program import Form, Program, indicator, labels_at
 
 FEW_CHOICES = 30  # a core with no more losing choices than this is solved at once

@@ -16,6 +16,7 @@ from ksub.checks import Ints
 from ksub.constraints import Constraint, Matroid, check_matroid, checked_constraint
 from ksub.engine.capacity import needs_asking
 from ksub.engine.fixed import Reduction, fixed_labels
+from ksub.engine.grain import grain_of
 from ksub.engine.linear import linear_form
 from ksub.engine.objective import size
 from ksub.engine.oracles import accelerated, objective_of
@@ -166,7 +167,7 @@ class _BoundedSearch(Search):
         self.searches_cores = False
         self.is_solved = False  # whether HiGHS has left a gap of no more than its slack
         self.failure = ""  # how HiGHS has failed, if it has
-        self.grain = bounds.grain_of(self.objective) if self.objective else 0.0
+        self.grain = grain_of(self.objective) if self.objective else 0.0
 
     def run(self, seconds: float) -> Optimum:
         with suppress(OutOfTime), carrying(self._so_far):

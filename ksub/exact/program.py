@@ -13,9 +13,9 @@ from scipy import sparse
 
 from ksub.checks import Floats, Ints
 from ksub.constraints import Constraint, most_that_fit
+from ksub.engine.grain import grain, unit_of
 from ksub.engine.linear import LinearForm, linear_form
 from ksub.engine.objective import SparseObjective, cover_matrix, edge_matrix
-from ksub.exact.bounds import grain, unit_of
 
 # HiGHS works to an absolute gap of 1e-6. The largest gain is scaled to between these powers of
 # two: as far up as it takes to lift the smallest difference that matters well above that gap.

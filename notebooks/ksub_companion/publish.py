@@ -100,17 +100,18 @@ class Output:
             self.show(figure)
             return
         stem = self.folder / "figures" / name
+        width = round(figure.dpi * figure.get_figwidth())
+        figure.set_dpi(130)
+        _lay_out(figure)
         for suffix, metadata in (".png", {}), (".pdf", {"CreationDate": None}):
             with replacing(stem.with_suffix(suffix)) as scratch, plt.rc_context(embedding(figure)):
-                figure.savefig(scratch, dpi=130, metadata=metadata)
-            with plt.rc_context({"figure.constrained_layout.use": False}):
-                figure.set_layout_engine(None)  # Laying it out once is enough.
+                figure.savefig(scratch, dpi=figure.dpi, metadata=metadata)
         plt.close(figure)
-        width = round(figure.dpi * figure.get_figwidth())
         display(Image(filename=stem.with_suffix(".png"), width=width))  # without drawing it again
 
     def show(self, figure: Figure) -> None:
         """Show a figure that stays in its notebook."""
+        _lay_out(figure)
         plt.show()
         plt.close(figure)
 
@@ -136,6 +137,18 @@ class Output:
     def hard_results(self) -> pd.DataFrame:
         """Read the hard instances' rows: for each kind of constraint, this run's if it has any."""
         return _updated(pd.read_csv(HOME / "data/results/hard.csv"), self.read("hard"))
+
+
+def _lay_out(figure: Figure) -> None:
+    """Place the axes once and for all. The last digits of a place differ from run to run."""
+    engine = figure.get_layout_engine()
+    if engine:
+        engine.execute(figure)
+    with plt.rc_context({"figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)
+    for axes in figure.axes:
+        left, bottom, width, height = (round(x, 4) for x in axes.get_position(original=True).bounds)
+        axes.set_position((left, bottom, width, height))
 
 
 def _exactly(path: Path) -> pd.DataFrame:

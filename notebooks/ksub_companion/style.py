@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 import seaborn as sns
+from matplotlib_inline.config import InlineBackend
 
 LABEL_COLOURS = "#cc79a7", "#e69f00", "#332288", "#44aa99", "#882255", "#999933", "#000000"
 LABEL_MARKERS = "os^Dv"
@@ -13,6 +14,7 @@ def use_style() -> None:
     """Set up figures, and show tables whole and as plain text, whatever the names in them."""
     rc: Any = {"figure.dpi": 90, "figure.constrained_layout.use": True, "pdf.fonttype": 42}
     sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", rc=rc)
+    InlineBackend.instance().print_figure_kwargs = {"bbox_inches": None}  # or it is drawn twice
     pd.set_option("display.html.use_mathjax", False)
     pd.set_option("display.max_rows", 100, "display.max_columns", 30, "display.width", 200)
     pd.set_option("display.max_colwidth", 100)

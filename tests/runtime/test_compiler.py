@@ -53,11 +53,14 @@ RELEASED = {
     "influence": 1682052934,
     "prices": 1119509464,  # the first result of LabelKnapsack, which is newer
 }
+# One loop cannot be typed. The others still run as compiled code, and come from the usual cache.
 BREAK_OUR_CODE = """
-import ksub.rule
-def score(y1, y2, cost, right=ksub.rule.score):
-    return eval("right(y1, y2, cost)")
-ksub.rule.score = score
+import os; del os.environ["NUMBA_CACHE_DIR"]
+import ksub.engine.algorithm1 as module
+right = module._draw_from_bases
+def untypable(*arguments):
+    return eval("right(*arguments)")
+module._draw_from_bases = untypable
 """
 BREAK_THE_COMPILER = """
 import numba.core.compiler

@@ -22,12 +22,15 @@ from ksub_companion.grids import grid
 
 
 def knapsack_runs(n_jobs):
+    rng = np.random.default_rng(0)
+    graph, suits = nx.random_regular_graph(4, 600, seed=0), rng.random((25, 4, 8))
+    suits[:, 0] = 0
+    compiled = ksub.Cut(graph, 3) + ksub.Modular(rng.random((600, 3)) / 10)
+    black_box = ksub.Function(lambda labels: suits[range(25), labels].max(axis=0).sum(), 25, 3)
     runs = []
-    for n in 600, 25:  # compiled, then as a black box
-        graph, rng = nx.random_regular_graph(4, n, seed=0), np.random.default_rng(0)
-        f = ksub.Cut(graph, 3) + ksub.Modular(rng.random((n, 3)) / 10)
-        f = f if n > 100 else ksub.Function(f, n, 3)
-        result = ksub.maximize(f, ksub.Knapsack(1 + rng.random(n), n / 2), seed=3, n_jobs=n_jobs)
+    for f in compiled, black_box:
+        knapsack = ksub.Knapsack(1 + rng.random(f.n), f.n / 2)
+        result = ksub.maximize(f, knapsack, seed=3, n_jobs=n_jobs)
         runs.append((result.order, result.labels.tolist(), result.value, result.queries))
     return runs
 

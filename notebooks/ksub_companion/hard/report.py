@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -18,12 +19,13 @@ from ksub.worst.records import Record, constraint_fields, load_record, record_pa
 from ksub_companion.hard.lure_ratios import MEMBERS, exact_ratio
 
 FAINT = 0.01  # a move less likely than this is left out of a drawing
+_loaded = cache(load_record)  # several notebooks use the records, and their ratios
 
 
 def stored_records(most_elements: float = np.inf) -> dict[str, Record]:
     """Load and verify every stored record. Raise if one is below a guarantee of its algorithm."""
     records = {
-        path.stem: load_record(path)
+        path.stem: _loaded(path)
         for path in record_paths()
         if json.loads(path.read_bytes())["n"] <= most_elements
     }

@@ -66,7 +66,7 @@ class SharedKernel(AsyncKernelManager):
 
     async def forget_variables(self, **_: Any) -> None:
         """Let a notebook see nothing of the one before it."""
-        await self.latest.execute("%reset -f", silent=True, reply=True)
+        await self.latest.execute("%reset_selective -f .", silent=True, reply=True)
 
     def close(self) -> None:
         """End the kernel, if it has started."""

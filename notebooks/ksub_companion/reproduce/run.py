@@ -152,7 +152,6 @@ def _repeat_messages(cell: Any, **_: Any) -> None:
 def refresh(path: Path) -> None:
     """Store a notebook's outputs under its default parameters, with no trace of this machine."""
     say(path.stem)
-    os.environ["KSUB_PROGRESS"] = "0"
     notebook = nbformat.read(path, 4)
     quiet: Any = {"record_timing": False, "coalesce_streams": True, "store_widget_state": False}
     NotebookClient(notebook, **quiet).execute(cwd=str(path.parent))

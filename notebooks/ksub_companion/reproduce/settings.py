@@ -28,6 +28,7 @@ KERNEL = {
         "-f",
         "{connection_file}",
     ],
+    "env": {"KSUB_PROGRESS": "0"},  # nobody would see the bars
     "display_name": "Python 3",
     "language": "python",
 }
