@@ -31,7 +31,6 @@ class Result:
     `guarantee` is the share of the optimum that the algorithm reaches on average; one run may fall
     below it. It is None for "random", for your own algorithm, and unless f is known to be
     k-submodular. `guarantees` maps a source to each share that it proves here, which may be higher.
-
     `order` lists the selected elements as they were selected (by index, for "best" and your own).
     """
 
@@ -45,10 +44,7 @@ class Result:
     _label_names: Axis = field(repr=False, default=None)
 
     def to_frame(self) -> "pd.DataFrame":
-        """Return a pandas DataFrame with the number, name and label of each selected element.
-
-        If the labels have names, it has the column `label_name` too.
-        """
+        """Return a row for each selected element: its number, name, label and any `label_name`."""
         from ksub.adapters.tables import selected_frame
 
         return selected_frame(self.labels, self._names, self._label_names)
@@ -137,7 +133,7 @@ def check_request(
     f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     if not callable(algorithm):
-        checks.one_of("algorithm", algorithm, [*POLICIES, "random", "best"])
+        checks.one_of("algorithm", algorithm, ALGORITHMS)
     with_coin = [name for name, policy in POLICIES.items() if policy.randomized]
     if algorithm in with_coin and not in_paper(constraint):
         raise ValueError(

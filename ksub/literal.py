@@ -48,11 +48,11 @@ class MatroidCoins:
             self.group_of = np.zeros(n, np.int64)
             ranks = np.array([matroid.rank(n)])
         self.rank = int(ranks.sum())
-        self.group = rng.permutation(np.repeat(np.arange(len(ranks)), ranks))
+        self.group = rng.permutation(np.arange(len(ranks)).repeat(ranks))
         # At step t, the base has unfilled[t] members in group[t]. In a group, that falls to 1.
         unfilled = np.empty(self.rank, np.int64)
-        ends = np.repeat(np.cumsum(ranks), ranks)
-        unfilled[np.argsort(self.group, kind="stable")] = ends - np.arange(self.rank)
+        ends = ranks.cumsum().repeat(ranks)
+        unfilled[self.group.argsort(kind="stable")] = ends - np.arange(self.rank)
         self.base_position = rng.integers(unfilled)
         self.label = rng.random(self.rank)
 

@@ -330,7 +330,8 @@ class Structured(Oracle):
             # What each selected element contributes, beginning with the modular term.
             shares = self.sparse_terms.bonus[selected, labels[selected] - 1]
             _add_cut_values(self.sparse_terms, labels, selected, shares)
-            _add_coverage_values(self.sparse_terms, labels, selected, shares)
+            if self.sparse_terms.covers.nnz:
+                _add_coverage_values(self.sparse_terms, labels, selected, shares)
             values[j] = shares.cumsum()[-1] if len(shares) else 0  # added from left to right
         return values
 

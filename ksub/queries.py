@@ -113,10 +113,9 @@ class CountingOracle:
         asked = [e for e in elements if e not in known or known[e][0] < len(self.order)]
         if self.f.batched and asked:
             batch = self.at.gains(np.array(asked))
-            after = self.value + batch.astype(np.float64)
-            self.scale = max(self.scale, float(np.abs(after).max()))
-            for e, gains, values in zip(asked, batch.tolist(), after.tolist(), strict=True):
-                self._note(e, gains, values)
+            self.scale = max(self.scale, float(np.abs(self.value + batch).max()))
+            for e, gains in zip(asked, batch.tolist(), strict=True):
+                self._note(e, gains, [self.value + gain for gain in gains])
         else:
             for e in asked:
                 values = self.at.values(e)

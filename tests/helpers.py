@@ -1,5 +1,6 @@
 """Data and checks that the tests of several modules share."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -35,12 +36,18 @@ def oracles():
     return [f, table, entropy, ksub.Function(f, 5, 3), entropy + f + table + f]
 
 
+def remembering(f):
+    """Return `f` as a plain function, which computes each value only once."""
+    value = cache(lambda *labels: f(np.array(labels, np.int64)))
+    return lambda labels: value(*np.asarray(labels).tolist())
+
+
 class Own(ksub.Constraint):
     def __init__(self, test):
         self.test = test
 
     def allows(self, labels):
-        return self.test(tuple(labels))
+        return self.test(tuple(np.asarray(labels).tolist()))
 
 
 def solutions(f):

@@ -57,8 +57,10 @@ def case(kind, n, k, seed):
     )
     ends, vectors = rng.integers(max(4, n // 3), size=(n, 2)).tolist(), rng.integers(-1, 2, (n, 3))
 
+    rank = cache(lambda *s: np.linalg.matrix_rank(vectors[list(s)]))
+
     def linear(s):
-        return not s or np.linalg.matrix_rank(vectors[s]) == len(s)
+        return not s or rank(*sorted(s)) == len(s)
 
     constraint, feasible = {
         "cardinality": (ksub.Cardinality(size), lambda s: len(s) <= size),

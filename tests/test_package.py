@@ -33,7 +33,7 @@ LAYERS = [
 
 # Weights in tenths make gains that tie but for rounding, which is the hard case.
 RUNS = """
-import itertools, numpy as np, ksub
+import functools, itertools, numpy as np, ksub
 
 class NoTwosInARow(ksub.Constraint):
     def allows(self, labels):
@@ -47,11 +47,13 @@ def runs(lazy=None, only_the_papers=False):
         cut = ksub.Cut(edges + edges.T, k)
         modular = ksub.Modular(rng.integers(4, size=(n, k)) * unit)
         coverage = ksub.Coverage(rng.random((k, n, 8)) < 0.3, rng.integers(1, 4, 8) * unit)
-        values = [modular(x) for x in itertools.product(range(k + 1), repeat=n)]
-        table, box = ksub.Table(np.reshape(values, (k + 1,) * n)), ksub.Function(cut, n, k)
-        fast = ksub.Function(cut, n, k, gains=cut.gains)
+        values = modular.evaluate(np.array([*itertools.product(range(k + 1), repeat=n)]))
+        remembered = functools.cache(cut.__call__)
+        of_cut = lambda labels: remembered(tuple(labels.tolist()))
+        table, box = ksub.Table(np.reshape(values, (k + 1,) * n)), ksub.Function(of_cut, n, k)
+        fast = ksub.Function(of_cut, n, k, gains=cut.gains)
         sums = cut + coverage + modular, table + cut + box, fast + coverage
-        named = [ksub.Function(cut, n, k, names=names) for names in ("abcdef", "fabcde")]
+        named = [ksub.Function(of_cut, n, k, names=names) for names in ("abcdef", "fabcde")]
         oracles = [cut, modular, coverage, table, box, *sums, named[0] + named[1] + modular]
         constraints = [
             ksub.Cardinality(4),

@@ -179,7 +179,7 @@ def _coins_of(coins: BranchCoins, branches: Ints) -> Floats:
     stream = np.random.PCG64(coins.seed)
     draw = np.random.Generator(stream).random
     end = branches.max() + 1
-    if end * coins.steps < 500 * len(branches):  # cheaper than skipping
+    if end * coins.steps < 1500 * len(branches):  # cheaper than skipping
         return draw((end, coins.steps))[branches]
     rows = []
     at = 0

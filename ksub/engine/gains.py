@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ksub.checks import Flags, Floats, Ints
-from ksub.engine.objective import SparseObjective, size, writable
+from ksub.engine.objective import SparseObjective, size
 from ksub.runtime.jit import compiled, copy_into, shared
 
 QUERIES, CLOCK, DISTURBED = range(3)  # the entries of IncrementalGains.tally
@@ -125,7 +125,7 @@ def start_incremental(objective: SparseObjective) -> IncrementalGains:
     """Return a run at the empty solution."""
     n = len(objective.bonus)
     return IncrementalGains(
-        objective=writable(objective),
+        objective=objective,
         labels=np.zeros(n, np.int64),
         gains=np.array(objective.singles),
         total=np.zeros(1),

@@ -55,7 +55,7 @@ def pack(f: Terms) -> SparseObjective:
     holder //= k
     cut = *_rows(f.edges), f.edges.data
     coverage = *_rows(f.covers), holder_start, holder, column
-    return writable(SparseObjective(f.bonus, f.singles, *cut, *coverage, f.item_weights))
+    return SparseObjective(f.bonus, f.singles, *cut, *coverage, f.item_weights)
 
 
 def _rows(matrix: sparse.csr_array) -> tuple[Ints, Ints]:
@@ -97,8 +97,6 @@ def size(objective: SparseObjective) -> int:
 
 def writable(objective: SparseObjective) -> SparseObjective:
     """Return `objective` as compiled code expects it; a worker may have got it read-only."""
-    if all(array.flags.writeable for array in objective):
-        return objective
     return SparseObjective(*map(native, objective))
 
 
@@ -107,7 +105,7 @@ def evaluate(objective: SparseObjective, points: Ints) -> Floats:
     values = np.zeros(len(points))
     counted_in = np.full(len(objective.item_weight), -1)
     work = max(size(objective), points.size // 2)
-    compiled(_evaluate, work)(writable(objective), native(points, np.int64), counted_in, values)
+    compiled(_evaluate, work)(objective, native(points, np.int64), counted_in, values)
     return values
 
 
@@ -134,9 +132,7 @@ def gains_at(objective: SparseObjective, point: Ints, elements: Ints) -> Floats:
     """Return the gains of unselected `elements` from the definition."""
     gains = objective.singles.take(elements, 0)
     covered = np.zeros(len(objective.item_weight), np.bool_)
-    compiled(_subtract_losses, size(objective))(
-        writable(objective), point, elements, covered, gains
-    )
+    compiled(_subtract_losses, size(objective))(objective, point, elements, covered, gains)
     return gains
 
 

@@ -1,6 +1,7 @@
 """The oracles that the engine puts in the place of a user's: compiled ones, and counted ones."""
 
 import copy
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -22,7 +23,10 @@ class CompiledOracle(Oracle):
 
     def __init__(self, objective: SparseObjective) -> None:
         super().__init__(*objective.bonus.shape)
-        self.objective = objective
+        self.objective = arrays.writable(objective)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, objective=arrays.writable(state["objective"]))
 
     def evaluate(self, points: Ints) -> Floats:
         return arrays.evaluate(self.objective, points)

@@ -166,9 +166,12 @@ def _take(capacity: RemainingCapacity, elements: Ints, labels: Ints) -> None:
 class CompiledProblem(Problem):
     """A structured oracle under a built-in constraint: the same functions, compiled."""
 
-    def __init__(self, f: CompiledOracle, constraint: Constraint, deadline: float) -> None:
-        self.objective: SparseObjective = f.objective
-        super().__init__(f, constraint, deadline)
+    f: CompiledOracle
+
+    @property
+    def objective(self) -> SparseObjective:
+        """The arrays of `f`."""
+        return self.f.objective
 
     def fast(self, function: F, policy: Policy | None = None, repeats: float = 1) -> F:
         if policy and not self.compiles(policy):

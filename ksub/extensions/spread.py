@@ -56,7 +56,7 @@ def arcs_of(network: Graph, chance: Floats, model: str, name: str = "probability
     tails, heads = network.edges.T.astype(np.int64)
     if not network.directed:
         tails, heads = np.r_[tails, heads], np.r_[heads, tails]
-    chance = np.resize(chance, len(tails))
+    chance = np.tile(np.ravel(chance), len(tails) // max(1, np.size(chance)))
     if checks.one_of("model", model, MODELS) == "cascade":
         higher = chance.reshape(1 if network.directed else 2, network.m).max(axis=0)
         checks.refuse(name, higher, higher > 1, "a probability is at most 1")

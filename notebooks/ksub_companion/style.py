@@ -14,7 +14,8 @@ def use_style() -> None:
     """Set up figures, and show tables whole and as plain text, whatever the names in them."""
     rc: Any = {"figure.dpi": 90, "figure.constrained_layout.use": True, "pdf.fonttype": 42}
     sns.set_theme(style="whitegrid", palette="colorblind", font="DejaVu Sans", rc=rc)
-    InlineBackend.instance().print_figure_kwargs = {"bbox_inches": None}  # or it is drawn twice
+    uncropped: Any = {"bbox_inches": None}  # cropping would draw each figure twice
+    InlineBackend.instance().print_figure_kwargs = uncropped
     pd.set_option("display.html.use_mathjax", False)
     pd.set_option("display.max_rows", 100, "display.max_columns", 30, "display.width", 200)
     pd.set_option("display.max_colwidth", 100)

@@ -5,6 +5,7 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import remembering
 
 import ksub
 from ksub.recipes import stochastic_greedy, streaming, threshold_greedy
@@ -29,7 +30,7 @@ def problems(seed, n=12, k=3):
         ksub.Knapsack(costs[:, 0], 9) & ksub.PartitionMatroid(rng.integers(3, size=n), 2),
         NoTwosInARow(),
     ):
-        yield (f if seed % 2 else ksub.Function(f, n, k)), constraint
+        yield (f if seed % 2 else ksub.Function(remembering(f), n, k)), constraint
 
 
 @pytest.mark.parametrize("algorithm", ["greedy", stochastic_greedy, threshold_greedy])

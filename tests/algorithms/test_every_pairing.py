@@ -6,7 +6,7 @@ from functools import reduce
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import Own, random_conflicts, solutions
+from helpers import Own, random_conflicts, remembering, solutions
 from reference import KINDS, case, support
 
 import ksub
@@ -23,7 +23,7 @@ def oracles(k, rng):
     entropy = ksub.Entropy(rng.integers(2, size=(N, k, 8)))
     return [
         f,
-        ksub.Function(f, N, k),
+        ksub.Function(remembering(f), N, k),
         ksub.Table(np.reshape([f(x) for x in solutions(f)], (k + 1,) * N)),
         ksub.Cut(graph, k),
         ksub.Modular(rng.integers(3, size=(N, k))),

@@ -9,7 +9,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import Own, solutions
+from helpers import Own, remembering, solutions
 from reference import put
 
 import ksub
@@ -71,7 +71,7 @@ def with_a_cut(parent):
 
 
 def box(f, **options):
-    return ksub.Function(f, N, K, k_submodular=True, **options)
+    return ksub.Function(remembering(f), N, K, k_submodular=True, **options)
 
 
 def table(f):
@@ -89,7 +89,7 @@ MONOTONE = {
     "mixed sum": ENTROPY + COVERAGE + GOOD,
     "sum with its labels turned": GOOD + ksub.Entropy(READINGS, label_names="ba"),
     "subclass": mine(ksub.Entropy)(READINGS),
-    "function that is vouched for": vouched_for(ksub.Function(COVERAGE, N, K)),
+    "function that is vouched for": vouched_for(ksub.Function(remembering(COVERAGE), N, K)),
     "override that is vouched for": mine(ksub.Cut, __call__=GOOD.__call__, monotone=True)(RING, K),
     "from scratch, vouched for": mine(Oracle, evaluate=GOOD.evaluate, monotone=True)(N, K),
 }
@@ -122,9 +122,9 @@ VOUCHED = mine(ksub.Coverage, evaluate=COVERAGE.evaluate, monotone=True, k_submo
 NEARLY = table(CUT).flat_table.reshape((K + 1,) * N) * 1e12
 NEARLY[1, 2, 1, 2] += 1  # it takes exact arithmetic to see that
 UNKNOWN = {
-    "function": ksub.Function(CUT, N, K),
-    "function with gains": ksub.Function(CUT, N, K, gains=CUT.gains),
-    "sum with a function": COVERAGE + ksub.Function(CUT, N, K) + CUT,
+    "function": ksub.Function(remembering(CUT), N, K),
+    "function with gains": ksub.Function(remembering(CUT), N, K, gains=CUT.gains),
+    "sum with a function": COVERAGE + ksub.Function(remembering(CUT), N, K) + CUT,
     "table that fails its check": ksub.Table(NEARLY),
     "the same, though vouched for": vouched_for(ksub.Table(NEARLY)),
     "the same in a sum": COVERAGE + vouched_for(ksub.Table(NEARLY)),

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference
+from helpers import remembering
 from reference import KINDS, case, design_instance
 from scipy import stats
 
@@ -24,7 +25,7 @@ def test_literal_lazy_and_compiled_runs_give_one_solution(kind, algorithm):
         mixed = f + ksub.Function(lambda x: 0, n, k)
         literal = ksub.maximize(f, constraint, algorithm, seed=seed, lazy=False)
         assert feasible(literal.order) and literal.value == value(tuple(literal.labels))
-        for oracle in f, ksub.Function(f, n, k), mixed:
+        for oracle in f, ksub.Function(remembering(f), n, k), mixed:
             lazy = ksub.maximize(oracle, constraint, algorithm, seed=seed)
             assert (lazy.order, lazy.value) == (literal.order, literal.value)
             assert np.array_equal(lazy.labels, literal.labels)
@@ -36,7 +37,7 @@ def test_a_rising_score_is_not_missed():
     covers = [[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 0]], [[0] * 4, [0, 0, 0, 1], [0] * 4]]
     covers[0][0][3] = 1
     f = ksub.Coverage(covers, [100, 10, 9, 4])
-    for oracle in f, ksub.Function(f, 3, 2):
+    for oracle in f, ksub.Function(remembering(f), 3, 2):
         runs = [ksub.maximize(oracle, ksub.Cardinality(2), seed=s).order for s in range(30)]
         assert {tuple(order) for order in runs if order[0] == 0} == {(0, 1)}
 
@@ -88,7 +89,9 @@ def test_the_literal_count_is_the_papers():
 def test_laziness_saves_a_black_box_nine_queries_in_ten():
     f = ksub.Cut(nx.barabasi_albert_graph(400, 3, seed=0), 3)
     for algorithm in "top2", "top2-greedy":
-        lazy = ksub.maximize(ksub.Function(f, f.n, 3), ksub.Cardinality(40), algorithm, seed=0)
+        lazy = ksub.maximize(
+            ksub.Function(remembering(f), f.n, 3), ksub.Cardinality(40), algorithm, seed=0
+        )
         assert 10 * lazy.queries < 3 * sum(range(361, 401))
 
 
@@ -217,7 +220,7 @@ def test_lazy_and_literal_runs_agree_on_weights_in_tenths(algorithm):
         constraint = (
             ksub.Cardinality(5) if seed % 4 else ksub.Knapsack(rng.integers(4, size=7) / 10, 0.6)
         )
-        for oracle in f, ksub.Function(f, 7, 2):
+        for oracle in f, ksub.Function(remembering(f), 7, 2):
             lazy, literal = (
                 ksub.maximize(oracle, constraint, algorithm, seed=seed, lazy=x) for x in (1, 0)
             )

@@ -1,5 +1,6 @@
 """The two controls, and the count of negative gains."""
 
+from collections import Counter
 from itertools import permutations, product
 
 import numpy as np
@@ -23,7 +24,7 @@ def blind_branch(value, costs, budget, guess, label):
             if not x[e] and sum(costs[j] for j in [*reference.support(x), e]) <= budget:
                 x = reference.put(x, e, labels[e])
         ends.append(float(max(value(x), value(alone))))
-    return {end: ends.count(end) / len(ends) for end in ends}
+    return {end: count / len(ends) for end, count in Counter(ends).items()}
 
 
 @pytest.mark.parametrize("entries", [8, controls.BATCH_ENTRIES])

@@ -4,6 +4,7 @@ import csv
 import io
 import shutil
 import statistics
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
@@ -18,6 +19,7 @@ ROOT = Path(__file__).parents[2]
 KINDS = "cardinality", "matroid", "knapsack"
 
 
+@cache
 def pages(path):
     return [page.extract_text() for page in pypdf.PdfReader(io.BytesIO(path.read_bytes())).pages]
 

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference
+from helpers import remembering
 from reference import case, design_instance
 
 import ksub
@@ -28,7 +29,7 @@ def test_literal_lazy_and_compiled_runs_give_one_solution(algorithm, epsilon):
         options = {"seed": seed, "epsilon": epsilon}
         literal = ksub.maximize(f, knapsack, algorithm, lazy=False, **options)
         assert feasible(literal.order) and literal.value == value(tuple(literal.labels))
-        for oracle in f, ksub.Function(f, f.n, f.k):
+        for oracle in f, ksub.Function(remembering(f), f.n, f.k):
             lazy = ksub.maximize(oracle, knapsack, algorithm, **options)
             assert (lazy.order, lazy.labels.tolist()) == (literal.order, literal.labels.tolist())
 

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from helpers import remembering
 from reference import KINDS, case, design_instance, mean, support
 
 import ksub
@@ -30,9 +31,9 @@ def keeps(x, fixed):
 
 
 def forms(f):
-    box = ksub.Function(f, f.n, f.k)
+    box = ksub.Function(remembering(f), f.n, f.k)
     nothing = ksub.Modular(np.zeros((f.n, f.k)))
-    return f, box, ksub.Function(f, f.n, f.k, gains=f.gains), box + nothing
+    return f, box, ksub.Function(remembering(f), f.n, f.k, gains=f.gains), box + nothing
 
 
 def first_that_fit(f, constraint, rng):
@@ -116,7 +117,7 @@ def test_a_large_problem_stays_compiled_and_its_bound_is_true():
     exact, quick = (ksub.optimum(f, ten, time_limit=t, fixed=fixed) for t in (None, 0.5))
     assert exact.proven and quick.value <= exact.value <= quick.upper_bound
     assert keeps(quick.labels, fixed) and keeps(exact.labels, fixed)
-    box = ksub.maximize(ksub.Function(f, n, 3), ten, "greedy", fixed=fixed)
+    box = ksub.maximize(ksub.Function(remembering(f), n, 3), ten, "greedy", fixed=fixed)
     assert box.order == ksub.maximize(f, ten, "greedy", fixed=fixed).order
 
 

@@ -3,6 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
+from helpers import remembering
 from reference import KINDS, case, put, support
 
 import ksub
@@ -19,7 +20,9 @@ def test_best_is_a_local_optimum_and_never_below_the_others(kind):
         assert feasible(support(x)) and best.value == value(x) and best.guarantee == 2**0.5 - 1
         assert best.value >= ksub.maximize(f, constraint, "greedy").value
         assert best.value >= ksub.maximize(f, constraint, "top2", seed=seed).value
-        boxed = ksub.maximize(ksub.Function(f, f.n, f.k), constraint, "best", seed=seed)
+        boxed = ksub.maximize(
+            ksub.Function(remembering(f), f.n, f.k), constraint, "best", seed=seed
+        )
         assert np.array_equal(boxed.labels, best.labels)
         for y in [x, *(put(x, e, 0) for e in support(x))]:
             for e in (e for e in range(f.n) if not y[e] and feasible([*support(y), e])):

@@ -21,7 +21,7 @@ def test_nothing_is_proven_if_a_part_of_a_feasible_solution_is_not(n):
 
 @pytest.mark.parametrize(("e", "other"), [(0, 2), (41, 17), (59, 58)])
 def test_an_element_that_requires_another_is_noticed_among_many(e, other):
-    together = Own(lambda x: bool(x[e]) == bool(x[other]) and len(support(x)) <= 2)
+    together = Own(lambda x: bool(x[e]) == bool(x[other]) and x.count(0) >= 58)
     with pytest.raises(ValueError, match="stay feasible"):
         ksub.optimum(ksub.Modular(np.ones((60, 2))), together)
 

@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 import reference
-from helpers import program_steps
+from helpers import program_steps, remembering
 from reference import KINDS, case, support
 
 import ksub
@@ -97,7 +97,7 @@ def test_too_much_work_is_refused_with_the_alternative(constraint, monkeypatch):
         monkeypatch.setattr(module, "CHAIN_LIMIT", 100_000)
     f = ksub.Cut(nx.cycle_graph(300), 3)
     with pytest.raises(ValueError, match="666,666 feasible solutions.*time_limit"):
-        ksub.optimum(ksub.Function(f, 300, 3), constraint)
+        ksub.optimum(ksub.Function(remembering(f), 300, 3), constraint)
     for algorithm in "top2", "top2-greedy", "random", "best":
         with pytest.raises(ValueError, match="sample instead"):
             ksub.expected_value(f, constraint, algorithm)

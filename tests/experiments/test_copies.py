@@ -102,7 +102,8 @@ def test_a_pair_has_the_values_of_its_definition():
 
 
 @pytest.mark.parametrize(("family", "kind"), [x for x in SUITED if x[0] != "lures"])
-def test_the_order_of_elements_and_labels_changes_no_ratio(family, kind):
+def test_the_order_of_elements_and_labels_changes_no_ratio(family, kind, monkeypatch):
+    monkeypatch.setattr(ksub.Table, "is_known_k_submodular", lambda _: False)  # a slow, idle check
     rng = np.random.default_rng(0)
     f, constraint, _ = HARD_FAMILIES[family][0](kind, 1, rng)
     table = ksub.Table(tabulate(f))

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import Own, check_every_entry, program_steps, random_conflicts
+from helpers import Own, check_every_entry, program_steps, random_conflicts, remembering
 from reference import KINDS, case, mean, objective, put, support
 
 import ksub
@@ -49,7 +49,7 @@ def test_every_algorithm_is_feasible_and_the_optimum_exact(seed, kinds):
     points = list(product(range(k + 1), repeat=n))
     assert [constraint.allows(np.array(x)) for x in points] == list(map(allowed, points))
     runs = check_every_entry(f, constraint, allowed, value)
-    box = check_every_entry(ksub.Function(f, n, k), constraint, allowed, value)
+    box = check_every_entry(ksub.Function(remembering(f), n, k), constraint, allowed, value)
     assert box[1].order == runs[1].order
     best = max(value(x) for x in points if allowed(x))
     assert quick_certificate(f, constraint, runs[0]).upper_bound >= best

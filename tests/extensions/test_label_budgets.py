@@ -7,7 +7,7 @@ from itertools import permutations, product
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import program_steps
+from helpers import program_steps, remembering
 from reference import design_instance, objective, put
 
 import ksub
@@ -36,7 +36,7 @@ def plain_greedy(value, n, sizes):
 @pytest.mark.parametrize("seed", range(16))
 def test_every_entry_against_brute_force(seed):
     f, value, sizes = instance(seed)
-    budgets, boxed = ksub.LabelBudgets(sizes), ksub.Function(f, 5, f.k)
+    budgets, boxed = ksub.LabelBudgets(sizes), ksub.Function(remembering(f), 5, f.k)
     best = max(value(x) for x in product(range(f.k + 1), repeat=5) if fits(x, sizes))
     for g in f, boxed:
         assert ksub.optimum(g, budgets).value == best

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import check_every_entry, solutions
+from helpers import check_every_entry, remembering, solutions
 from reference import design_instance, objective
 
 import ksub
@@ -29,7 +29,7 @@ def instance(seed, n=5):
 @pytest.mark.parametrize("seed", range(16))
 def test_every_entry_against_brute_force(seed):
     f, value, costs, budget, fits = instance(seed)
-    for unit, g in (1, f), (0.1, f), (10**15, f), (1, ksub.Function(f, f.n, f.k)):
+    for unit, g in (1, f), (0.1, f), (10**15, f), (1, ksub.Function(remembering(f), f.n, f.k)):
         knapsack = ksub.LabelKnapsack(costs * unit, budget * unit)
         assert all(knapsack.allows(x) == fits(x) for x in solutions(f))
         runs = check_every_entry(g, knapsack, fits, value)

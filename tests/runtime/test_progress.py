@@ -36,8 +36,8 @@ def knapsack_runs(n_jobs):
 
 
 def experiment(n_jobs):
-    sizes = {"sizes": 4, "medium_sizes": 12, "budgets": 0.5, "medium_budgets": 0.3}
-    plan = grid("knapsack", families="cut", ks=4, instances=6, medium_instances=1, seed=0, **sizes)
+    sizes = {"sizes": 4, "medium_sizes": 30, "budgets": 0.5, "medium_budgets": 0.3}
+    plan = grid("knapsack", families="cut", ks=2, instances=6, medium_instances=1, seed=0, **sizes)
     return ratios.compare(plan, ALGORITHMS, n_jobs=n_jobs, trials=3, small_trials=2).to_csv()
 
 
@@ -84,7 +84,7 @@ def test_a_long_run_shows_a_bar_unless_told_not_to(monkeypatch, capsys):
     monkeypatch.setattr(progress, "LOG_SECONDS", 0)
     for setting, shown in ("1", True), ("0", False):
         monkeypatch.setenv("KSUB_PROGRESS", setting)
-        ksub.maximize(ksub.Modular(np.ones((99, 2))), ksub.Cardinality(99))
+        ksub.maximize(ksub.Modular(np.ones((3000, 2))), ksub.Cardinality(3000))
         assert ("Algorithm 1" in capsys.readouterr().err) == shown
 
 

@@ -69,9 +69,9 @@ class SharedKernel(AsyncKernelManager):
         await self.latest.execute("%reset_selective -f .", silent=True, reply=True)
 
     def close(self) -> None:
-        """End the kernel, if it has started."""
-        if self.has_kernel:
-            run_sync(self.shutdown_kernel)()
+        """End the kernel, unless it has died or never started, and remove its files."""
+        is_alive = run_sync(self.is_alive)()
+        run_sync(self.shutdown_kernel if is_alive else self.cleanup_resources)()
         if self.latest:
             self.latest.stop_channels()
 
