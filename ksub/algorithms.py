@@ -133,7 +133,7 @@ def check_request(
     f = checked_oracle(f)
     constraint = checked_constraint(constraint, f)
     if not callable(algorithm):
-        checks.one_of("algorithm", algorithm, ALGORITHMS)
+        checks.one_of("algorithm", algorithm, [*POLICIES, "random", "best"])
     with_coin = [name for name, policy in POLICIES.items() if policy.randomized]
     if algorithm in with_coin and not in_paper(constraint):
         raise ValueError(

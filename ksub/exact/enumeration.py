@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import chain, islice, product
 from typing import Any
 
@@ -189,13 +190,17 @@ def check_closed(f: Oracle, constraint: Constraint, deadline: float) -> None:
 
 def labellings(f: Oracle, support: list[int], rows: int = 4096) -> Iterator[Ints]:
     """Yield, `rows` at a time, every way to give `support` labels."""
-    count = f.k ** len(support)
-    for start in range(0, count, rows):
-        numbers = np.arange(start, min(count, start + rows))
-        points = np.zeros((len(numbers), f.n), np.int64)
-        if support:
-            points[:, support] = np.transpose(np.unravel_index(numbers, (f.k,) * len(support))) + 1
+    for start in range(0, f.k ** len(support), rows):
+        labels = _label_rows(f.k, len(support), start, rows)
+        points = np.zeros((len(labels), f.n), np.int64)
+        points[:, support] = labels
         yield points
+
+
+@lru_cache(16)  # all supports of one size have the same
+def _label_rows(k: int, size: int, start: int, rows: int) -> Ints:
+    numbers = np.arange(start, min(k**size, start + rows))
+    return 1 + numbers[:, None] // k ** np.arange(size)[::-1] % k
 
 
 def improvements(

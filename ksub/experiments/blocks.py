@@ -1,5 +1,6 @@
 """What the hard families are made of: an instance with its optimum, and a sum over blocks."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from operator import add, sub
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from ksub.checks import Floats, Ints
 from ksub.constraints import Constraint
 from ksub.engine.incremental import IncrementalOracle, incremental_at
 from ksub.oracles import Oracle
+from ksub.queries import add_in_order
 from ksub.subclasses import BUILTIN
 
 
@@ -39,7 +41,7 @@ class Blocks(Oracle):
         self.no_counts = (0,) * counts.shape[2]
 
     def evaluate(self, points: Ints) -> Floats:
-        return np.array([incremental_at(self, point).value() for point in points])
+        return np.array([_IncrementalBlocks(self, point).value() for point in points])
 
 
 BUILTIN.add(Blocks)
@@ -50,11 +52,14 @@ class _IncrementalBlocks(IncrementalOracle):
     """Looks only at the block that a change touches."""
 
     def __init__(self, f: Blocks, labels: Ints) -> None:
-        super().__init__(f, np.zeros(f.n, np.int64))
-        self.total = 0.0
-        self.touched: dict[int, tuple[tuple[int, ...], float]] = {}
-        for e in labels.nonzero()[0].tolist():
-            self.set(e, labels[e])
+        super().__init__(f, labels)
+        added = defaultdict(list)
+        for e, label in enumerate(self.labels.tolist()):
+            if label:
+                added[f.block_of[e]].append(f.counts[e][label - 1])
+        sums = {block: tuple(map(sum, zip(*rows, strict=True))) for block, rows in added.items()}
+        self.touched = {block: (counts, f.worth(block, *counts)) for block, counts in sums.items()}
+        self.total = add_in_order(worth for _, worth in self.touched.values())
 
     def value(self) -> float:
         return self.total

@@ -24,7 +24,7 @@ def simulate(graph, probabilities, labels, runs, seed):
     for run in range(runs):
         anyone = np.zeros(graph.n, bool)
         for label, chance in enumerate(probabilities, 1):
-            live = rng.random(len(tails)) < np.resize(chance, len(tails))
+            live = rng.random(len(tails)) < np.tile(chance, len(tails) // np.size(chance))
             active = labels == label
             while len(new := heads[live & active[tails] & ~active[heads]]):
                 active[new] = True

@@ -36,8 +36,9 @@ def knapsack_runs(n_jobs):
 
 
 def experiment(n_jobs):
-    sizes = {"sizes": 4, "medium_sizes": 30, "budgets": 0.5, "medium_budgets": 0.3}
-    plan = grid("knapsack", families="cut", ks=2, instances=6, medium_instances=1, seed=0, **sizes)
+    sizes = {"sizes": 4, "medium_sizes": 12, "budgets": 0.5, "medium_budgets": 0.3}
+    plan = grid("knapsack", families="cut", ks=4, instances=6, medium_instances=1, seed=0, **sizes)
+    plan = [x for x in plan if x.family != "Les Misérables"]  # its proof takes seconds
     return ratios.compare(plan, ALGORITHMS, n_jobs=n_jobs, trials=3, small_trials=2).to_csv()
 
 

@@ -75,4 +75,4 @@ def _replace_environment(variables: dict[str, str]) -> None:
 def import_matplotlib() -> None:
     """Import it from an empty folder, as a matplotlibrc in the working one overrides any other."""
     with tempfile.TemporaryDirectory() as empty, chdir(empty):
-        import_module("matplotlib.pyplot")
+        import_module("matplotlib")
