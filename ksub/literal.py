@@ -33,11 +33,10 @@ def run_literally(
 
 
 class MatroidCoins:
-    """The random numbers of Algorithm 1, drawn in advance.
+    """The random numbers of Algorithm 1, drawn in advance: a member of a base, and a coin.
 
-    Each step needs a uniformly random member of a base, and a coin for the label. Under a
-    partition we draw a group, in proportion to its share of the base, and then a position in it.
-    Any other matroid is a single group.
+    Under a partition we draw a group, in proportion to its share of the base, and then a position
+    in it. Any other matroid is a single group.
     """
 
     def __init__(self, matroid: Constraint, n: int, rng: np.random.Generator) -> None:

@@ -212,7 +212,7 @@ def main(options: Namespace) -> None:
         if given:
             rehearse(path, given)
     if not options.settings and options.only is None:
-        say(f"Running {len(paths)} notebooks. On two cores that takes about 2 minutes.")
+        say(f"Running {len(paths)} notebooks. On two cores that takes 2 to 3 minutes.")
     run(plan, out, options.interrupts.last_chance, options.settings)
     say(f"\nResults are in {out}; the executed notebooks are in its build/ folder.")
     if options.only is None:
