@@ -136,7 +136,7 @@ def toy_coverage(edges: Sequence[Any], covers: Any, weights: Sequence[float]) ->
     nx.draw_networkx(graph, layout, ax=left, node_color="white", edgecolors="black")
     names = {tuple(edge): f"element {e}" for e, edge in enumerate(edges)}
     nx.draw_networkx_edge_labels(graph, layout, names, ax=left, font_size=8)
-    left.set_title("Selected edges may form no cycle")
+    left.set_title("No cycle may be selected")
     left.axis("off")
     for label, cover in enumerate(covers, 1):
         element, item = np.nonzero(cover)
