@@ -64,9 +64,12 @@ class SharedKernel(AsyncKernelManager):
         self.latest = super().client(**options)
         return self.latest
 
-    async def forget_variables(self, **_: Any) -> None:
-        """Let a notebook see nothing of the one before it."""
-        await self.latest.execute("%reset_selective -f .", silent=True, reply=True)
+    def forget_variables(self, **_: Any) -> None:
+        """Let a notebook see nothing of the one before it.
+
+        The kernel works in order. So we do not wait for its reply, which a dead one never sends.
+        """
+        self.latest.execute("%reset_selective -f .", silent=True)
 
     def close(self) -> None:
         """End the kernel, unless it has died or never started, and remove its files."""
