@@ -67,7 +67,8 @@ ENTROPY = ksub.Entropy(READINGS)
 
 
 def with_a_cut(parent):
-    return lambda self, labels: parent.__call__(self, labels) + 9 * CUT(labels)
+    cut = remembering(CUT)
+    return lambda self, labels: parent.__call__(self, labels) + 9 * cut(labels)
 
 
 def box(f, **options):
