@@ -44,3 +44,7 @@ def pytest_configure(config: pytest.Config) -> None:
     import matplotlib
 
     matplotlib.use("agg")  # or a test would open a window, where there is a screen
+
+
+def pytest_collection_finish() -> None:
+    gc.freeze()  # the modules that have been loaded are no garbage, so never look at them again
